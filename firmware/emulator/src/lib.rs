@@ -1,0 +1,1 @@
+//! Runs the linked firmware images in tests.

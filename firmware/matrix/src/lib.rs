@@ -1,0 +1,3 @@
+//! The logic of the matrix chip.
+
+#![no_std]

@@ -1,0 +1,25 @@
+//! The register map of the XMEGA matrix chip, shared by its firmware, the simulator and the host.
+//!
+//! Every register is a 16-bit word, low byte first, and a burst moves on to the next address.
+//! [`register`] lists the base protocol, and [`extension`] what tilesign's firmware adds to it.
+//!
+//! ```
+//! use tilesign_protocol::{Bitmap, Led};
+//!
+//! let mut bitmap = Bitmap::DARK;
+//! bitmap.set(2, 7, Led::Blink);
+//! assert_eq!(bitmap.columns[2], 0x8000);
+//! ```
+
+#![no_std]
+
+mod bitmap;
+mod control;
+pub mod extension;
+pub mod register;
+
+pub use bitmap::{Bitmap, COLUMNS, Led, ROWS};
+pub use control::{Control, StaticLine};
+
+/// The address of a chip with no pull-up on any ADDR pin.
+pub const DEFAULT_ADDRESS: u8 = 0x39;

@@ -1,0 +1,1 @@
+//! Maps a canvas onto LED matrix chips and keeps them in step.

@@ -1,0 +1,1 @@
+//! LED matrix chips and their buses, simulated from bytes and time.

@@ -1,0 +1,3 @@
+//! The `tilesign` command.
+
+fn main() {}
