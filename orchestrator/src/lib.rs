@@ -1,1 +1,22 @@
-//! Maps a canvas onto LED matrix chips and keeps them in step.
+//! Maps one large canvas onto many small LED matrices, and keeps them in step.
+//!
+//! ```text
+//! layout, commands -> content(t) -> canvas -> a worker per bus: crop, orient, diff -> bus -> chips
+//!                          status <- health <- readings and bus errors <------------------'
+//! ```
+//!
+//! A [`layout::Layout`] describes the wall. The [`engine`] drives it through a
+//! [`bus::Connector`], takes [`command::Command`]s and reports a [`status::Status`].
+
+pub mod address;
+pub mod bus;
+pub mod canvas;
+pub mod chip;
+pub mod command;
+pub mod content;
+pub mod engine;
+pub mod layout;
+pub mod remote;
+pub mod status;
+pub mod time;
+pub mod units;

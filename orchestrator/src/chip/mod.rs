@@ -1,0 +1,5 @@
+//! Chip families: pixels in, transfers out.
+
+mod board;
+
+pub use board::{Board, Family};

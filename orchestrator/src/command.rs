@@ -1,0 +1,65 @@
+//! What a running sign can be told.
+
+use serde::{Deserialize, Serialize};
+
+use crate::content::Cue;
+use crate::units::Brightness;
+
+/// An order for a running sign.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Command {
+    /// Changes the content.
+    Show(Cue),
+    /// Changes a setting.
+    Set {
+        /// Which, and to what.
+        setting: Setting,
+        /// One tile's name, or none for the whole wall.
+        #[serde(default)]
+        tile: Option<String>,
+    },
+    /// Enters low-power mode.
+    Sleep {
+        /// The line of each tile that stays lit.
+        #[serde(default)]
+        keep: Option<KeptLine>,
+        /// One tile's name, or none for the whole wall.
+        #[serde(default)]
+        tile: Option<String>,
+    },
+    /// Leaves low-power mode.
+    Wake {
+        /// One tile's name, or none for the whole wall.
+        #[serde(default)]
+        tile: Option<String>,
+    },
+}
+
+/// Something that can be set while the sign runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Setting {
+    /// Microseconds from one row to the next. Wall-wide.
+    ScanUs(u16),
+    /// Milliseconds of one blink cycle. Wall-wide.
+    BlinkMs(u16),
+    /// Whether chips follow the shared time base. Wall-wide.
+    Sync(bool),
+    /// How bright the LEDs are.
+    Brightness(Brightness),
+    /// Whether the matrix is scanned; if not, it is dark.
+    Scan(bool),
+    /// Whether temperature and supply are measured.
+    Adc(bool),
+}
+
+/// A line of LEDs, in the chip's own numbering, that is fully lit while the chip sleeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum KeptLine {
+    /// A row, from 0.
+    Row(u8),
+    /// A column, from 0.
+    Column(u8),
+}

@@ -1,0 +1,1 @@
+//! Drives the wall: frames out to every bus, health back.

@@ -1,0 +1,107 @@
+//! A checked layout.
+
+use std::sync::Arc;
+
+use crate::address::{ChipAddress, Route};
+use crate::bus::Device;
+use crate::canvas::{Orientation, Point, Rect, Size};
+use crate::chip::Board;
+use crate::content::Programme;
+use crate::units::{Brightness, Rates};
+
+/// A wall whose tiles neither overlap nor clash.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Layout {
+    /// The size of the canvas.
+    pub canvas: Size,
+    /// The scan and blink periods of every chip.
+    pub rates: Rates,
+    /// The most frames a second; at least 1.
+    pub fps: u16,
+    /// The brightness at the start.
+    pub brightness: Brightness,
+    /// Who blinks the chips that cannot be phase-locked.
+    pub blink: BlinkSource,
+    /// What the LEDs show once the program has ended.
+    pub on_exit: OnExit,
+    /// The buses, in the file's order.
+    pub buses: Vec<BusSpec>,
+    /// The tiles, in the file's order.
+    pub tiles: Vec<Tile>,
+    /// What the sign plays.
+    pub programme: Programme,
+}
+
+impl Layout {
+    /// The bus that a tile of this layout hangs on.
+    pub fn bus_of(&self, tile: &Tile) -> &BusSpec {
+        &self.buses[tile.bus.0]
+    }
+}
+
+/// Who blinks a chip that cannot follow the shared time base.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum BlinkSource {
+    /// The host redraws it, in step with the rest.
+    #[default]
+    Host,
+    /// The chip does, where it can, by its own oscillator. That costs no traffic, but drifts.
+    Chip,
+}
+
+/// What becomes of the picture when the program ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum OnExit {
+    /// The LEDs go dark, so that stale text does not stay up.
+    #[default]
+    Blank,
+    /// The chips keep the last frame.
+    Keep,
+}
+
+/// A bus's place in [`Layout::buses`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct BusId(pub usize);
+
+/// A bus.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BusSpec {
+    /// The owner's name for it.
+    pub name: String,
+    /// Its device file.
+    pub device: Device,
+    /// On I2C the clock that the kernel is set to; on SPI the clock to use.
+    pub clock_hz: u32,
+    /// The address that its XMEGA chips share for broadcasts, free on every segment.
+    /// None if it has no chip that could use one.
+    pub group_address: Option<ChipAddress>,
+}
+
+/// One module on the wall.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tile {
+    /// Unique in the layout.
+    pub name: String,
+    /// What it is.
+    pub board: Arc<Board>,
+    /// Its bus.
+    pub bus: BusId,
+    /// The way to it on that bus.
+    pub route: Route,
+    /// The top left of the space that it covers.
+    pub at: Point,
+    /// How it is mounted.
+    pub orientation: Orientation,
+    /// Treat an XMEGA chip as having the base protocol only, whatever it says.
+    pub base_protocol: bool,
+}
+
+impl Tile {
+    /// The part of the canvas that it shows.
+    pub fn area(&self) -> Rect {
+        Rect::new(self.at, self.orientation.mounted_size(self.board.size))
+    }
+}

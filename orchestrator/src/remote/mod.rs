@@ -1,0 +1,1 @@
+//! Ways to reach a running sign from outside its process.
