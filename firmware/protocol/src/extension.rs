@@ -7,7 +7,7 @@
 //! columns, MONO, shifts -> draft --SHOW_AT--> queue --that scan begins--> LEDs
 //! ```
 
-use crate::bitmap::{Bitmap, COLUMNS};
+use crate::bitmap::Bitmap;
 
 /// The word of [`Status`]. Read only; it follows the readings so that one burst fetches all.
 pub const STATUS: u8 = 0x52;
@@ -200,12 +200,28 @@ pub const fn expand_mono(rows: u8) -> u16 {
 
 /// CRC-16/MCRF4XX of the bitmap's 32 bytes, in the order that they travel.
 pub fn checksum(bitmap: &Bitmap) -> u16 {
-    let mut crc = 0xFFFF;
-    for column in 0..COLUMNS {
-        let [low, high] = bitmap.columns[column].to_le_bytes();
-        crc = crc_step(crc_step(crc, low), high);
+    let columns = bitmap.columns.into_iter();
+    columns.fold(Checksum::START, Checksum::push).get()
+}
+
+/// A [`checksum`] taken a column at a time, for a chip that must serve the bus in between.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Checksum(u16);
+
+impl Checksum {
+    /// Before the first column.
+    pub const START: Self = Self(0xFFFF);
+
+    /// After one more column.
+    pub fn push(self, column: u16) -> Self {
+        let [low, high] = column.to_le_bytes();
+        Self(crc_step(crc_step(self.0, low), high))
     }
-    crc
+
+    /// The checksum of the columns so far.
+    pub const fn get(self) -> u16 {
+        self.0
+    }
 }
 
 /// Polynomial 0x8408 a byte at a time, in shifts, since a table would take half the chip's RAM.
@@ -265,6 +281,7 @@ impl TimeReport {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::COLUMNS;
 
     #[test]
     fn the_crc_gives_the_catalogued_check_value() {

@@ -23,3 +23,5 @@ pub use control::{Control, StaticLine};
 
 /// The address of a chip with no pull-up on any ADDR pin.
 pub const DEFAULT_ADDRESS: u8 = 0x39;
+/// The shortest time from one row to the next. A chip told to go faster goes this fast.
+pub const MIN_SCAN_PERIOD_US: u16 = 250;

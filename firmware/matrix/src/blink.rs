@@ -1,0 +1,40 @@
+//! Whether blinking LEDs are lit.
+
+use crate::time_base::divide;
+
+/// The place in the blink period at which the scan of the next row begins.
+///
+/// It moves in whole nominal scans, never by a clock, so chips that agree on the scan number agree
+/// on the very scan in which to toggle.
+#[derive(Clone, Debug)]
+pub(crate) struct Blink {
+    /// Reduced modulo the period only when used, which spreads the divisions over time.
+    phase_us: i32,
+}
+
+impl Blink {
+    pub(crate) const RESET: Self = Self { phase_us: 0 };
+
+    #[inline]
+    pub(crate) fn is_lit(&mut self, period_ms: u16) -> bool {
+        let period_us = u32::from(period_ms.max(1)) * 1000;
+        if self.phase_us.cast_unsigned() >= period_us {
+            let (_, mut rest) = divide(self.phase_us.unsigned_abs(), period_us);
+            if self.phase_us < 0 && rest != 0 {
+                rest = period_us - rest;
+            }
+            self.phase_us = rest.cast_signed();
+        }
+        self.phase_us.cast_unsigned() * 2 < period_us
+    }
+
+    pub(crate) fn set(&mut self, phase_us: u32) {
+        self.phase_us = phase_us.cast_signed();
+    }
+
+    #[inline]
+    pub(crate) fn advance(&mut self, rows: i16, scan_period_us: u16) {
+        let time_us = i32::from(rows) * i32::from(scan_period_us);
+        self.phase_us = self.phase_us.wrapping_add(time_us);
+    }
+}

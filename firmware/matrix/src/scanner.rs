@@ -1,0 +1,200 @@
+//! The scan: what each row shows, and for how long.
+
+use core::mem;
+
+use tilesign_protocol::Bitmap;
+use tilesign_protocol::extension::TimeReport;
+
+use crate::BLANKING_TICKS;
+use crate::blink::Blink;
+use crate::registers::Shared;
+use crate::time_base::{Mark, Steered, TimeBase, rows_between};
+
+/// A host that is silent for this long has gone, and the next may know only the base protocol.
+const LONGEST_SILENCE_US: u32 = 10_000_000;
+
+/// One row's turn. Its LEDs light as it begins, and all are dark before it ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Row {
+    /// Its number on the time base: scan number times eight, plus [`index`](Self::index).
+    pub number: u16,
+    /// Timer ticks until the next row begins.
+    pub length_ticks: u16,
+    /// The columns lit for `on_ticks`: those that are on, and those that blink if `blink_lit`.
+    pub on_columns: u16,
+    /// The columns lit for `dim_ticks`.
+    pub dim_columns: u16,
+    /// Zero at zero brightness.
+    pub on_ticks: u16,
+    /// A quarter of `on_ticks`, rounded up.
+    pub dim_ticks: u16,
+    /// Whether this scan is in the lit half of the blink period.
+    pub blink_lit: bool,
+}
+
+impl Row {
+    /// Which row of the matrix it is, from 0 to 7.
+    #[inline]
+    pub const fn index(&self) -> u8 {
+        self.number.to_le_bytes()[0] % 8
+    }
+}
+
+/// Produces the rows, and keeps them in step with the time base.
+#[derive(Clone, Debug)]
+pub struct Scanner {
+    time: TimeBase,
+    blink: Blink,
+    /// The last mark and its tag, until its report comes.
+    mark: Option<(Mark, u16)>,
+    silence_us: u32,
+}
+
+impl Scanner {
+    /// The state after reset.
+    pub const RESET: Self = Self {
+        time: TimeBase::RESET,
+        blink: Blink::RESET,
+        mark: None,
+        silence_us: 0,
+    };
+
+    /// The next row, which will begin at `tick` of the clock that times the bus's bytes.
+    ///
+    /// Call [`Self::poll`] first if the bus has been written since the last row.
+    #[inline]
+    pub fn next_row(&mut self, shared: &mut impl Shared, tick: u16) -> Row {
+        let number = self.time.next_row();
+        let index = number.to_le_bytes()[0] % 8;
+        let (period_us, blink_ms, brightness, sync) = shared.with(|registers| {
+            if self.silence_us >= LONGEST_SILENCE_US {
+                registers.leave_sync();
+            }
+            if index == 0 {
+                if self.time.is_set() {
+                    registers.frames.show_due(number);
+                } else {
+                    registers.frames.show_newest();
+                }
+            }
+            (
+                registers.scan_period_us(),
+                registers.blink_period_ms,
+                registers.brightness,
+                registers.sync,
+            )
+        });
+        if sync {
+            self.silence_us += u32::from(period_us);
+        } else {
+            self.restart();
+        }
+
+        let length_ticks = self.time.begin_row(tick, period_us, sync);
+        let on_ticks = lit_ticks(length_ticks, brightness);
+        let blink_lit = self.blink.is_lit(blink_ms);
+        if index == 7 {
+            self.blink.advance(8, period_us);
+        }
+        let (low, high) = shared.with(|registers| row_bits(registers.shown(), index));
+        Row {
+            number,
+            length_ticks,
+            on_columns: if blink_lit { high } else { high & low },
+            dim_columns: low & !high,
+            on_ticks,
+            dim_ticks: on_ticks.wrapping_add(3) / 4,
+            blink_lit,
+        }
+    }
+
+    /// Acts on any mark or time report that the bus has brought.
+    pub fn poll(&mut self, shared: &mut impl Shared) {
+        let (restart, sync, mark) = shared.with(|registers| {
+            let marked = mem::take(&mut registers.pending.mark) && registers.is_scanning();
+            (
+                mem::take(&mut registers.pending.restart),
+                registers.sync,
+                marked.then_some((registers.mark_tick, registers.mark_tag)),
+            )
+        });
+        if restart {
+            self.restart();
+            self.mark = None;
+        }
+        if let Some((tick, tag)) = mark {
+            self.mark = Some((self.time.mark(tick, sync), tag));
+        }
+
+        let report = shared.with(|registers| {
+            mem::take(&mut registers.pending.report)
+                .then(|| (registers.report, registers.scan_period_us()))
+        });
+        if let Some((words, period_us)) = report
+            && let Some((mark, tag)) = self.mark
+            && let Some(report) = TimeReport::decode(words, tag)
+        {
+            self.mark = None;
+            self.silence_us = 0;
+            let error_us = mark.error_us(report, period_us);
+            shared.with(|registers| registers.phase_error_us = error_us);
+            if sync {
+                let steered = self.time.steer(mark, report, error_us, period_us);
+                self.follow(shared, steered, report, period_us);
+            }
+        }
+    }
+
+    /// Brings blink, frames and status into line with the time base.
+    fn follow(
+        &mut self,
+        shared: &mut impl Shared,
+        steered: Steered,
+        report: TimeReport,
+        period_us: u16,
+    ) {
+        if steered == Steered::Not {
+            return;
+        }
+        let scan_start = self.time.next_row() & !7;
+        self.blink.set(report.blink_phase_us);
+        self.blink
+            .advance(rows_between(report.row & !7, scan_start), period_us);
+        shared.with(|registers| {
+            registers.in_step = steered == Steered::InStep && !registers.pending.restart;
+            if steered == Steered::Afresh {
+                registers.frames.release_older(scan_start);
+            }
+        });
+    }
+
+    #[inline]
+    fn restart(&mut self) {
+        self.time.restart();
+        self.silence_us = 0;
+    }
+}
+
+/// The time for which an LED that is on is lit. It follows the row's own length, so stretching a
+/// row does not change the brightness.
+#[inline]
+fn lit_ticks(length_ticks: u16, brightness: u8) -> u16 {
+    // Times 257 makes 255 a whole. Rounding up keeps the lowest brightness from being dark.
+    let share = u16::from_le_bytes([brightness, brightness]);
+    let lit = u32::from(length_ticks - BLANKING_TICKS) * u32::from(share) + 0xFFFF;
+    (lit >> 16) as u16
+}
+
+/// The low and the high bit of each LED of a row, a bit per column.
+#[inline]
+fn row_bits(bitmap: &Bitmap, row: u8) -> (u16, u16) {
+    let mask = 1_u8 << (row % 4 * 2);
+    let (mut low, mut high) = (0, 0);
+    for column in bitmap.columns.iter().rev() {
+        let [top, bottom] = column.to_le_bytes();
+        let leds = if row < 4 { top } else { bottom };
+        low = low << 1 | u16::from(leds & mask != 0);
+        high = high << 1 | u16::from(leds & mask << 1 != 0);
+    }
+    (low, high)
+}

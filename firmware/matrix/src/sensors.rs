@@ -1,0 +1,102 @@
+//! Temperature and supply voltage from the ADC's signed 12-bit codes.
+
+use crate::registers::Shared;
+use crate::time_base::divide;
+
+/// The factory's two readings of the temperature sensor, from the production signature row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Calibration {
+    /// ROOMTEMP.
+    pub room_c: u8,
+    /// HOTTEMP.
+    pub hot_c: u8,
+    /// TEMPSENSE2 and TEMPSENSE3.
+    pub room_code: u16,
+    /// TEMPSENSE0 and TEMPSENSE1.
+    pub hot_code: u16,
+}
+
+impl Calibration {
+    /// What chips made before mid-2013 hold.
+    pub const BLANK: Self = Self {
+        room_c: 0xFF,
+        hot_c: 0xFF,
+        room_code: 0xFFFF,
+        hot_code: 0xFFFF,
+    };
+
+    fn is_plausible(self) -> bool {
+        self.room_c < self.hot_c
+            && self.hot_c != 0xFF
+            && self.room_code < self.hot_code
+            && self.hot_code < 2048
+    }
+}
+
+/// Turns codes into readings.
+#[derive(Clone, Debug)]
+pub struct Sensors {
+    /// A point on the sensor's line.
+    room_c: u8,
+    room_code: i16,
+    /// Its slope. No codes means that there is no line yet.
+    degrees: u16,
+    codes: u16,
+}
+
+impl Sensors {
+    /// Without a calibration the first reading is taken to be 25 C, and the sensor's voltage to be
+    /// proportional to absolute temperature.
+    pub fn new(shared: &mut impl Shared, calibration: Calibration) -> Self {
+        if calibration.is_plausible() {
+            Self {
+                room_c: calibration.room_c,
+                room_code: calibration.room_code.cast_signed(),
+                degrees: (calibration.hot_c - calibration.room_c).into(),
+                codes: calibration.hot_code - calibration.room_code,
+            }
+        } else {
+            shared.with(|registers| registers.uncalibrated = true);
+            Self {
+                room_c: 25,
+                room_code: 0,
+                degrees: 273 + 25,
+                codes: 0,
+            }
+        }
+    }
+
+    /// Stores a reading of the temperature sensor, if the ADC is enabled.
+    pub fn store_temperature(&mut self, shared: &mut impl Shared, code: i16) {
+        if self.codes == 0 {
+            self.room_code = code;
+            self.codes = code.unsigned_abs();
+        }
+        let rise = scale(code.wrapping_sub(self.room_code), self.degrees, self.codes);
+        let temperature_c = rise.wrapping_add(self.room_c.into());
+        shared.with(|registers| {
+            if registers.is_measuring() {
+                registers.temperature_c = temperature_c;
+            }
+        });
+    }
+
+    /// Stores a reading of a tenth of the supply against 1 V, if the ADC is enabled.
+    pub fn store_supply(shared: &mut impl Shared, code: i16) {
+        let supply_mv = scale(code, 10_000, 2048);
+        shared.with(|registers| {
+            if registers.is_measuring() {
+                registers.supply_mv = supply_mv;
+            }
+        });
+    }
+}
+
+/// `value * times / over`, to the nearest.
+#[inline(never)]
+fn scale(value: i16, times: u16, over: u16) -> i16 {
+    let product = u32::from(value.unsigned_abs()) * u32::from(times);
+    let (size, _) = divide(product + u32::from(over / 2), over.into());
+    let size = i16::try_from(size).unwrap_or(i16::MAX);
+    if value < 0 { -size } else { size }
+}

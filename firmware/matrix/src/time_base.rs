@@ -1,0 +1,241 @@
+//! The chip's copy of the shared time: numbered rows, whose lengths are steered by time reports.
+//!
+//! A *nominal* tick is 2 us of shared time. The trim turns nominal ticks into the timer's own.
+
+#![expect(
+    clippy::cast_possible_truncation,
+    reason = "an 8-bit CPU pays for every byte; each narrowing follows its bound"
+)]
+
+use core::mem;
+
+use tilesign_protocol::extension::TimeReport;
+
+/// The trim counts in 2^-19, or 1.9 ppm, so that an `i16` spans 6.25 % either way.
+const TRIM_BITS: u32 = 19;
+/// Over a shorter time a report's noise would pass for a large error of rate.
+const LEAST_INTERVAL_US: u32 = 100_000;
+/// A locked chip cannot drift this far between reports, so the time base itself has moved.
+const MOST_DRIFT_US: u32 = 2048;
+/// The same before the rate is known: 5 % of the longest silence.
+const MOST_FIRST_DRIFT_US: u32 = 1 << 19;
+/// Reports after which the rate is near enough for the gains to be lowered.
+const SETTLED: u8 = 8;
+
+/// How many rows `later` comes after `earlier`, on a count that wraps.
+#[inline]
+pub(crate) fn rows_between(earlier: u16, later: u16) -> i16 {
+    later.wrapping_sub(earlier).cast_signed()
+}
+
+/// Quotient and remainder. The compiler's own routines would take a tenth of the flash.
+#[inline(never)]
+pub(crate) fn divide(mut dividend: u32, divisor: u32) -> (u32, u32) {
+    let mut rest = 0;
+    for _ in 0..32_u8 {
+        rest = rest << 1 | dividend >> 31;
+        dividend <<= 1;
+        if rest >= divisor {
+            rest -= divisor;
+            dividend |= 1;
+        }
+    }
+    (dividend, rest)
+}
+
+/// The ticks that `trim` adds to `ticks`.
+#[inline(never)]
+fn trim_of(ticks: u16, trim: i16) -> i16 {
+    ((i32::from(ticks) * i32::from(trim)) >> 16) as i16 >> (TRIM_BITS - 16)
+}
+
+/// The chip's own time at a mark.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mark {
+    tick: u16,
+    /// The row that came next.
+    row: u16,
+    /// How long before that row's start, had every correction been made already.
+    before_us: i32,
+}
+
+impl Mark {
+    /// How far the chip was ahead of `report`.
+    pub(crate) fn error_us(self, report: TimeReport, period_us: u16) -> i32 {
+        (i32::from(rows_between(report.row, self.row)) * i32::from(period_us))
+            .wrapping_sub(self.before_us + i32::from(report.into_row_us))
+    }
+}
+
+/// What a report did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Steered {
+    /// Nothing: it came too soon after the last.
+    Not,
+    /// The rows have been numbered afresh, and the rate is yet to be checked.
+    Afresh,
+    /// Phase and rate follow the time base.
+    InStep,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TimeBase {
+    /// The number of the next row.
+    row: u16,
+    /// The tick at which it begins.
+    row_tick: u16,
+    /// Positive for a fast oscillator. It is remembered, but not used, while running free.
+    trim: i16,
+    /// The part of a tick that the trim has yet to add, in the trim's units.
+    fraction: i32,
+    /// Nominal ticks that coming rows must add to correct the phase.
+    owed: i16,
+    /// Whether `owed` is a step, to be made at once.
+    stepping: bool,
+    /// Reports steered on since the rows were numbered afresh, up to [`SETTLED`].
+    reports: u8,
+    last_row: u16,
+    last_into_row_us: u16,
+}
+
+impl TimeBase {
+    pub(crate) const RESET: Self = Self {
+        row: 0,
+        row_tick: 0,
+        trim: 0,
+        fraction: 0,
+        owed: 0,
+        stepping: false,
+        reports: 0,
+        last_row: 0,
+        last_into_row_us: 0,
+    };
+
+    #[inline]
+    pub(crate) fn next_row(&self) -> u16 {
+        self.row
+    }
+
+    /// Whether row numbers are those of the shared time.
+    #[inline]
+    pub(crate) fn is_set(&self) -> bool {
+        self.reports != 0
+    }
+
+    /// Forgets the phase. The trim belongs to the oscillator, so it stays.
+    pub(crate) fn restart(&mut self) {
+        self.reports = 0;
+        self.owed = 0;
+    }
+
+    /// Begins the next row at `tick`, and returns its length in timer ticks.
+    #[inline]
+    pub(crate) fn begin_row(&mut self, tick: u16, period_us: u16, trimmed: bool) -> u16 {
+        // Odd rows make up for an odd microsecond.
+        let mut length = period_us / 2 + (period_us & self.row & 1);
+
+        // A step only lengthens, since the firmware cannot serve a much shorter row.
+        let most = if self.stepping {
+            period_us / 4
+        } else {
+            period_us / 256 + 1
+        };
+        let slew = self.owed.min(most.cast_signed()).max(-most.cast_signed());
+        self.owed -= slew;
+        length = length.wrapping_add_signed(slew);
+
+        if trimmed {
+            let extra = i32::from(length) * i32::from(self.trim) + self.fraction;
+            self.fraction = extra & ((1 << TRIM_BITS) - 1);
+            length = length.wrapping_add_signed((extra >> 16) as i16 >> (TRIM_BITS - 16));
+        }
+        self.row = self.row.wrapping_add(1);
+        self.row_tick = tick.wrapping_add(length);
+        length
+    }
+
+    /// The chip's time at `tick`, which must be before the next row begins.
+    pub(crate) fn mark(&self, tick: u16, trimmed: bool) -> Mark {
+        let ticks = self.row_tick.wrapping_sub(tick);
+        // Two rounds of this undo the trim to within its cube, with no division.
+        let mut nominal = ticks;
+        if trimmed {
+            for _ in 0..2_u8 {
+                nominal = ticks.wrapping_sub(trim_of(nominal, self.trim).cast_unsigned());
+            }
+        }
+        Mark {
+            tick,
+            row: self.row,
+            before_us: (i32::from(nominal) + i32::from(self.owed)) * 2,
+        }
+    }
+
+    /// Corrects phase and rate, given that the chip was `error_us` ahead at `mark`.
+    pub(crate) fn steer(
+        &mut self,
+        mut mark: Mark,
+        report: TimeReport,
+        error_us: i32,
+        period_us: u16,
+    ) -> Steered {
+        let rows = report.row.wrapping_sub(self.last_row);
+        let elapsed_us = (u32::from(rows) * u32::from(period_us) + u32::from(report.into_row_us))
+            .wrapping_sub(self.last_into_row_us.into());
+        if self.is_set() && elapsed_us < LEAST_INTERVAL_US {
+            return Steered::Not;
+        }
+        self.last_row = report.row;
+        self.last_into_row_us = report.into_row_us;
+
+        // Unless the rate can be corrected below, this counts as the first report.
+        let reports = mem::replace(&mut self.reports, 1);
+        // The phase gain is 2^-gear and the rate gain its square: take all of the first error
+        // measured, then ever less, to average the reports' noise away.
+        let (gear, most_us) = match reports {
+            0 => (0_u8, 0),
+            1 => (0, MOST_FIRST_DRIFT_US),
+            SETTLED => (2, MOST_DRIFT_US),
+            _ => (1, MOST_DRIFT_US),
+        };
+        let mut steered = Steered::Afresh;
+        if error_us.unsigned_abs() < most_us
+            && let Some(change) = rate_change(error_us, elapsed_us, gear)
+            && let Some(trim) = self.trim.checked_add(change)
+        {
+            self.trim = trim;
+            self.reports = (reports + 1).min(SETTLED);
+            steered = Steered::InStep;
+            if gear != 0 {
+                self.stepping = false;
+                self.owed = self.owed.saturating_add((error_us as i16 / 2) >> gear);
+                return steered;
+            }
+            // The rows since the mark still ran at the old rate.
+            let since = self.row_tick.wrapping_sub(mark.tick);
+            mark.before_us -= i32::from(trim_of(since, change)) * 2;
+        }
+        self.step(mark, report, period_us);
+        steered
+    }
+
+    /// Renumbers the rows so that the chip is less than a row ahead, and waits that out.
+    fn step(&mut self, mark: Mark, report: TimeReport, period_us: u16) {
+        let mut row = self.row.wrapping_sub(mark.row).wrapping_add(report.row);
+        let mut ahead_us = -mark.before_us - i32::from(report.into_row_us);
+        while ahead_us < 0 {
+            ahead_us += i32::from(period_us);
+            row = row.wrapping_add(1);
+        }
+        self.row = row;
+        self.stepping = true;
+        self.owed = self.owed.saturating_add((ahead_us / 2) as i16);
+    }
+}
+
+/// `error_us / elapsed_us / 4^gear` as a trim, if it is one. The error must be under 2^19.
+fn rate_change(error_us: i32, elapsed_us: u32, gear: u8) -> Option<i16> {
+    let (ratio, _) = divide(error_us.unsigned_abs() << (TRIM_BITS - 8), elapsed_us >> 8);
+    let size = i16::try_from(ratio).ok()? >> (2 * gear);
+    Some(if error_us < 0 { -size } else { size })
+}
