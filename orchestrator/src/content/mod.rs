@@ -1,15 +1,21 @@
 //! What the canvas shows at a given time.
+//!
+//! A layout's [`Programme`] is played on a [`Surface`] by a [`Director`], which [`Cue`]s interrupt.
 
-use serde::{Deserialize, Serialize};
+mod cue;
+mod director;
+mod error;
+mod programme;
+mod spec;
+mod surface;
+mod words;
 
-/// What a sign plays when nobody tells it otherwise.
-#[derive(Clone, Debug, Default)]
-pub struct Programme {}
-
-/// A change to what the sign shows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Cue {
-    /// Back to the layout's scenes.
-    Playlist,
-}
+pub use cue::Cue;
+pub use director::{Anchor, Director, Scheduled};
+pub use error::ContentError;
+pub use programme::{PreparedCue, Programme};
+pub use spec::{PictureData, SceneSpec};
+pub use surface::Surface;
+pub use words::{
+    Align, BadWord, Color, Deadline, Fit, Period, Scroll, Speed, Transition, VerticalAlign,
+};
