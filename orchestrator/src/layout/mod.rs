@@ -1,5 +1,49 @@
 //! The description of a wall, read from TOML and checked.
+//!
+//! ```
+//! use std::path::Path;
+//! use tilesign_orchestrator::layout::Layout;
+//!
+//! let source = r#"
+//!     [bus.main]
+//!     device = "/dev/i2c-1"
+//!
+//!     [[grid]]
+//!     board = "xmega-16x8"
+//!     bus = "main"
+//!     columns = 3
+//!     rows = 2
+//!     first_address = 0x10
+//! "#;
+//! let layout = Layout::parse(source, Path::new("sign.toml"))?;
+//! assert_eq!(layout.canvas.to_string(), "48x16");
+//! assert_eq!(layout.tiles[5].name, "main/0x15");
+//! # Ok::<(), tilesign_orchestrator::layout::LayoutError>(())
+//! ```
+//!
+//! Reading goes on past a mistake, so that one run finds as many as it can. A value that could
+//! not be read becomes `None`, and the checks that need it are left out rather than guessed at.
 
+mod addresses;
+mod buses;
+mod clashes;
+mod content;
+mod decode;
+mod document;
+mod draft;
+mod excerpt;
+mod grid;
+mod limits;
 mod model;
+mod placement;
+mod problem;
+mod reader;
+mod report;
+mod segments;
+mod settings;
+mod syntax;
+mod tile;
 
 pub use model::{BlinkSource, BusId, BusSpec, Layout, OnExit, Tile};
+pub use problem::{LayoutError, Problem, Severity};
+pub use report::{BusReport, Report, SegmentReport, TileReport};

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::Problem;
 use crate::address::{ChipAddress, Route};
 use crate::bus::Device;
 use crate::canvas::{Orientation, Point, Rect, Size};
 use crate::chip::Board;
-use crate::content::Programme;
+use crate::content::{Programme, Surface};
 use crate::units::{Brightness, Rates};
 
 /// A wall whose tiles neither overlap nor clash.
@@ -27,10 +28,12 @@ pub struct Layout {
     pub on_exit: OnExit,
     /// The buses, in the file's order.
     pub buses: Vec<BusSpec>,
-    /// The tiles, in the file's order.
+    /// The tiles, in the file's order; those of a grid in the order that it is filled.
     pub tiles: Vec<Tile>,
     /// What the sign plays.
     pub programme: Programme,
+    /// What is allowed but unlikely to work as meant.
+    pub warnings: Vec<Problem>,
 }
 
 impl Layout {
@@ -38,6 +41,16 @@ impl Layout {
     pub fn bus_of(&self, tile: &Tile) -> &BusSpec {
         &self.buses[tile.bus.0]
     }
+
+    /// The canvas as content needs to know it: where there are LEDs, and what they can show.
+    pub fn surface(&self) -> Surface {
+        surface(self.canvas, &self.tiles)
+    }
+}
+
+pub(super) fn surface(canvas: Size, tiles: &[Tile]) -> Surface {
+    let patches = tiles.iter().map(|tile| (tile.area(), tile.board.depth));
+    Surface::new(canvas, patches.collect())
 }
 
 /// Who blinks a chip that cannot follow the shared time base.
@@ -103,5 +116,10 @@ impl Tile {
     /// The part of the canvas that it shows.
     pub fn area(&self) -> Rect {
         Rect::new(self.at, self.orientation.mounted_size(self.board.size))
+    }
+
+    /// Whether it may answer its bus's group address.
+    pub(super) fn may_join_group(&self) -> bool {
+        self.board.family.facts().extensible && !self.base_protocol
     }
 }

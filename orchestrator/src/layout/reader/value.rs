@@ -1,0 +1,230 @@
+//! One value, read as the type that its key calls for.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use jiff::SignedDuration;
+use toml::Spanned;
+use toml::de::DeValue;
+
+use super::{Problems, Span, Table, did_you_mean, one_of, quoted};
+use crate::layout::excerpt::is_printable;
+use crate::layout::limits;
+
+/// A value with its key and its place. A method that gives `None` has reported why.
+#[derive(Clone, Copy)]
+pub(crate) struct Value<'a> {
+    key: &'a str,
+    inner: &'a Spanned<DeValue<'a>>,
+    problems: &'a Problems,
+}
+
+impl<'a> Value<'a> {
+    pub(super) fn new(
+        key: &'a str,
+        inner: &'a Spanned<DeValue<'a>>,
+        problems: &'a Problems,
+    ) -> Self {
+        Self {
+            key,
+            inner,
+            problems,
+        }
+    }
+
+    pub(crate) fn key(self) -> &'a str {
+        self.key
+    }
+
+    pub(crate) fn span(self) -> Span {
+        self.inner.span().into()
+    }
+
+    /// For keys that take more than one type.
+    pub(crate) fn raw(self) -> &'a DeValue<'a> {
+        self.inner.get_ref()
+    }
+
+    /// Reports an error at this value, and gives `None`.
+    pub(crate) fn reject<T>(
+        self,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Option<T> {
+        self.problems.error(self.span(), message, help);
+        None
+    }
+
+    /// Reports a warning at this value.
+    pub(crate) fn warn(self, message: impl Into<String>, help: impl Into<String>) {
+        self.problems.warning(self.span(), message, help);
+    }
+
+    /// Reports that the value is not `wanted`, such as "a list", and gives `None`.
+    pub(crate) fn expected<T>(self, wanted: &str, help: impl Into<String>) -> Option<T> {
+        let found = match self.raw() {
+            DeValue::String(text) => quoted(text),
+            DeValue::Integer(number) => number.to_string(),
+            DeValue::Float(number) => number.to_string(),
+            DeValue::Boolean(flag) => flag.to_string(),
+            DeValue::Datetime(_) => "a date or time".into(),
+            DeValue::Array(items) => format!("a list of {}", items.len()),
+            DeValue::Table(_) => "a table".into(),
+        };
+        let key = quoted(self.key);
+        self.reject(format!("{key} takes {wanted}, not {found}"), help)
+    }
+
+    pub(crate) fn string(self) -> Option<&'a str> {
+        let text = self.raw().as_str();
+        text.or_else(|| self.expected("text", "put it in double quotes"))
+    }
+
+    /// Text that is fit to label something in tables and logs.
+    pub(crate) fn name(self) -> Option<&'a str> {
+        self.check_name(self.string()?)
+    }
+
+    /// Like [`Value::name`], for a name that stands elsewhere, such as in the key.
+    pub(crate) fn check_name(self, name: &'a str) -> Option<&'a str> {
+        let longest = limits::NAME_CHARS;
+        if !name.trim().is_empty()
+            && name.chars().count() <= longest
+            && name.chars().all(is_printable)
+        {
+            return Some(name);
+        }
+        self.reject(
+            format!("{} cannot be a name", quoted(name)),
+            format!("use 1 to {longest} printable characters"),
+        )
+    }
+
+    pub(crate) fn boolean(self) -> Option<bool> {
+        let flag = self.raw().as_bool();
+        flag.or_else(|| self.expected("true or false", "write one of the two, without quotes"))
+    }
+
+    /// The value if it is a whole number, with no report if it is not.
+    pub(crate) fn as_integer(self) -> Option<i64> {
+        let number = self.raw().as_integer()?;
+        i64::from_str_radix(number.as_str(), number.radix()).ok()
+    }
+
+    /// A whole number within `range`.
+    pub(crate) fn integer<T>(self, range: RangeInclusive<T>) -> Option<T>
+    where
+        T: TryFrom<i64> + PartialOrd + Display,
+    {
+        let number = self.as_integer().and_then(|wide| T::try_from(wide).ok());
+        let number = number.filter(|number| range.contains(number));
+        number.or_else(|| self.not_in("a whole number", &range))
+    }
+
+    /// A number within `range`, with or without a fraction.
+    pub(crate) fn number(self, range: RangeInclusive<f64>) -> Option<f64> {
+        let number = match self.raw() {
+            DeValue::Float(number) => number.as_str().parse().ok(),
+            _ => self.as_integer().map(|whole| whole as f64),
+        };
+        let number = number.filter(|number| range.contains(number));
+        number.or_else(|| self.not_in("a number", &range))
+    }
+
+    fn not_in<T: Display>(self, kind: &str, range: &RangeInclusive<T>) -> Option<T> {
+        let manner = match self.raw() {
+            DeValue::String(_) => ", without quotes or a unit",
+            _ => "",
+        };
+        let (least, most) = (range.start(), range.end());
+        let wanted = format!("{kind} from {least} to {most}");
+        self.expected(&wanted, format!("write {kind} in that range{manner}"))
+    }
+
+    /// Two whole numbers within `range`, as `[x, y]`.
+    pub(crate) fn pair(self, range: RangeInclusive<u16>) -> Option<(u16, u16)> {
+        let Some([x, y]) = self.raw().as_array().map(|items| &items[..]) else {
+            let help = format!("write {} = [x, y]: across, then down", self.key);
+            return self.expected("two numbers", help);
+        };
+        let read = |inner| Self { inner, ..self }.integer(range.clone());
+        read(x).zip(read(y))
+    }
+
+    /// One of several words, in any letter case.
+    pub(crate) fn choice<T: Clone>(self, choices: &[(&str, T)]) -> Option<T> {
+        let words = choices.iter().map(|(word, _)| *word);
+        let typed = self.raw().as_str().unwrap_or_default().trim();
+        let mut choices = choices.iter();
+        match choices.find(|(word, _)| word.eq_ignore_ascii_case(typed)) {
+            Some((_, chosen)) => Some(chosen.clone()),
+            None => self.expected(&one_of(words.clone()), did_you_mean(typed, words)),
+        }
+    }
+
+    /// A time above zero with its unit, such as `"10s"`, `"250ms"` or `"1m 30s"`.
+    pub(crate) fn duration(self) -> Option<Duration> {
+        let text = self.raw().as_str().unwrap_or_default().trim();
+        // With a colon, "1:30" could be minutes or hours.
+        let parsed = text.parse::<SignedDuration>().ok();
+        let positive = parsed.filter(|time| time.is_positive() && !text.contains(':'));
+        positive.map(SignedDuration::unsigned_abs).or_else(|| {
+            self.expected(
+                "a length of time above zero",
+                "write it in quotes with a unit, such as \"10s\", \"250ms\" or \"1m 30s\"",
+            )
+        })
+    }
+
+    /// The items of a list.
+    pub(crate) fn array(self) -> Option<impl ExactSizeIterator<Item = Self> + use<'a>> {
+        match self.raw().as_array() {
+            Some(items) => Some(items.iter().map(move |inner| Self { inner, ..self })),
+            None => self.expected("a list", "put the values in square brackets"),
+        }
+    }
+
+    /// Every item of a list through `read`, which sees them all even if one fails.
+    pub(crate) fn list<T>(self, read: impl FnMut(Self) -> Option<T>) -> Option<Vec<T>> {
+        let items = self.array()?;
+        let count = items.len();
+        let good: Vec<_> = items.filter_map(read).collect();
+        (good.len() == count).then_some(good)
+    }
+
+    /// A table, under a header or inline.
+    pub(crate) fn table(self) -> Option<Table<'a>> {
+        self.table_titled(&format!("[{}]", self.key))
+    }
+
+    /// A table that messages call `title`.
+    pub(crate) fn table_titled(self, title: &str) -> Option<Table<'a>> {
+        match self.raw().as_table() {
+            Some(entries) => Some(Table::new(
+                entries,
+                self.span(),
+                title.into(),
+                self.problems,
+            )),
+            None => self.expected("a table", format!("write {title}, with its keys below")),
+        }
+    }
+
+    /// The tables of `[[key]]`.
+    pub(crate) fn tables(self) -> impl Iterator<Item = Table<'a>> + use<'a> {
+        let title = format!("[[{}]]", self.key);
+        let items = match self.raw() {
+            DeValue::Array(items) => &items[..],
+            other => {
+                let help = format!("start each with {title}, in double brackets");
+                self.expected::<()>("a list of tables", help);
+                // With single brackets the keys can still be checked.
+                let alone = other.is_table().then_some(std::slice::from_ref(self.inner));
+                alone.unwrap_or_default()
+            }
+        };
+        let table = move |inner| Self { inner, ..self }.table_titled(&title);
+        items.iter().filter_map(table)
+    }
+}

@@ -1,0 +1,160 @@
+//! What can be said of a wall without its hardware.
+
+use serde::Serialize;
+
+use super::{BusId, BusSpec, Layout, Problem, Tile, segments};
+use crate::address::{ChipAddress, MuxPort};
+use crate::bus::{i2c_clocks, wire_time};
+use crate::canvas::{Rect, Size};
+
+/// What to solder, and what to expect of it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The size of the canvas.
+    pub canvas: Size,
+    /// In the layout's order.
+    pub tiles: Vec<TileReport>,
+    /// In the layout's order.
+    pub buses: Vec<BusReport>,
+    /// What is allowed but unlikely to work as meant.
+    pub warnings: Vec<Problem>,
+}
+
+/// One tile.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TileReport {
+    /// Its name.
+    pub name: String,
+    /// Its board's name.
+    pub board: String,
+    /// Its bus's name.
+    pub bus: String,
+    /// The way to it on that bus, such as `0x70.3/0x21`.
+    pub route: String,
+    /// None in an SPI chain.
+    pub address: Option<ChipAddress>,
+    /// The channel that it is behind.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mux: Option<MuxPort>,
+    /// Its place in an SPI chain.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position: Option<u16>,
+    /// The ADDR pins that need a resistor. None if its address is set some other way.
+    pub pullups: Option<Vec<u8>>,
+    /// The part of the canvas that it shows.
+    pub area: Rect,
+    /// Its clockwise turn, in degrees.
+    pub rotate: u16,
+    /// Whether its picture is flipped before the turn.
+    pub mirror: bool,
+    /// Whether it is held to the base protocol.
+    pub base_protocol: bool,
+}
+
+/// One bus and its budget.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BusReport {
+    /// Its name.
+    pub name: String,
+    /// Its device file.
+    pub device: String,
+    /// Its clock.
+    pub clock_hz: u32,
+    /// How many tiles it has.
+    pub tiles: usize,
+    /// Those with tiles, the trunk first.
+    pub segments: Vec<SegmentReport>,
+    /// The address for broadcasts, which nothing else on the bus may have.
+    pub group_address: Option<ChipAddress>,
+    /// Clocks on the wire when every LED changes, switching of muxes included.
+    pub full_frame_clocks: usize,
+    /// The time that they take.
+    pub full_frame_ms: f64,
+    /// The most frames a second when every LED changes, within the layout's own `fps`.
+    pub fps: f64,
+}
+
+/// The trunk of a bus, or one mux channel.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct SegmentReport {
+    /// None for the trunk.
+    pub mux: Option<MuxPort>,
+    /// How many tiles it has.
+    pub tiles: usize,
+}
+
+impl Report {
+    /// Works out the report.
+    pub fn of(layout: &Layout) -> Self {
+        let tile = |tile| TileReport::of(tile, layout);
+        let bus = |(index, bus)| BusReport::of(BusId(index), bus, layout);
+        Self {
+            canvas: layout.canvas,
+            tiles: layout.tiles.iter().map(tile).collect(),
+            buses: layout.buses.iter().enumerate().map(bus).collect(),
+            warnings: layout.warnings.clone(),
+        }
+    }
+}
+
+impl TileReport {
+    fn of(tile: &Tile, layout: &Layout) -> Self {
+        let address = tile.route.address();
+        let by_pullups = tile.board.family.facts().pullup_addressing;
+        Self {
+            name: tile.name.clone(),
+            board: tile.board.name.clone(),
+            bus: layout.bus_of(tile).name.clone(),
+            route: tile.route.to_string(),
+            address,
+            mux: tile.route.mux(),
+            position: tile.route.position(),
+            pullups: address.filter(|_| by_pullups).map(ChipAddress::pullups),
+            area: tile.area(),
+            rotate: tile.orientation.rotation.degrees(),
+            mirror: tile.orientation.mirror,
+            base_protocol: tile.base_protocol,
+        }
+    }
+}
+
+impl BusReport {
+    fn of(id: BusId, bus: &BusSpec, layout: &Layout) -> Self {
+        let segments: Vec<_> = segments::tiles_by_segment(&layout.tiles, id)
+            .into_iter()
+            .map(|(mux, tiles)| SegmentReport { mux, tiles })
+            .collect();
+        let tiles = layout.tiles.iter().filter(|tile| tile.bus == id);
+        let pixel_clocks: usize = tiles.map(|tile| tile.board.full_frame_clocks()).sum();
+        let full_frame_clocks = pixel_clocks + mux_writes(&segments) * i2c_clocks(1, 0);
+        let seconds = wire_time(full_frame_clocks, bus.clock_hz).as_secs_f64();
+        Self {
+            name: bus.name.clone(),
+            device: bus.device.to_string(),
+            clock_hz: bus.clock_hz,
+            tiles: segments.iter().map(|segment| segment.tiles).sum(),
+            segments,
+            group_address: bus.group_address,
+            full_frame_clocks,
+            full_frame_ms: seconds * 1000.0,
+            fps: seconds.recip().min(f64::from(layout.fps)),
+        }
+    }
+}
+
+/// One write opens each channel, unless it is the only one and stays open. With several muxes,
+/// each must also be closed before the next is opened.
+fn mux_writes(segments: &[SegmentReport]) -> usize {
+    let ports = segments.iter().filter_map(|segment| segment.mux);
+    let mut muxes: Vec<_> = ports.map(|port| port.address).collect();
+    let channels = muxes.len();
+    muxes.dedup();
+    [channels, muxes.len()]
+        .into_iter()
+        .filter(|&count| count > 1)
+        .sum()
+}

@@ -1,0 +1,212 @@
+//! A `[[tile]]`, and the keys that a `[[grid]]` shares with it.
+
+use std::sync::Arc;
+
+use super::draft::{Place, TileDraft, Wall, Wiring};
+use super::reader::{Span, Table, Value, closest, did_you_mean, quoted};
+use super::{BusId, addresses, limits};
+use crate::address::{ChipAddress, Route};
+use crate::bus::Device;
+use crate::canvas::{Orientation, Point, Rect, Rotation};
+use crate::chip::Board;
+
+/// What is said alike of one tile and of all the tiles of a grid.
+pub(super) struct Common<'a> {
+    pub(super) name: Option<(&'a str, Span)>,
+    pub(super) board: Option<Arc<Board>>,
+    pub(super) bus: Option<BusId>,
+    /// Whether positions stand in for addresses.
+    pub(super) is_chained: bool,
+    /// With the header's span if it is the default.
+    pub(super) at: Option<(Point, Span)>,
+    pub(super) orientation: Option<Orientation>,
+    pub(super) base_protocol: bool,
+}
+
+impl<'a> Common<'a> {
+    pub(super) fn read(table: &mut Table<'a>, wall: &Wall<'_>) -> Self {
+        let name = table.get("name");
+        let board = table.require("board", "\"xmega-16x8\"");
+        let board = board.and_then(|value| read_board(value, wall));
+        let some_bus = quoted(wall.buses().first().map_or("main", |bus| bus.name));
+        let bus = table.require("bus", &some_bus);
+        let bus = bus.and_then(|value| read_bus(value, board.as_deref(), wall));
+        let is_chained = match &board {
+            Some(board) => is_chained(board),
+            None => matches!(
+                bus.and_then(|bus| wall.buses()[bus.0].device),
+                Some((Device::Spi { .. }, _))
+            ),
+        };
+
+        let at = table.read_or("at", (Point::default(), table.span()), |value| {
+            let (x, y) = value.pair(0..=limits::CANVAS_SIDE - 1)?;
+            Some((Point::new(x, y), value.span()))
+        });
+        let mirror = table.read_or("mirror", false, Value::boolean);
+        let rotation = table.read_or("rotate", Rotation::Deg0, read_rotation);
+        let protocol = table.get("protocol");
+        let base_protocol = protocol.and_then(|value| read_protocol(value, board.as_deref()));
+        Self {
+            name: name.and_then(|value| Some((value.name()?, value.span()))),
+            board,
+            bus,
+            is_chained,
+            at,
+            orientation: rotation.map(|rotation| Orientation {
+                mirror: mirror.unwrap_or_default(),
+                rotation,
+            }),
+            base_protocol: base_protocol.unwrap_or_default(),
+        }
+    }
+
+    /// The place of a tile at `at`.
+    pub(super) fn place(&self) -> Option<Place> {
+        let ((at, span), orientation) = (self.at?, self.orientation?);
+        Some(Place {
+            area: Rect::new(at, orientation.mounted_size(self.board.as_ref()?.size)),
+            orientation,
+            span,
+        })
+    }
+}
+
+pub(super) fn read(mut table: Table<'_>, wall: &mut Wall<'_>) {
+    let entry = table.span();
+    if !wall.has_room(1, entry) {
+        return;
+    }
+    let common = Common::read(&mut table, wall);
+    let wiring = read_wiring(&mut table, &common);
+    let misspelt = table.finish();
+    wall.tiles.push(TileDraft {
+        entry,
+        name: common.name.map(|(name, span)| (name.into(), span)),
+        wiring: wiring.filter(|_| !misspelt.any_of(&["mux"])),
+        place: common
+            .place()
+            .filter(|_| !misspelt.any_of(&["at", "rotate"])),
+        board: common.board,
+        base_protocol: common.base_protocol,
+    });
+}
+
+fn read_wiring(table: &mut Table<'_>, common: &Common<'_>) -> Option<Wiring> {
+    let (route, span, mux_span) = if common.is_chained {
+        let value = table.require("position", "0")?;
+        let position = value.integer(0..=limits::TILES - 1)?;
+        (Route::Spi { position }, value.span(), Span::default())
+    } else {
+        let mux = table.read_or("mux", (None, Span::default()), |value| {
+            Some((addresses::read_mux(value, false)?.pop(), value.span()))
+        });
+        let ((address, span), (mux, mux_span)) =
+            read_address(table, common.board.as_deref()).zip(mux)?;
+        (Route::I2c { mux, address }, span, mux_span)
+    };
+    Some(Wiring {
+        bus: common.bus?,
+        route,
+        span,
+        mux_span,
+    })
+}
+
+fn read_address(table: &mut Table<'_>, board: Option<&Board>) -> Option<(ChipAddress, Span)> {
+    let Some(pullups) = table.get("pullups") else {
+        let example = match board {
+            Some(board) if !board.family.facts().pullup_addressing => addresses::choices(board),
+            _ => "0x21, or pullups = [0, 5] for the ADDR pins that have a resistor".into(),
+        };
+        let value = table.require("address", &example)?;
+        return Some((addresses::read_for(value, board)?, value.span()));
+    };
+    let fitted = addresses::read_pullups(pullups, board);
+    if let Some(value) = table.get("address") {
+        let (stated, fitted) = addresses::read_for(value, board).zip(fitted)?;
+        if stated != fitted {
+            return value.reject(
+                format!("the address is {stated}, but the pull-ups make {fitted}"),
+                format!(
+                    "keep one of the two keys; {stated} needs pullups = {:?}",
+                    stated.pullups()
+                ),
+            );
+        }
+    }
+    Some((fitted?, pullups.span()))
+}
+
+fn is_chained(board: &Board) -> bool {
+    board.family.facts().addresses.is_none()
+}
+
+fn read_board(value: Value<'_>, wall: &Wall<'_>) -> Option<Arc<Board>> {
+    let typed = value.string()?.trim();
+    let mut boards = wall.boards.iter();
+    let names = boards.clone().map(|board| board.name.as_str());
+    match boards.find(|board| board.name.eq_ignore_ascii_case(typed)) {
+        Some(board) => Some(board.clone()),
+        None => value.reject(
+            format!("unknown board {}", quoted(typed)),
+            did_you_mean(typed, names),
+        ),
+    }
+}
+
+fn read_bus(value: Value<'_>, board: Option<&Board>, wall: &Wall<'_>) -> Option<BusId> {
+    let typed = value.string().filter(|_| wall.knows_its_buses())?;
+    let names = wall.buses().iter().map(|bus| bus.name);
+    let Some(index) = names.clone().position(|name| name == typed) else {
+        let help = match closest(typed, names.filter(|_| !wall.problems.is_full())) {
+            Some(name) => format!("did you mean {}?", quoted(name)),
+            None => format!("add [bus.{typed}] with its device, or name a bus that is there"),
+        };
+        return value.reject(format!("there is no bus {}", quoted(typed)), help);
+    };
+    if let (Some(board), Some((device, _))) = (board, wall.buses()[index].device)
+        && is_chained(board) != matches!(device, Device::Spi { .. })
+    {
+        let (kind, example) = if is_chained(board) {
+            ("SPI", "/dev/spidev0.0")
+        } else {
+            ("I2C", "/dev/i2c-1")
+        };
+        return value.reject(
+            format!(
+                "{} is an {kind} board, but bus {} is {device}",
+                board.name,
+                quoted(typed)
+            ),
+            format!("put it on a bus with a device such as {example}"),
+        );
+    }
+    Some(BusId(index))
+}
+
+fn read_rotation(value: Value<'_>) -> Option<Rotation> {
+    let turn = |degrees: i64| {
+        let mut all = Rotation::ALL.into_iter();
+        all.find(|rotation| i64::from(rotation.degrees()) == degrees)
+    };
+    let degrees = value.as_integer();
+    degrees.and_then(turn).or_else(|| {
+        let help = match degrees.and_then(|degrees| turn(degrees.rem_euclid(360))) {
+            Some(same) => format!("write {}, which is the same turn", same.degrees()),
+            None => "give the clockwise turn in degrees, without quotes".into(),
+        };
+        value.expected("0, 90, 180 or 270", help)
+    })
+}
+
+/// Whether the base protocol is forced.
+fn read_protocol(value: Value<'_>, board: Option<&Board>) -> Option<bool> {
+    match board {
+        Some(board) if !board.family.facts().extensible => value.reject(
+            format!("{} has only one protocol", board.name),
+            "remove the key",
+        ),
+        _ => value.choice(&[("auto", false), ("base", true)]),
+    }
+}
