@@ -16,13 +16,10 @@ impl Blink {
     pub(crate) const RESET: Self = Self { phase_us: 0 };
 
     #[inline]
-    pub(crate) fn is_lit(&mut self, period_ms: u16) -> bool {
-        let period_us = u32::from(period_ms.max(1)) * 1000;
+    pub(crate) fn is_lit(&mut self, blink_ms: u16) -> bool {
+        let period_us = u32::from(blink_ms.max(1)) * 1000;
         if self.phase_us.cast_unsigned() >= period_us {
-            let (_, mut rest) = divide(self.phase_us.unsigned_abs(), period_us);
-            if self.phase_us < 0 && rest != 0 {
-                rest = period_us - rest;
-            }
+            let (_, rest) = divide(self.phase_us, period_us);
             self.phase_us = rest.cast_signed();
         }
         self.phase_us.cast_unsigned() * 2 < period_us

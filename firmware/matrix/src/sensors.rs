@@ -95,8 +95,7 @@ impl Sensors {
 /// `value * times / over`, to the nearest.
 #[inline(never)]
 fn scale(value: i16, times: u16, over: u16) -> i16 {
-    let product = u32::from(value.unsigned_abs()) * u32::from(times);
-    let (size, _) = divide(product + u32::from(over / 2), over.into());
-    let size = i16::try_from(size).unwrap_or(i16::MAX);
-    if value < 0 { -size } else { size }
+    let product = i32::from(value) * i32::from(times) + i32::from(over / 2);
+    let [low, high, ..] = divide(product, over.into()).0.to_le_bytes();
+    i16::from_le_bytes([low, high])
 }

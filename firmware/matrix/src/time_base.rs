@@ -28,19 +28,31 @@ pub(crate) fn rows_between(earlier: u16, later: u16) -> i16 {
     later.wrapping_sub(earlier).cast_signed()
 }
 
-/// Quotient and remainder. The compiler's own routines would take a tenth of the flash.
+/// The quotient, rounded down, and the remainder, which is never negative.
+///
+/// The compiler's own division would take an eighth of the flash.
 #[inline(never)]
-pub(crate) fn divide(mut dividend: u32, divisor: u32) -> (u32, u32) {
+pub(crate) fn divide(dividend: i32, divisor: u32) -> (i32, u32) {
+    // Dividing the complement and complementing the results rounds a negative number down.
+    let negative = dividend < 0;
+    let mut bits = if negative { !dividend } else { dividend };
     let mut rest = 0;
     for _ in 0..32_u8 {
-        rest = rest << 1 | dividend >> 31;
-        dividend <<= 1;
+        rest <<= 1;
+        if bits < 0 {
+            rest |= 1;
+        }
+        bits <<= 1;
         if rest >= divisor {
             rest -= divisor;
-            dividend |= 1;
+            bits |= 1;
         }
     }
-    (dividend, rest)
+    if negative {
+        (!bits, divisor.wrapping_add(!rest))
+    } else {
+        (bits, rest)
+    }
 }
 
 /// The ticks that `trim` adds to `ticks`.
@@ -221,21 +233,19 @@ impl TimeBase {
 
     /// Renumbers the rows so that the chip is less than a row ahead, and waits that out.
     fn step(&mut self, mark: Mark, report: TimeReport, period_us: u16) {
-        let mut row = self.row.wrapping_sub(mark.row).wrapping_add(report.row);
-        let mut ahead_us = -mark.before_us - i32::from(report.into_row_us);
-        while ahead_us < 0 {
-            ahead_us += i32::from(period_us);
-            row = row.wrapping_add(1);
-        }
-        self.row = row;
+        let behind_us = mark.before_us + i32::from(report.into_row_us);
+        let (rows, ahead_us) = divide(-behind_us, period_us.into());
+        let number = report.row.wrapping_sub((rows as i16).cast_unsigned());
+        self.row = self.row.wrapping_sub(mark.row).wrapping_add(number);
         self.stepping = true;
-        self.owed = self.owed.saturating_add((ahead_us / 2) as i16);
+        self.owed = self
+            .owed
+            .saturating_add((ahead_us as u16 / 2).cast_signed());
     }
 }
 
 /// `error_us / elapsed_us / 4^gear` as a trim, if it is one. The error must be under 2^19.
 fn rate_change(error_us: i32, elapsed_us: u32, gear: u8) -> Option<i16> {
-    let (ratio, _) = divide(error_us.unsigned_abs() << (TRIM_BITS - 8), elapsed_us >> 8);
-    let size = i16::try_from(ratio).ok()? >> (2 * gear);
-    Some(if error_us < 0 { -size } else { size })
+    let (ratio, _) = divide(error_us << (TRIM_BITS - 8), elapsed_us >> 8);
+    Some(i16::try_from(ratio).ok()? >> (2 * gear))
 }

@@ -1,0 +1,109 @@
+//! Applies bus events to the registers, at the lowest interrupt level, and lends them out.
+
+use core::arch::asm;
+use core::cell::UnsafeCell;
+
+use tilesign_matrix::parts::{Registers, Shared, Slave};
+
+use super::io::{self, Flag};
+use super::system::{ABOVE_LOW_LEVEL, ALL_LEVELS};
+use super::twi::{self, Event};
+
+struct State {
+    slave: Slave,
+    registers: Registers,
+    /// Whether nothing has happened on the bus since the last tick.
+    quiet: bool,
+}
+
+struct StateCell(UnsafeCell<State>);
+
+// SAFETY: only the low-level handler and the holder of the `Lock` reach it, never both at once.
+unsafe impl Sync for StateCell {}
+
+static STATE: StateCell = StateCell(UnsafeCell::new(State {
+    slave: Slave::RESET,
+    registers: Registers::ZERO,
+    quiet: false,
+}));
+
+/// The main loop's way to the registers. There is one.
+pub(super) struct Lock(());
+
+/// Call it once.
+pub(super) fn start(address: u8) -> Lock {
+    let mut lock = Lock(());
+    lock.with(Registers::reset);
+    twi::start(address);
+    lock
+}
+
+impl Lock {
+    /// Holds off the low level only, so SCL and the LEDs are served all the same.
+    #[expect(clippy::unused_self, reason = "the borrow is what makes it exclusive")]
+    fn with_state<R>(&mut self, action: impl FnOnce(&mut State) -> R) -> R {
+        io::PMIC_CTRL.write(ABOVE_LOW_LEVEL);
+        // SAFETY: the handler is masked, and `&mut self` rules out nesting. The assembly keeps the
+        // compiler from moving accesses out, and the NOP lets an interrupt under way come first.
+        let result = unsafe {
+            asm!("nop", options(nostack, preserves_flags));
+            let result = action(&mut *STATE.0.get());
+            asm!("", options(nostack, preserves_flags));
+            result
+        };
+        io::PMIC_CTRL.write(ALL_LEVELS);
+        result
+    }
+
+    /// Makes the next read see what the main loop has changed.
+    pub(super) fn restage(&mut self) {
+        self.with_state(|state| stage(state));
+    }
+
+    /// Call it at each tick. A master that gives up in a read can leave the slave holding SDA low.
+    pub(super) fn drop_abandoned_transfer(&mut self) {
+        self.with_state(|state| {
+            if state.quiet && Flag::InTransfer.take() {
+                twi::restart();
+            }
+            state.quiet = true;
+        });
+    }
+}
+
+impl Shared for Lock {
+    fn with<R>(&mut self, action: impl FnOnce(&mut Registers) -> R) -> R {
+        self.with_state(|state| action(&mut state.registers))
+    }
+}
+
+#[inline(never)]
+fn stage(state: &State) {
+    twi::stage(state.slave.peek(&state.registers));
+}
+
+/// TCD5 has overflowed, which means that events are queued.
+// SAFETY: the vector table refers to handlers by these names.
+#[unsafe(export_name = "__vector_36")]
+extern "avr-interrupt" fn apply_events() {
+    // SAFETY: this level does not nest, and the `Lock` masks it.
+    let state = unsafe { &mut *STATE.0.get() };
+    twi::acknowledge();
+    state.quiet = false;
+    while let Some(event) = twi::pop() {
+        match event {
+            Event::Addressed => {
+                Flag::InTransfer.set();
+                state.slave.handle_address(&mut state.registers);
+            }
+            Event::Received { byte, tick } => {
+                state.slave.handle_byte(&mut state.registers, byte, tick);
+            }
+            Event::WordSent => state.slave.advance(),
+            Event::Ended => Flag::InTransfer.clear(),
+        }
+    }
+    stage(state);
+    twi::caught_up();
+    twi::set_second_address(state.registers.group_address());
+}

@@ -1,0 +1,83 @@
+//! Start-up and the main loop.
+
+mod adc;
+mod bus;
+mod io;
+mod leds;
+mod system;
+mod twi;
+
+use tilesign_matrix::address_from_straps;
+use tilesign_matrix::parts::{Registers, Scanner, Sensors, Shared, refresh_checksum};
+
+use self::adc::Measurement;
+use self::bus::Lock;
+use self::io::Flag;
+use self::system::Sleep;
+
+// SAFETY: avr-libc's start-up code calls `main`, and nothing else has that name.
+#[unsafe(no_mangle)]
+extern "C" fn main() -> ! {
+    system::start();
+    leds::drive_columns();
+    let address = address_from_straps(adc::read_straps());
+    leds::drive_rows();
+    let mut lock = bus::start(address);
+    let sensors = Sensors::new(&mut lock, adc::calibration());
+    system::enable_interrupts();
+    run(lock, sensors)
+}
+
+fn run(mut lock: Lock, mut sensors: Sensors) -> ! {
+    let mut scanner = Scanner::RESET;
+    let mut measurement = Measurement::IDLE;
+    let mut sleep = Sleep::Idle;
+    Flag::Tick.set();
+    loop {
+        // Any interrupt from here on cancels the sleep, so no work is slept on.
+        system::arm(sleep);
+
+        // A row has a deadline, so it gets a turn before each slow job.
+        serve_leds(&mut lock, &mut scanner);
+        scanner.poll(&mut lock);
+        serve_leds(&mut lock, &mut scanner);
+        refresh_checksum(&mut lock);
+        lock.restage();
+        serve_leds(&mut lock, &mut scanner);
+
+        let (measuring, asleep) = lock.with(|chip| (chip.is_measuring(), chip.is_asleep()));
+        if Flag::Tick.take() {
+            lock.drop_abandoned_transfer();
+            measurement.begin();
+        }
+        measurement.poll(&mut lock, &mut sensors, measuring);
+
+        // Only an address wakes the chip from standby: a data byte would hang the bus.
+        let wanted = if asleep && !Flag::InTransfer.is_set() {
+            Sleep::Standby
+        } else {
+            Sleep::Idle
+        };
+        if system::settle_watchdog(wanted) && wanted == sleep {
+            system::sleep();
+        }
+        sleep = wanted;
+    }
+}
+
+#[inline(never)]
+fn serve_leds(lock: &mut Lock, scanner: &mut Scanner) {
+    if lock.with(|chip| chip.is_scanning()) {
+        if leds::wants_row() {
+            let tick = lock.with(|_| leds::next_row_tick());
+            leds::stage(&scanner.next_row(lock, tick));
+        }
+    } else {
+        leds::hold(lock.with(|chip: &mut Registers| chip.static_lines()));
+    }
+}
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    system::reset()
+}

@@ -1,0 +1,201 @@
+//! The chips' images: building, linting and measuring them.
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::{fmt, fs};
+
+use anyhow::{Context, Result, ensure};
+use object::{Object, ObjectSection};
+
+use crate::shell;
+use crate::toolchain::Toolchain;
+
+pub(crate) const FIRMWARES: &[Firmware] = &[Firmware {
+    name: "matrix",
+    package: "tilesign-matrix",
+    cpu: "atxmega8e5",
+    variants: &[
+        &[],
+        &["rows-high"],
+        &["columns-low"],
+        &["rows-high", "columns-low"],
+    ],
+    budget: Size {
+        flash: 8192,
+        ram: 512,
+    },
+    part: "x8e5",
+    programmer: "atmelice_pdi",
+    // The factory's values, but for brown-out detection at 2.8 V, without which 32 MHz is unsafe.
+    // It is sampled during sleep and continuous otherwise.
+    fuses: &[
+        ("fuse1", 0x00),
+        ("fuse2", 0xFD),
+        ("fuse4", 0xFF),
+        ("fuse5", 0xE9),
+    ],
+}];
+
+pub(crate) struct Firmware {
+    /// Of its binary, and of its files in target/firmware.
+    pub(crate) name: &'static str,
+    package: &'static str,
+    cpu: &'static str,
+    /// The sets of Cargo features that it can be built with.
+    variants: &'static [&'static [&'static str]],
+    budget: Size,
+    /// The chip, its usual programmer and its fuses, as avrdude names them.
+    pub(crate) part: &'static str,
+    pub(crate) programmer: &'static str,
+    pub(crate) fuses: &'static [(&'static str, u8)],
+}
+
+pub(crate) fn named(name: &str) -> Result<&'static Firmware, String> {
+    let found = FIRMWARES.iter().find(|firmware| firmware.name == name);
+    found.ok_or_else(|| {
+        let names: Vec<_> = FIRMWARES.iter().map(|firmware| firmware.name).collect();
+        format!("choose from: {}", names.join(", "))
+    })
+}
+
+/// One variant of a firmware.
+pub(crate) struct Image {
+    pub(crate) firmware: &'static Firmware,
+    features: &'static [&'static str],
+}
+
+impl Image {
+    pub(crate) fn all(firmware: &'static Firmware) -> impl Iterator<Item = Self> {
+        let variants = firmware.variants.iter();
+        variants.map(move |&features| Self { firmware, features })
+    }
+
+    pub(crate) fn new(firmware: &'static Firmware, features: &[&str]) -> Option<Self> {
+        Self::all(firmware).find(|image| image.features == features)
+    }
+
+    /// Each variant has a file name of its own, so that one is never flashed in mistake for another.
+    pub(crate) fn path(&self, extension: &str) -> PathBuf {
+        shell::root().join(format!("target/firmware/{self}.{extension}"))
+    }
+
+    /// Writes its ELF and HEX files and prints its size. One that is over budget gets no HEX file.
+    pub(crate) fn build(&self, toolchain: &Toolchain) -> Result<()> {
+        shell::run(&mut self.cargo(toolchain, "build"))?;
+
+        let (elf, hex) = (self.path("elf"), self.path("hex"));
+        let linked = format!("avr-none/firmware/{}.elf", self.firmware.name);
+        let bytes = fs::read(self.build_directory().join(linked)).context("no linked image")?;
+        fs::create_dir_all(shell::root().join("target/firmware"))?;
+        fs::write(&elf, &bytes).with_context(|| format!("cannot write {}", elf.display()))?;
+        if hex.exists() {
+            fs::remove_file(&hex)?;
+        }
+
+        let (size, budget) = (Size::of(&bytes)?, self.firmware.budget);
+        println!(
+            "target/firmware/{self}.hex: flash {} of {} bytes, static RAM {} of {}",
+            size.flash, budget.flash, size.ram, budget.ram
+        );
+        ensure!(size.fits(budget), "{self} is over its budget");
+        shell::run(
+            Command::new("avr-objcopy")
+                .args(["-O", "ihex", "-j", ".text", "-j", ".data"])
+                .args([elf, hex]),
+        )
+    }
+
+    /// Runs Clippy as part of a build, since `cargo clippy` would compile `core` a second time.
+    pub(crate) fn lint(&self, toolchain: &Toolchain) -> Result<()> {
+        shell::run(
+            self.cargo(toolchain, "rustc")
+                .env(
+                    "RUSTC_WORKSPACE_WRAPPER",
+                    toolchain.program("clippy-driver"),
+                )
+                .args(["--", "-D", "warnings"]),
+        )
+    }
+
+    /// All images for one CPU share a directory, and so one build of `core`.
+    fn build_directory(&self) -> PathBuf {
+        shell::root().join("target/avr").join(self.firmware.cpu)
+    }
+
+    fn cargo(&self, toolchain: &Toolchain, verb: &str) -> Command {
+        let flags = [
+            &format!("-Ctarget-cpu={}", self.firmware.cpu),
+            // Rust's own memcpy and memset take 550 bytes, avr-libc's 32.
+            "-Zpre-link-arg=-Wl,-umemcpy,-umemset,-lc",
+        ];
+        let mut command = toolchain.cargo();
+        command
+            .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
+            // Otherwise each link warns that avr-gcc has no `-no-pie`.
+            .env("RUSTC_LOG", "error")
+            .args([verb, "--locked", "--profile", "firmware"])
+            .args(["--target", "avr-none", "-Zbuild-std=core"])
+            .args(["--package", self.firmware.package])
+            .args(["--bin", self.firmware.name])
+            .arg(format!("--features={}", self.features.join(",")))
+            .arg("--target-dir")
+            .arg(self.build_directory());
+        command
+    }
+}
+
+impl fmt::Display for Image {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&[&[self.firmware.name], self.features].concat().join("-"))
+    }
+}
+
+/// In bytes. The stack is not counted; the emulator's tests measure it.
+#[derive(Clone, Copy)]
+struct Size {
+    flash: u64,
+    ram: u64,
+}
+
+impl Size {
+    fn of(elf: &[u8]) -> Result<Self> {
+        let file = object::File::parse(elf).context("the linked image is not an ELF file")?;
+        let section = |name| file.section_by_name(name).map_or(0, |found| found.size());
+        Ok(Self {
+            flash: section(".text") + section(".data"),
+            ram: section(".data") + section(".bss") + section(".noinit"),
+        })
+    }
+
+    fn fits(self, budget: Self) -> bool {
+        self.flash <= budget.flash && self.ram <= budget.ram
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_polarity_has_a_file_name_of_its_own() {
+        let images = Image::all(named("matrix").unwrap());
+        assert_eq!(
+            images.map(|image| image.to_string()).collect::<Vec<_>>(),
+            [
+                "matrix",
+                "matrix-rows-high",
+                "matrix-columns-low",
+                "matrix-rows-high-columns-low"
+            ]
+        );
+    }
+
+    #[test]
+    fn one_byte_over_either_budget_does_not_fit() {
+        let budget = named("matrix").unwrap().budget;
+        let fits = |flash, ram| Size { flash, ram }.fits(budget);
+        assert!(fits(8192, 512));
+        assert!(!fits(8193, 512));
+        assert!(!fits(8192, 513));
+    }
+}

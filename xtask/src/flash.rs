@@ -1,0 +1,72 @@
+//! Writing an image to a chip.
+
+use std::process::Command;
+
+use anyhow::Result;
+use clap::Args;
+
+use crate::firmware::Image;
+use crate::shell;
+
+#[derive(Args, Default)]
+pub(crate) struct Options {
+    /// As in `avrdude -c '?'` [default for matrix: atmelice_pdi]
+    #[arg(long)]
+    #[expect(clippy::doc_markdown, reason = "this is help text")]
+    programmer: Option<String>,
+    /// Where the programmer is, if avrdude cannot find it
+    #[arg(long)]
+    port: Option<String>,
+    /// Print the avrdude command instead of running it
+    #[arg(long)]
+    pub(crate) dry_run: bool,
+}
+
+pub(crate) fn write(image: &Image, options: &Options) -> Result<()> {
+    let mut command = avrdude(image, options);
+    println!("{}", shell::describe(&command));
+    if options.dry_run {
+        return Ok(());
+    }
+    shell::run(&mut command)
+}
+
+fn avrdude(image: &Image, options: &Options) -> Command {
+    let firmware = image.firmware;
+    let programmer = options.programmer.as_deref().unwrap_or(firmware.programmer);
+    let mut command = Command::new("avrdude");
+    command.args(["-c", programmer, "-p", firmware.part]);
+    if let Some(port) = &options.port {
+        command.args(["-P", port]);
+    }
+    command.args(["-e", "-U"]);
+    command.arg(format!("flash:w:{}:i", image.path("hex").display()));
+    for (fuse, value) in firmware.fuses {
+        command.arg("-U").arg(format!("{fuse}:w:{value:#04X}:m"));
+    }
+    command
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::firmware::named;
+
+    #[test]
+    fn the_chosen_image_is_written_with_its_fuses() {
+        let image = Image::new(named("matrix").unwrap(), &["rows-high"]).unwrap();
+        let options = Options {
+            port: Some("usb".into()),
+            ..Options::default()
+        };
+        assert_eq!(
+            shell::describe(&avrdude(&image, &options)),
+            format!(
+                "avrdude -c atmelice_pdi -p x8e5 -P usb -e \
+                 -U flash:w:{}/target/firmware/matrix-rows-high.hex:i \
+                 -U fuse1:w:0x00:m -U fuse2:w:0xFD:m -U fuse4:w:0xFF:m -U fuse5:w:0xE9:m",
+                shell::root().display()
+            )
+        );
+    }
+}

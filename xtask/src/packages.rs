@@ -1,0 +1,110 @@
+//! The system packages that the chores need, under their Debian names.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::shell;
+
+/// To build an image.
+pub(crate) const AVR: &[Package] = &[
+    Package("gcc-avr", Sign::Program("avr-gcc")),
+    Package("binutils-avr", Sign::Program("avr-objcopy")),
+    Package("avr-libc", Sign::AvrLibrary("libc.a")),
+];
+
+/// To run the tests.
+pub(crate) const TESTING: &[Package] = &[
+    Package("simavr", Sign::Program("simavr")),
+    Package("libsimavr-dev", Sign::Header("simavr/sim_avr.h")),
+    Package("libelf-dev", Sign::Header("libelf.h")),
+];
+
+/// To write an image to a chip.
+pub(crate) const FLASHING: &[Package] = &[Package("avrdude", Sign::Program("avrdude"))];
+
+pub(crate) struct Package(&'static str, Sign);
+
+/// What shows that a package is there, however it was installed.
+enum Sign {
+    Program(&'static str),
+    Header(&'static str),
+    AvrLibrary(&'static str),
+}
+
+impl Sign {
+    fn is_present(&self) -> bool {
+        match *self {
+            Self::Program(name) => {
+                shell::is_on_path(name) || Path::new("/usr/sbin").join(name).is_file()
+            }
+            Self::Header(name) => ["/usr/include", "/usr/local/include"]
+                .iter()
+                .any(|directory| Path::new(directory).join(name).is_file()),
+            // The compiler answers with the bare name if it has no such file.
+            Self::AvrLibrary(name) => {
+                shell::output(Command::new("avr-gcc").arg(format!("-print-file-name={name}")))
+                    .is_some_and(|path| path != name)
+            }
+        }
+    }
+}
+
+fn missing<'a>(packages: impl IntoIterator<Item = &'a Package>) -> Vec<&'static str> {
+    let absent = packages
+        .into_iter()
+        .filter(|package| !package.1.is_present());
+    absent.map(|package| package.0).collect()
+}
+
+/// Fails, saying what to install, unless all of `packages` are there.
+pub(crate) fn require(packages: &[Package]) -> Result<()> {
+    let names = missing(packages);
+    ensure!(names.is_empty(), advice(&names));
+    Ok(())
+}
+
+/// Installs those of `packages` that are not there.
+pub(crate) fn install<'a>(packages: impl IntoIterator<Item = &'a Package>) -> Result<()> {
+    let names = missing(packages);
+    if names.is_empty() {
+        return Ok(());
+    }
+    apt_install(&names).map_err(|error| error.context(advice(&names)))
+}
+
+pub(crate) fn apt_install(names: &[&str]) -> Result<()> {
+    ensure!(shell::is_on_path("apt-get"), "this system has no apt-get");
+    eprintln!("installing {}", names.join(" "));
+    // One unreachable source fails the update, yet the packages may come from another.
+    if let Err(error) = shell::run(apt_get()?.arg("update")) {
+        eprintln!("warning: {error:#}");
+    }
+    shell::run(
+        apt_get()?
+            .args(["install", "--yes", "--no-install-recommends"])
+            .args(names),
+    )
+}
+
+fn apt_get() -> Result<Command> {
+    let user = shell::output(Command::new("id").arg("-u")).context("cannot run `id`")?;
+    let mut command = Command::new(if user == "0" { "env" } else { "sudo" });
+    if user != "0" {
+        ensure!(
+            shell::is_on_path("sudo"),
+            "that needs root, and there is no sudo"
+        );
+        command.arg("env");
+    }
+    command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get"]);
+    Ok(command)
+}
+
+fn advice(names: &[&str]) -> String {
+    format!(
+        "tools are missing; on Debian, `sudo apt-get install {}` supplies them",
+        names.join(" ")
+    )
+}
