@@ -1,5 +1,7 @@
 //! What a running sign can be told.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 use crate::content::Cue;
@@ -52,6 +54,20 @@ pub enum Setting {
     Scan(bool),
     /// Whether temperature and supply are measured.
     Adc(bool),
+}
+
+impl fmt::Display for Setting {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let switch = |on| if on { "on" } else { "off" };
+        match *self {
+            Self::ScanUs(scan_us) => write!(f, "scan period {scan_us} us"),
+            Self::BlinkMs(blink_ms) => write!(f, "blink period {blink_ms} ms"),
+            Self::Sync(on) => write!(f, "synchronisation {}", switch(on)),
+            Self::Brightness(brightness) => write!(f, "brightness {brightness}"),
+            Self::Scan(on) => write!(f, "scan {}", switch(on)),
+            Self::Adc(on) => write!(f, "ADC {}", switch(on)),
+        }
+    }
 }
 
 /// A line of LEDs, in the chip's own numbering, that is fully lit while the chip sleeps.

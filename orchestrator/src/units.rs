@@ -157,6 +157,15 @@ impl Rates {
         let period_us = u128::from(self.blink_ms) * 1000;
         scan_began_us % period_us < period_us / 2
     }
+
+    /// How long after `time` the answer of [`Rates::blink_is_lit`] next changes.
+    pub(crate) fn until_blink_edge(self, time: Duration) -> Duration {
+        let (now_us, refresh_us) = (time.as_micros(), self.refresh().as_micros());
+        let half_us = u128::from(self.blink_ms) * 500;
+        let half_ends_us = (now_us - now_us % refresh_us + 1).next_multiple_of(half_us);
+        let wait_us = half_ends_us.next_multiple_of(refresh_us) - now_us;
+        Duration::from_micros(u64::try_from(wait_us).unwrap_or(u64::MAX))
+    }
 }
 
 impl Default for Rates {
@@ -193,6 +202,12 @@ mod tests {
             [0, 503, 504, 999, 1000].map(lit),
             [true, true, false, false, true]
         );
+        let wait = |ms| {
+            Rates::default()
+                .until_blink_edge(Duration::from_millis(ms))
+                .as_millis()
+        };
+        assert_eq!([0, 503, 504, 999].map(wait), [504, 1, 496, 1]);
     }
 
     #[test]

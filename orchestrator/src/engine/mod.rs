@@ -1,1 +1,36 @@
 //! Drives the wall: frames out to every bus, health back.
+//!
+//! ```text
+//! SignHandle -> Conductor -> Stage -> Worker -> Branch -> Unit -> driver -> Link -> bus
+//!      ^------------------------------- Reports, Events <---'
+//! ```
+//!
+//! There is a worker for each physical controller, a branch for each of its buses in the layout,
+//! and a unit for each chip.
+//!
+//! The conductor and the workers are given the time, do what is due and say when to call again.
+//! [`Sign`] gives each a thread; [`SteppedSign`] runs them in turn on simulated time.
+
+mod branch;
+mod conductor;
+mod events;
+mod handle;
+mod health;
+mod latch;
+mod link;
+mod meter;
+mod mux;
+mod report;
+mod rig;
+mod settings;
+mod sign;
+mod stage;
+mod stepped;
+mod sync;
+mod unit;
+mod worker;
+
+pub use handle::SignHandle;
+pub use settings::CommandError;
+pub use sign::Sign;
+pub use stepped::SteppedSign;

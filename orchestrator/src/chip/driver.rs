@@ -1,0 +1,141 @@
+//! What the engine asks of a chip family, and what it lends to one.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::bus::BusError;
+use crate::canvas::Canvas;
+use crate::command::KeptLine;
+use crate::status::Register;
+use crate::units::{Brightness, Celsius, Millivolts, Rates};
+
+/// Keeps one I2C chip showing what it should.
+///
+/// A driver remembers what its chip holds and sends only the difference. A failed transfer may
+/// have done all of its work or none, so the driver forgets what it touched and returns the error;
+/// the engine tries again. Setting a chip up must not blank it, since it may be right already.
+pub(crate) trait ChipDriver: Send {
+    /// Brings the chip to `target`, setting it up first if need be.
+    fn update(&mut self, port: &mut dyn I2cPort, target: &Target) -> Result<(), BusError>;
+
+    /// Called about once a second while the chip is awake, and followed by an update. Takes
+    /// readings, and forgets whatever proves wrong or is due to be sent again.
+    fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError>;
+
+    /// Assumes nothing more about the chip.
+    fn forget(&mut self);
+
+    /// Leaves the chip fit to be without a host.
+    fn release(&mut self, _port: &mut dyn I2cPort) -> Result<(), BusError> {
+        Ok(())
+    }
+
+    /// How the chip stands to the shared time base.
+    fn timing(&self) -> Timing {
+        Timing::Own
+    }
+
+    /// Its settings as last written, for people to look at.
+    fn registers(&self) -> Vec<Register> {
+        Vec::new()
+    }
+}
+
+/// The way to one I2C address, with any mux seen to. Each call is one transaction.
+pub(crate) trait I2cPort {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), BusError>;
+
+    fn write_read(&mut self, bytes: &[u8], buffer: &mut [u8]) -> Result<(), BusError>;
+}
+
+/// What one tile should be doing.
+#[derive(Clone, Debug)]
+pub(crate) struct Target {
+    /// The board's own picture, upright, in the canvas's full colour.
+    pub picture: Canvas,
+    /// Whether blinking pixels are lit now, for chips that the host blinks.
+    pub blink_lit: bool,
+    pub settings: ChipSettings,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(clippy::struct_excessive_bools, reason = "independent switches")]
+pub(crate) struct ChipSettings {
+    pub rates: Rates,
+    pub brightness: Brightness,
+    pub power: Power,
+    /// Off means dark.
+    pub scan: bool,
+    pub adc: bool,
+    /// Follow the shared time base, if able.
+    pub sync: bool,
+    /// Blink by the chip's own oscillator, if it can blink but cannot follow the time base.
+    pub own_blink: bool,
+}
+
+impl Default for ChipSettings {
+    fn default() -> Self {
+        Self {
+            rates: Rates::default(),
+            brightness: Brightness::FULL,
+            power: Power::Awake,
+            scan: true,
+            adc: true,
+            sync: true,
+            own_blink: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Power {
+    Awake,
+    Asleep(Option<KeptLine>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Timing {
+    /// It knows nothing of the time base, and shows what it is sent at once.
+    Own,
+    /// It could follow the time base, but is dark or asleep.
+    Stopped,
+    /// It measures itself against the time base, but runs free.
+    Measuring,
+    /// It follows the time base, and holds each frame until told when to show it.
+    Latched,
+}
+
+/// The outcome of a check.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Checkup {
+    pub readings: Option<Readings>,
+    pub phase_error_us: Option<i32>,
+    pub finding: Option<Finding>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Readings {
+    pub temperature: Celsius,
+    pub supply: Millivolts,
+    /// False if the temperature is only a guess.
+    pub calibrated: bool,
+}
+
+/// Something wrong that caused no bus error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Finding {
+    Reset,
+    /// This part of the chip did not read back as it was written.
+    Wrong(&'static str),
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Reset => write!(f, "was reset"),
+            Self::Wrong(part) => write!(f, "read back the wrong {part}"),
+        }
+    }
+}
