@@ -1,0 +1,130 @@
+//! Decides when to draw, by the bytes that drawing has cost.
+//!
+//! A frame brings either new readings or a new picture, and is followed by the pause that pays for
+//! it. So the output stays within its budget whatever the sign shows, and a costly picture only
+//! lowers the frame rate.
+
+use std::io;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect, Size};
+use tilesign_orchestrator::canvas::Canvas;
+use tilesign_orchestrator::status::Status;
+
+use super::app::{App, Effect};
+use super::input::Key;
+use super::painter::Painter;
+use super::screen;
+
+/// For everything but the picture. With one frame to spare, this stays under 2 kB/s.
+const READINGS_BYTES_PER_S: f64 = 1_400.0;
+/// For all output at 80x24, to stay under 30 kB/s. A bigger terminal gets more in proportion.
+const BYTES_PER_S: f64 = 26_000.0;
+const USUAL_CELLS: f64 = 80.0 * 24.0;
+const READINGS_PAUSE: Duration = Duration::from_millis(450);
+const FRAME_PAUSE: Duration = Duration::from_millis(30);
+/// Readings are not held back for this long after a command, so that its effect shows at once.
+const ATTENTION: Duration = Duration::from_millis(600);
+
+pub(super) struct Presenter {
+    app: App,
+    painter: Painter,
+    new_picture: Option<Arc<Canvas>>,
+    new_readings: bool,
+    /// The user has done something, and waits to see it.
+    urgent: bool,
+    last_frame: Instant,
+    frame_due: Instant,
+    readings_due: Instant,
+    attentive_until: Instant,
+}
+
+impl Presenter {
+    pub(super) fn new(app: App, now: Instant) -> Self {
+        Self {
+            app,
+            painter: Painter::default(),
+            new_picture: None,
+            new_readings: false,
+            urgent: true,
+            last_frame: now,
+            frame_due: now,
+            readings_due: now,
+            attentive_until: now,
+        }
+    }
+
+    pub(super) fn handle_status(&mut self, status: Option<Arc<Status>>, now: Instant) {
+        self.urgent |= status.is_some() != self.app.is_connected() || now < self.attentive_until;
+        self.new_readings = true;
+        self.app.handle_status(status, now);
+    }
+
+    pub(super) fn handle_picture(&mut self, picture: Arc<Canvas>) {
+        self.new_picture = (picture != self.app.picture).then_some(picture);
+    }
+
+    pub(super) fn handle_key(&mut self, key: Key, now: Instant) -> Option<Effect> {
+        self.urgent = true;
+        let effect = self.app.handle_key(key, now);
+        match effect {
+            Some(Effect::Send(_)) => self.attentive_until = now + ATTENTION,
+            Some(Effect::Repaint) => self.repaint(),
+            Some(Effect::Quit) | None => {}
+        }
+        effect
+    }
+
+    pub(super) fn handle_refusal(&mut self, reason: &str, now: Instant) {
+        self.urgent = true;
+        self.app.handle_refusal(reason, now);
+    }
+
+    pub(super) fn repaint(&mut self) {
+        self.urgent = true;
+        self.painter.forget();
+    }
+
+    /// When to call [`Presenter::poll_frame`]; none while there is nothing new.
+    pub(super) fn due(&self) -> Option<Instant> {
+        if self.urgent {
+            Some(self.last_frame + FRAME_PAUSE)
+        } else if self.new_picture.is_some() {
+            Some(self.frame_due)
+        } else {
+            self.new_readings
+                .then(|| self.frame_due.max(self.readings_due))
+        }
+    }
+
+    /// The bytes of the next frame.
+    pub(super) fn poll_frame(&mut self, size: Size, now: Instant) -> io::Result<Vec<u8>> {
+        let urgent = std::mem::take(&mut self.urgent);
+        let readings_turn = !urgent && self.new_readings && now >= self.readings_due;
+        if urgent || readings_turn {
+            self.new_readings = false;
+            self.app.refresh(now);
+        }
+        if !readings_turn && let Some(picture) = self.new_picture.take() {
+            self.app.picture = picture;
+        }
+
+        let mut buffer = Buffer::empty(Rect::from((Position::ORIGIN, size)));
+        screen::draw(&mut self.app, &mut buffer);
+        let bytes = self.painter.paint(buffer)?;
+
+        let cost = |bytes_per_s: f64| Duration::from_secs_f64(bytes.len() as f64 / bytes_per_s);
+        let cells = f64::from(size.width) * f64::from(size.height);
+        let pause = cost(BYTES_PER_S * (cells / USUAL_CELLS).max(1.0));
+        self.last_frame = now;
+        if readings_turn {
+            self.frame_due = now + pause;
+            self.readings_due = now + cost(READINGS_BYTES_PER_S).max(READINGS_PAUSE);
+        } else {
+            self.frame_due = now + pause.max(FRAME_PAUSE);
+        }
+        Ok(bytes)
+    }
+}
