@@ -1,0 +1,286 @@
+//! The ATxmega8E5 matrix chip: firmware logic, given an oscillator, an ADC and LEDs.
+
+mod base;
+mod firmware;
+
+use std::mem;
+use std::time::Duration;
+
+use fastrand::Rng;
+use tilesign_matrix::{Calibration, TICK_US};
+use tilesign_orchestrator::address::ChipAddress;
+use tilesign_orchestrator::canvas::{Canvas, Pixel};
+use tilesign_protocol::{COLUMNS, Led, ROWS, register};
+
+pub use self::base::{BaseChip, Unmapped};
+use self::firmware::{Firmware, Sensor};
+use super::climate::{Climate, Stress};
+use super::oscillator::Oscillator;
+use super::{I2cModel, I2cSlave, Model, Specimen};
+use crate::conditions::either_way;
+use crate::record::Scan;
+use crate::time::{MILLISECOND, Nanos};
+
+/// How often the firmware measures. Heat and wander, which are slow, move at the same beat.
+const MEASURING_PERIOD: Nanos = 131 * MILLISECOND;
+/// From power-on to the first readings.
+const FIRST_MEASUREMENT: Nanos = MILLISECOND;
+/// Rows in a blink period after reset.
+const ROWS_PER_BLINK: u16 = 1000;
+
+pub(super) fn build(mut specimen: Specimen<'_>) -> Box<dyn I2cModel> {
+    let (tile, conditions) = (specimen.tile, specimen.conditions);
+    let address = tile.route.address().map_or(0, ChipAddress::get);
+    let sensor = Sensor {
+        codes_per_kelvin: 4.0 + either_way(0.12, &mut specimen.rng),
+    };
+    if conditions.base_only.contains(&tile.name) {
+        let firmware = BaseChip::new(address, conditions.unmapped, specimen.rng.u64(..));
+        return Box::new(Xmega::new(firmware, sensor, specimen));
+    }
+    let calibration = if conditions.blank_calibration.contains(&tile.name) {
+        Calibration::BLANK
+    } else {
+        sensor.calibration()
+    };
+    let firmware = tilesign_matrix::Chip::new(address, calibration);
+    Box::new(Xmega::new(firmware, sensor, specimen))
+}
+
+struct Xmega<F> {
+    firmware: F,
+    after_reset: F,
+    powered: bool,
+    oscillator: Oscillator,
+    sensor: Sensor,
+    climate: Climate,
+    now: Nanos,
+    row_start: Nanos,
+    /// None while the scan is stopped.
+    row_end: Option<Nanos>,
+    blink_lit: bool,
+    next_measurement: Nanos,
+    trace: Option<Vec<Scan>>,
+}
+
+impl<F: Firmware> Xmega<F> {
+    fn new(firmware: F, sensor: Sensor, specimen: Specimen<'_>) -> Self {
+        let Specimen {
+            conditions,
+            oscillator_error,
+            mut rng,
+            ..
+        } = specimen;
+        let mut chip = Self {
+            after_reset: firmware.clone(),
+            firmware,
+            powered: true,
+            oscillator: Oscillator::new(
+                Nanos::from(TICK_US) * 1000,
+                oscillator_error,
+                conditions.wander_per_minute,
+                rng.fork(),
+            ),
+            sensor,
+            climate: Climate::new(rng.fork()),
+            now: 0,
+            row_start: 0,
+            row_end: None,
+            blink_lit: true,
+            next_measurement: FIRST_MEASUREMENT,
+            trace: None,
+        };
+        if conditions.oscillator_spread == 0.0 {
+            chip.row_end = Some(0);
+        } else {
+            // The wall had power long before the host started, so the chips have drifted apart.
+            for _ in 0..rng.u16(1..=ROWS_PER_BLINK) {
+                chip.begin_row(0);
+            }
+            chip.row_end = chip.row_end.map(|end| rng.u64(..=end));
+        }
+        chip
+    }
+
+    #[inline]
+    fn begin_row(&mut self, at: Nanos) {
+        let Some(row) = self.firmware.next_row() else {
+            self.row_end = None;
+            return;
+        };
+        self.row_start = at;
+        self.row_end = Some(at + self.oscillator.span_of(row.length_ticks));
+        self.blink_lit = row.blink_lit;
+        if let Some(trace) = &mut self.trace
+            && row.index() == 0
+        {
+            trace.push(Scan {
+                start: Duration::from_nanos(at),
+                number: row.number / 8,
+                blink_lit: row.blink_lit,
+                frame: Scan::hash(self.firmware.shown()),
+            });
+        }
+    }
+
+    fn scan_until(&mut self, time: Nanos) {
+        while let Some(end) = self.row_end
+            && end <= time
+        {
+            self.begin_row(end);
+        }
+    }
+
+    /// Starts or stops the timer, after anything that may have changed the control register.
+    fn follow_control(&mut self) {
+        if !self.powered || !self.firmware.is_scanning() {
+            self.row_end = None;
+        } else if self.row_end.is_none() {
+            self.begin_row(self.now);
+        }
+    }
+
+    /// The LEDs' mean current, as a share of that with all of them on.
+    fn load(&mut self) -> f64 {
+        if !self.powered {
+            return 0.0;
+        }
+        if !self.firmware.is_scanning() {
+            // A static LED is lit eight times as long as a scanned one.
+            let lines = self.firmware.static_lines();
+            return f64::from(lines.rows.count_ones() * lines.columns.count_ones())
+                / COLUMNS as f64;
+        }
+        let quarters_of = |&column: &u16| {
+            let (low, high) = (column & 0x5555, column >> 1 & 0x5555);
+            let lit = if self.blink_lit { high } else { high & low };
+            4 * lit.count_ones() + (low & !high).count_ones()
+        };
+        let quarters: u32 = self.firmware.shown().columns.iter().map(quarters_of).sum();
+        f64::from(quarters) / (4 * COLUMNS * ROWS) as f64 * f64::from(self.light()) / 255.0
+    }
+}
+
+impl<F: Firmware> Model for Xmega<F> {
+    fn advance(&mut self, now: Nanos) {
+        while self.next_measurement <= now {
+            self.scan_until(self.next_measurement);
+            self.next_measurement += MEASURING_PERIOD;
+            self.oscillator.wander(MEASURING_PERIOD);
+            let load = self.load();
+            let sample = self.climate.settle(MEASURING_PERIOD, load);
+            self.firmware.measure(sample, self.sensor);
+        }
+        self.scan_until(now);
+        self.now = self.now.max(now);
+    }
+
+    fn set_power(&mut self, on: bool) {
+        if on && !self.powered {
+            self.firmware = self.after_reset.clone();
+            self.next_measurement = self.now + FIRST_MEASUREMENT;
+        }
+        self.powered = on;
+        self.follow_control();
+    }
+
+    fn draw(&self, picture: &mut Canvas) {
+        let scanning = self.firmware.is_scanning();
+        let lines = self.firmware.static_lines();
+        for point in picture.size().points() {
+            let (column, row) = (usize::from(point.x), usize::from(point.y));
+            if column >= COLUMNS || row >= ROWS {
+                continue;
+            }
+            let led = if scanning {
+                self.firmware.shown().get(column, row)
+            } else if lines.rows >> row & 1 == 1 && lines.columns >> column & 1 == 1 {
+                Led::On
+            } else {
+                Led::Off
+            };
+            let pixel = match led {
+                Led::Off => Pixel::BLACK,
+                Led::Dim => Pixel::DIM,
+                Led::Blink => Pixel::WHITE.blinking(),
+                Led::On => Pixel::WHITE,
+            };
+            picture.set(point, pixel);
+        }
+    }
+
+    fn light(&mut self) -> u8 {
+        if self.firmware.is_scanning() {
+            self.firmware.brightness()
+        } else {
+            u8::MAX
+        }
+    }
+
+    fn flip_bit(&mut self, register: u8, bit: u8) {
+        self.firmware.flip_bit(register, bit);
+        self.follow_control();
+    }
+
+    fn flip_any_bit(&mut self, rng: &mut Rng) {
+        let register = match rng.u8(..19) {
+            16 => register::CONTROL,
+            17 => register::SCAN_PERIOD,
+            18 => register::BLINK_PERIOD,
+            column => register::BITMAP + column,
+        };
+        self.flip_bit(register, rng.u8(..16));
+    }
+
+    fn register(&mut self, register: u8) -> Option<u16> {
+        self.firmware.register(register)
+    }
+
+    fn blink_is_lit(&self) -> bool {
+        self.blink_lit
+    }
+
+    fn is_asleep(&self) -> bool {
+        self.firmware.is_asleep()
+    }
+
+    fn stress(&mut self) -> Option<&mut Stress> {
+        Some(&mut self.climate.stress)
+    }
+
+    fn take_scans(&mut self, keep_tracing: bool) -> Vec<Scan> {
+        mem::replace(&mut self.trace, keep_tracing.then(Vec::new)).unwrap_or_default()
+    }
+}
+
+impl<F: Firmware> I2cSlave for Xmega<F> {
+    fn start(&mut self, at: Nanos, address: u8) -> bool {
+        if !self.firmware.answers(address) {
+            return false;
+        }
+        self.advance(at);
+        self.firmware.start(address);
+        self.follow_control();
+        true
+    }
+
+    fn receive(&mut self, at: Nanos, byte: u8) -> bool {
+        self.advance(at);
+        let ticks_into_row = self.oscillator.ticks_in(self.now - self.row_start);
+        self.firmware.receive(byte, ticks_into_row);
+        self.follow_control();
+        true
+    }
+
+    fn transmit(&mut self, at: Nanos) -> u8 {
+        self.advance(at);
+        self.firmware.transmit()
+    }
+
+    /// Both programs drop an unfinished word at the next START, so a STOP means nothing to them.
+    fn stop(&mut self, _: Nanos) {}
+
+    fn take_stray_write(&mut self) -> Option<u8> {
+        self.firmware.take_stray_write()
+    }
+}
