@@ -154,14 +154,16 @@ fn check_muxes(wall: &Wall<'_>, clashes: &mut Clashes) {
 
 fn check_names(wall: &Wall<'_>, clashes: &mut Clashes) {
     let mut first_use = HashMap::new();
-    let mut defaults = HashSet::new();
+    let mut routes = HashSet::new();
     for tile in &wall.tiles {
         let Some(name) = wall.name_of(tile) else {
             continue;
         };
         let span = match tile.name {
             Some((_, span)) => span,
-            None if defaults.insert(name.clone()) => tile.entry,
+            None if routes.insert(tile.wiring.map(|wiring| (wiring.bus, wiring.route))) => {
+                tile.entry
+            }
             // Two equal routes, which have been reported as such.
             None => continue,
         };

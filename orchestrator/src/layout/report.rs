@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{BusId, BusSpec, Layout, Problem, Tile, segments};
 use crate::address::{ChipAddress, MuxPort};
-use crate::bus::{i2c_clocks, wire_time};
+use crate::bus::i2c_clocks;
 use crate::canvas::{Rect, Size};
 
 /// What to solder, and what to expect of it.
@@ -131,7 +131,7 @@ impl BusReport {
         let tiles = layout.tiles.iter().filter(|tile| tile.bus == id);
         let pixel_clocks: usize = tiles.map(|tile| tile.board.full_frame_clocks()).sum();
         let full_frame_clocks = pixel_clocks + mux_writes(&segments) * i2c_clocks(1, 0);
-        let seconds = wire_time(full_frame_clocks, bus.clock_hz).as_secs_f64();
+        let full_frame_ms = full_frame_clocks as f64 * 1000.0 / f64::from(bus.clock_hz);
         Self {
             name: bus.name.clone(),
             device: bus.device.to_string(),
@@ -140,8 +140,8 @@ impl BusReport {
             segments,
             group_address: bus.group_address,
             full_frame_clocks,
-            full_frame_ms: seconds * 1000.0,
-            fps: seconds.recip().min(f64::from(layout.fps)),
+            full_frame_ms,
+            fps: (1000.0 / full_frame_ms).min(f64::from(layout.fps)),
         }
     }
 }

@@ -47,7 +47,7 @@ pub(super) fn check(wall: &Wall<'_>, tiles: &[Tile]) {
         let families = on_bus.map(|tile| tile.board.family.facts());
         match families.min_by_key(|facts| facts.top_clock_hz) {
             // After an error, its tiles may be among those that could not be read.
-            None if wall.problems.errors() == 0 => wall.problems.warning(
+            None if wall.problems.errors() == 0 && !tiles.is_empty() => wall.problems.warning(
                 bus.header,
                 format!("bus {name} has no tiles"),
                 "put tiles on it, or remove it",

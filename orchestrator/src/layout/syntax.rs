@@ -47,6 +47,8 @@ fn remedy(error: &Error, line: &str) -> &'static str {
         "this line has a no-break or invisible space, as web pages do: type it again"
     } else if message.contains("escape") {
         "write a backslash as \\\\, or put the text in single quotes"
+    } else if message.contains("boolean") {
+        "write true or false in lower case, and text in double quotes"
     } else if line.starts_with("//") || line.starts_with(';') {
         "start a comment with #"
     } else if line.starts_with('[') {
@@ -54,6 +56,6 @@ fn remedy(error: &Error, line: &str) -> &'static str {
     } else if value.starts_with(|c: char| c.is_ascii_digit()) {
         "write a number as 33, 0x21 or 400_000, and anything with a unit in quotes, as \"10s\""
     } else {
-        "write key = value, with text in double quotes, lists in [ ] and true or false in lower case"
+        "write key = value, with text in double quotes and lists in square brackets"
     }
 }

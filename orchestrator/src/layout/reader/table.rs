@@ -4,6 +4,9 @@ use toml::de::DeTable;
 
 use super::{Problems, Span, Value, closest, one_of, quoted};
 
+/// Added at the end of a file, these land in whichever table comes last.
+const TOP_LEVEL_KEYS: [&str; 3] = ["version", "brightness", "on_exit"];
+
 /// A TOML table being read. End with [`Table::finish`], or unknown keys go unnoticed.
 pub(crate) struct Table<'a> {
     entries: &'a DeTable<'a>,
@@ -107,6 +110,8 @@ impl<'a> Table<'a> {
             let known = self.known.iter().copied();
             let help = if self.problems.is_full() {
                 String::new()
+            } else if TOP_LEVEL_KEYS.contains(&typed) {
+                "move it to the top of the file, above the first table".into()
             } else if let Some(meant) = closest(typed, known.clone()) {
                 misspelt.push(meant);
                 format!("did you mean \"{meant}\"?")
