@@ -125,8 +125,8 @@ impl Image {
     fn cargo(&self, toolchain: &Toolchain, verb: &str) -> Command {
         let flags = [
             &format!("-Ctarget-cpu={}", self.firmware.cpu),
-            // Rust's own memcpy and memset take 550 bytes, avr-libc's 32.
-            "-Zpre-link-arg=-Wl,-umemcpy,-umemset,-lc",
+            // Rust's own copying, filling and division take 1700 bytes, and these 100.
+            "-Zpre-link-arg=-Wl,-umemcpy,-umemset,-lc,-u__udivmodsi4,-lgcc",
         ];
         let mut command = toolchain.cargo();
         command

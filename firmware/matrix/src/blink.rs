@@ -19,8 +19,8 @@ impl Blink {
     pub(crate) fn is_lit(&mut self, blink_ms: u16) -> bool {
         let period_us = u32::from(blink_ms.max(1)) * 1000;
         if self.phase_us.cast_unsigned() >= period_us {
-            let (_, rest) = divide(self.phase_us, period_us);
-            self.phase_us = rest.cast_signed();
+            let whole_us = divide(self.phase_us, period_us).wrapping_mul(period_us.cast_signed());
+            self.phase_us = self.phase_us.wrapping_sub(whole_us);
         }
         self.phase_us.cast_unsigned() * 2 < period_us
     }

@@ -21,6 +21,8 @@ pub struct Chip {
     sensors: Sensors,
     /// The second byte of the word being read, kept so that the word cannot tear.
     high_byte: Option<u8>,
+    /// When the current row began, on a count of ticks that wraps, and its length.
+    row_start: u16,
     row_ticks: u16,
 }
 
@@ -36,6 +38,7 @@ impl Chip {
             slave: Slave::RESET,
             scanner: Scanner::RESET,
             high_byte: None,
+            row_start: 0,
             row_ticks: 0,
         }
     }
@@ -66,7 +69,9 @@ impl Chip {
     /// `ticks_into_row` is the time from the start of the current row to the end of this byte.
     /// It matters only for the last byte of a mark.
     pub fn receive(&mut self, byte: u8, ticks_into_row: u16) {
-        let tick = ticks_into_row.min(self.row_ticks);
+        let tick = self
+            .row_start
+            .wrapping_add(ticks_into_row.min(self.row_ticks));
         self.slave.handle_byte(&mut self.registers, byte, tick);
         self.scanner.poll(&mut self.registers);
     }
@@ -94,7 +99,8 @@ impl Chip {
         if !self.registers.is_scanning() {
             return None;
         }
-        let row = self.scanner.next_row(&mut self.registers, 0);
+        self.row_start = self.row_start.wrapping_add(self.row_ticks);
+        let row = self.scanner.next_row(&mut self.registers, self.row_start);
         self.row_ticks = row.length_ticks;
         Some(row)
     }

@@ -2,7 +2,6 @@
 
 use core::mem;
 
-use tilesign_protocol::Bitmap;
 use tilesign_protocol::extension::TimeReport;
 
 use crate::BLANKING_TICKS;
@@ -96,7 +95,7 @@ impl Scanner {
         if index == 7 {
             self.blink.advance(8, period_us);
         }
-        let (low, high) = shared.with(|registers| row_bits(registers.shown(), index));
+        let (low, high) = row_bits(shared, index);
         Row {
             number,
             length_ticks,
@@ -109,6 +108,7 @@ impl Scanner {
     }
 
     /// Acts on any mark or time report that the bus has brought.
+    #[inline(never)] // Keeps stack frames under the 63 bytes that an AVR reaches cheaply.
     pub fn poll(&mut self, shared: &mut impl Shared) {
         let (restart, sync, mark) = shared.with(|registers| {
             let marked = mem::take(&mut registers.pending.mark) && registers.is_scanning();
@@ -186,15 +186,37 @@ fn lit_ticks(length_ticks: u16, brightness: u8) -> u16 {
 }
 
 /// The low and the high bit of each LED of a row, a bit per column.
+///
+/// It goes by halves, since bytes are what the CPU is good at, and the bus gets a turn in between.
 #[inline]
-fn row_bits(bitmap: &Bitmap, row: u8) -> (u16, u16) {
-    let mask = 1_u8 << (row % 4 * 2);
+fn row_bits(shared: &mut impl Shared, row: u8) -> (u16, u16) {
+    // The CPU shifts by one place at a time. Written as a shift, this would end up in the loop.
+    let mask = if row & 1 == 0 { 0x11_u8 } else { 0x44 } & if row & 2 == 0 { 0x0F } else { 0xF0 };
     let (mut low, mut high) = (0, 0);
-    for column in bitmap.columns.iter().rev() {
-        let [top, bottom] = column.to_le_bytes();
-        let leds = if row < 4 { top } else { bottom };
-        low = low << 1 | u16::from(leds & mask != 0);
-        high = high << 1 | u16::from(leds & mask << 1 != 0);
+    for half in [1, 0] {
+        let (half_low, half_high) = shared.with(|registers| {
+            let (halves, _) = registers.shown().columns.as_chunks();
+            half_row_bits(&halves[half], row >= 4, mask)
+        });
+        low = low << 8 | u16::from(half_low);
+        high = high << 8 | u16::from(half_high);
+    }
+    (low, high)
+}
+
+#[cfg_attr(target_arch = "avr", inline(never))]
+#[cfg_attr(not(target_arch = "avr"), inline)]
+fn half_row_bits(columns: &[u16; 8], high_byte: bool, mask: u8) -> (u8, u8) {
+    let (mut low, mut high, mut bit) = (0, 0, 1_u8);
+    for column in columns {
+        let leds = column.to_le_bytes()[usize::from(high_byte)];
+        if leds & mask != 0 {
+            low |= bit;
+        }
+        if leds & mask << 1 != 0 {
+            high |= bit;
+        }
+        bit <<= 1;
     }
     (low, high)
 }

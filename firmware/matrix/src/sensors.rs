@@ -73,29 +73,39 @@ impl Sensors {
             self.codes = code.unsigned_abs();
         }
         let rise = scale(code.wrapping_sub(self.room_code), self.degrees, self.codes);
-        let temperature_c = rise.wrapping_add(self.room_c.into());
-        shared.with(|registers| {
-            if registers.is_measuring() {
-                registers.temperature_c = temperature_c;
-            }
-        });
+        store(
+            shared,
+            Reading::Temperature,
+            rise.wrapping_add(self.room_c.into()),
+        );
     }
 
     /// Stores a reading of a tenth of the supply against 1 V, if the ADC is enabled.
     pub fn store_supply(shared: &mut impl Shared, code: i16) {
-        let supply_mv = scale(code, 10_000, 2048);
-        shared.with(|registers| {
-            if registers.is_measuring() {
-                registers.supply_mv = supply_mv;
-            }
-        });
+        store(shared, Reading::Supply, scale(code, 10_000, 2048));
     }
+}
+
+#[derive(Clone, Copy)]
+enum Reading {
+    Temperature,
+    Supply,
+}
+
+/// Inlined, this would let the compiler put off the division until the bus is waiting.
+#[inline(never)]
+fn store(shared: &mut impl Shared, reading: Reading, value: i16) {
+    shared.with(|registers| match reading {
+        _ if !registers.is_measuring() => {}
+        Reading::Temperature => registers.temperature_c = value,
+        Reading::Supply => registers.supply_mv = value,
+    });
 }
 
 /// `value * times / over`, to the nearest.
 #[inline(never)]
 fn scale(value: i16, times: u16, over: u16) -> i16 {
     let product = i32::from(value) * i32::from(times) + i32::from(over / 2);
-    let [low, high, ..] = divide(product, over.into()).0.to_le_bytes();
+    let [low, high, ..] = divide(product, over.into()).to_le_bytes();
     i16::from_le_bytes([low, high])
 }

@@ -28,31 +28,13 @@ pub(crate) fn rows_between(earlier: u16, later: u16) -> i16 {
     later.wrapping_sub(earlier).cast_signed()
 }
 
-/// The quotient, rounded down, and the remainder, which is never negative.
-///
-/// The compiler's own division would take an eighth of the flash.
+/// The quotient, rounded down, or zero if the divisor is.
 #[inline(never)]
-pub(crate) fn divide(dividend: i32, divisor: u32) -> (i32, u32) {
-    // Dividing the complement and complementing the results rounds a negative number down.
-    let negative = dividend < 0;
-    let mut bits = if negative { !dividend } else { dividend };
-    let mut rest = 0;
-    for _ in 0..32_u8 {
-        rest <<= 1;
-        if bits < 0 {
-            rest |= 1;
-        }
-        bits <<= 1;
-        if rest >= divisor {
-            rest -= divisor;
-            bits |= 1;
-        }
-    }
-    if negative {
-        (!bits, divisor.wrapping_add(!rest))
-    } else {
-        (bits, rest)
-    }
+pub(crate) fn divide(dividend: i32, divisor: u32) -> i32 {
+    // Complements round a negative number down, and spare the image a signed division.
+    let sign = dividend >> 31;
+    let quotient = (dividend ^ sign).cast_unsigned().checked_div(divisor);
+    quotient.map_or(0, |quotient| quotient.cast_signed() ^ sign)
 }
 
 /// The ticks that `trim` adds to `ticks`.
@@ -146,13 +128,11 @@ impl TimeBase {
         // Odd rows make up for an odd microsecond.
         let mut length = period_us / 2 + (period_us & self.row & 1);
 
-        // A step only lengthens, since the firmware cannot serve a much shorter row.
-        let most = if self.stepping {
-            period_us / 4
-        } else {
-            period_us / 256 + 1
-        };
-        let slew = self.owed.min(most.cast_signed()).max(-most.cast_signed());
+        // Only lengthening is ever sudden, since the firmware cannot serve a much shorter row.
+        let gentle = (period_us / 256 + 1).cast_signed();
+        let sudden = (period_us / 4).cast_signed();
+        let most = if self.stepping { sudden } else { gentle };
+        let slew = self.owed.min(most).max(-gentle);
         self.owed -= slew;
         length = length.wrapping_add_signed(slew);
 
@@ -220,7 +200,7 @@ impl TimeBase {
             steered = Steered::InStep;
             if gear != 0 {
                 self.stepping = false;
-                self.owed = self.owed.saturating_add((error_us as i16 / 2) >> gear);
+                self.owed = self.owed.wrapping_add((error_us as i16 / 2) >> gear);
                 return steered;
             }
             // The rows since the mark still ran at the old rate.
@@ -234,18 +214,19 @@ impl TimeBase {
     /// Renumbers the rows so that the chip is less than a row ahead, and waits that out.
     fn step(&mut self, mark: Mark, report: TimeReport, period_us: u16) {
         let behind_us = mark.before_us + i32::from(report.into_row_us);
-        let (rows, ahead_us) = divide(-behind_us, period_us.into());
-        let number = report.row.wrapping_sub((rows as i16).cast_unsigned());
+        let rows = (divide(-behind_us, period_us.into()) as i16).cast_unsigned();
+        // It is under a period, so the low halves are enough to find it.
+        let ahead_us = ((-behind_us) as i16).cast_unsigned();
+        let ahead_us = ahead_us.wrapping_sub(rows.wrapping_mul(period_us));
+        let number = report.row.wrapping_sub(rows);
         self.row = self.row.wrapping_sub(mark.row).wrapping_add(number);
         self.stepping = true;
-        self.owed = self
-            .owed
-            .saturating_add((ahead_us as u16 / 2).cast_signed());
+        self.owed = self.owed.wrapping_add((ahead_us / 2).cast_signed());
     }
 }
 
 /// `error_us / elapsed_us / 4^gear` as a trim, if it is one. The error must be under 2^19.
 fn rate_change(error_us: i32, elapsed_us: u32, gear: u8) -> Option<i16> {
-    let (ratio, _) = divide(error_us << (TRIM_BITS - 8), elapsed_us >> 8);
+    let ratio = divide(error_us << (TRIM_BITS - 8), elapsed_us >> 8);
     Some(i16::try_from(ratio).ok()? >> (2 * gear))
 }

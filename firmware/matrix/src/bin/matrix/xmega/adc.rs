@@ -34,7 +34,7 @@ const STRAP_THRESHOLD: i16 = 256;
 /// Conversions averaged for a reading, after one that is thrown away while the input settles.
 const SAMPLES: u8 = 4;
 
-/// Bit n says whether ADDRn has a pull-up. Call it before interrupts are enabled.
+/// Bit n says whether row n's pin has a pull-up. Call it before interrupts are enabled.
 ///
 /// The pins are measured, since only 11k or less would overcome the pull-down as a logic level.
 pub(super) fn read_straps() -> u8 {

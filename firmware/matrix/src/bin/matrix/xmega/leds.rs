@@ -25,6 +25,7 @@ impl Columns {
     const DARK: Self = Self::lighting(0);
 
     /// Columns 0-5 are PC2-PC7, 6-13 are port D, and 14-15 are PR0-PR1.
+    #[inline(never)]
     const fn lighting(columns: u16) -> Self {
         let levels = columns ^ COLUMNS_OFF;
         let [port_c, port_d] = (levels << 2).to_le_bytes();
