@@ -94,7 +94,6 @@ impl Chip {
     }
 
     /// Begins the next row, unless the scan is stopped.
-    #[inline]
     pub fn next_row(&mut self) -> Option<Row> {
         if !self.registers.is_scanning() {
             return None;
