@@ -4,12 +4,24 @@ use std::collections::HashSet;
 
 use toml::de::{DeTable, Error};
 
+use super::limits;
 use super::reader::{Finding, Problems, Span};
 
 /// The document, unless it is not TOML. What a parser recovers would only breed false errors.
 pub(super) fn parse<'a>(source: &'a str, problems: &Problems) -> Option<DeTable<'a>> {
     // Listing every error takes memory for each, and a long file of them is no layout anyway.
     const WORTH_RECOVERING: usize = 64 << 10;
+    if let Some((at, _)) = source.match_indices(['[', '{', '.']).nth(limits::OPENERS) {
+        problems.error(
+            (at..at + 1).into(),
+            format!(
+                "the layout has more than {} opening brackets and dots",
+                limits::OPENERS
+            ),
+            "check that this is the right file; a [[grid]] describes many tiles in a few lines",
+        );
+        return None;
+    }
     let errors = match DeTable::parse(source) {
         Ok(document) => return Some(document.into_inner()),
         Err(first) if source.len() > WORTH_RECOVERING => vec![first],
@@ -49,6 +61,8 @@ fn remedy(error: &Error, line: &str) -> &'static str {
         "write a backslash as \\\\, or put the text in single quotes"
     } else if message.contains("boolean") {
         "write true or false in lower case, and text in double quotes"
+    } else if line.starts_with("```") {
+        "remove this line: it is the Markdown fence around a copied example"
     } else if line.starts_with("//") || line.starts_with(';') {
         "start a comment with #"
     } else if line.starts_with('[') {

@@ -79,12 +79,18 @@ fn an_endless_file_is_not_read_to_its_end() {
 #[test]
 fn deep_nesting_does_not_overflow_the_stack() {
     for source in [
-        format!("a = {}", "[".repeat(100_000)),
-        format!("a = {}", "{a=".repeat(100_000)),
-        format!("{}a = 1", "a.".repeat(100_000)),
+        format!("a = {}", "[".repeat(60_000)),
+        format!("a = {}", "{a=".repeat(60_000)),
+        format!("{}a = 1", "a.".repeat(60_000)),
     ] {
         assert_refused(&[&source], &["not valid TOML"]);
     }
+}
+
+#[test]
+fn a_heap_of_tiny_tables_is_refused_before_it_is_parsed() {
+    let source = format!("tile = [{}]", "{a=1},".repeat(70_000));
+    assert_refused(&[&source], &["more than 65536"]);
 }
 
 #[test]

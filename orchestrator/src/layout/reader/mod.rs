@@ -11,7 +11,7 @@
 //! ```
 //!
 //! A method of [`Value`] that returns `None` has already told [`Problems`] why.
-#![allow(dead_code, unused_imports)]
+#![allow(dead_code)]
 
 mod problems;
 mod table;
@@ -19,6 +19,6 @@ mod value;
 mod wording;
 
 pub(super) use problems::{Finding, Problems, Span};
-pub(super) use table::{Misspelt, Table};
+pub(super) use table::Table;
 pub(super) use value::Value;
 pub(super) use wording::{closest, counted, did_you_mean, one_of, quoted};

@@ -228,3 +228,34 @@ impl<'a> Value<'a> {
         items.iter().filter_map(table)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read<T>(toml: &str, reader: fn(Value<'_>) -> Option<T>) -> Option<T> {
+        let (problems, inner) = (Problems::default(), DeValue::parse(toml).unwrap());
+        let result = reader(Value::new("key", &inner, &problems));
+        assert_eq!(problems.errors(), usize::from(result.is_none()), "{toml}");
+        result
+    }
+
+    #[test]
+    fn a_duration_needs_a_unit_and_a_length() {
+        let millis = |toml| read(toml, |value| Some(value.duration()?.as_millis()));
+        let good = ["'10s'", "'250ms'", "'1m 30s'", "'1.5 s'", "'2h'"];
+        assert_eq!(
+            good.map(millis),
+            [10_000, 250, 90_000, 1500, 7_200_000].map(Some)
+        );
+        let bad = ["10", "'10'", "'0s'", "'-1s'", "'01:30:00'", "'soon'"];
+        assert_eq!(bad.map(millis), [None; 6]);
+    }
+
+    #[test]
+    fn a_number_is_finite_and_in_range() {
+        let number = |toml| read(toml, |value| value.number(0.0..=20.0));
+        assert_eq!(["2", "1_0.5"].map(number), [Some(2.0), Some(10.5)]);
+        assert_eq!(["21", "nan", "inf", "'2'"].map(number), [None; 4]);
+    }
+}
