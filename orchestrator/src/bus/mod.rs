@@ -1,9 +1,12 @@
 //! Buses as the engine sees them, whether real or simulated.
 
+mod linux;
+
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use self::linux::{Adapter, AdapterKind, Linux};
 use crate::address::ChipAddress;
 use crate::time::Clock;
 
