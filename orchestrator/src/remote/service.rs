@@ -1,0 +1,39 @@
+//! A running sign, as its clients see it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::canvas::{Canvas, Size};
+use crate::command::Command;
+use crate::engine::CommandError;
+use crate::status::Status;
+
+/// What is served. Only [`Service::command`] may take long.
+pub trait Service: Send + Sync {
+    /// What does not change from one moment to the next.
+    fn about(&self) -> About;
+
+    /// The sign's health.
+    fn status(&self) -> Status;
+
+    /// The LEDs at this instant, blink resolved.
+    fn picture(&self) -> Canvas;
+
+    /// Carries out a command.
+    fn command(&self, command: Command) -> Result<(), CommandError>;
+
+    /// Shows live pixels.
+    fn show_frame(&self, frame: Canvas) -> Result<(), CommandError>;
+}
+
+/// Which sign this is.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct About {
+    /// Its layout's file name, without the extension.
+    pub name: String,
+    /// The version of the program that runs it.
+    pub version: String,
+    /// Whether its chips are simulated.
+    pub simulated: bool,
+    /// The size that live frames must have.
+    pub canvas: Size,
+}

@@ -1,0 +1,146 @@
+//! The other end of the socket.
+
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+use tokio::io::{AsyncWriteExt, BufReader};
+use tokio::net::UnixStream;
+use tokio::time::timeout;
+
+use super::lines::{Allowance, Line};
+use super::message::{Reply, Request, to_line};
+use crate::canvas::Canvas;
+use crate::command::Command;
+use crate::remote::About;
+use crate::status::Status;
+
+/// How long an answer may take.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// The same for a command: a small Pi is slow to decode a large picture.
+const COMMAND_PATIENCE: Duration = Duration::from_secs(60);
+
+/// Why a request came to nothing.
+#[derive(Debug, thiserror::Error)]
+pub enum ClientError {
+    /// The sign said no, and why. The reason may quote users' text.
+    #[error("{0}")]
+    Refused(String),
+    /// The connection ended.
+    #[error("the sign hung up")]
+    HungUp,
+    /// Nothing came back in time.
+    #[error("the sign does not answer")]
+    Silent,
+    /// What came back is not this protocol.
+    #[error("the answer is not one that this version of tilesign understands")]
+    Garbled,
+}
+
+/// A connection to a running sign.
+#[derive(Debug)]
+pub struct Client {
+    stream: BufReader<UnixStream>,
+    allowance: Allowance,
+}
+
+impl Client {
+    /// Connects to the socket at `path`.
+    pub async fn connect(path: &Path) -> io::Result<Self> {
+        Ok(Self {
+            stream: BufReader::new(UnixStream::connect(path).await?),
+            allowance: Allowance::default(),
+        })
+    }
+
+    /// Which sign it is.
+    pub async fn about(&mut self) -> Result<About, ClientError> {
+        match self.ask(Request::About, PATIENCE).await? {
+            Reply::About(about) => Ok(about),
+            _ => Err(ClientError::Garbled),
+        }
+    }
+
+    /// The sign's health.
+    pub async fn status(&mut self) -> Result<Status, ClientError> {
+        match self.ask(Request::Status, PATIENCE).await? {
+            Reply::Status(status) => Ok(status),
+            _ => Err(ClientError::Garbled),
+        }
+    }
+
+    /// Returns once the sign has taken the command.
+    pub async fn command(&mut self, command: Command) -> Result<(), ClientError> {
+        self.order(Request::Command(Box::new(command))).await
+    }
+
+    /// Shows live pixels.
+    pub async fn show_frame(&mut self, frame: &Canvas) -> Result<(), ClientError> {
+        self.order(Request::Frame(frame.into())).await
+    }
+
+    /// Gives the connection over to updates.
+    pub async fn watch(mut self) -> Watcher {
+        self.send(Request::Watch).await;
+        Watcher(self)
+    }
+
+    async fn order(&mut self, request: Request) -> Result<(), ClientError> {
+        match self.ask(request, COMMAND_PATIENCE).await? {
+            Reply::Done => Ok(()),
+            _ => Err(ClientError::Garbled),
+        }
+    }
+
+    async fn ask(&mut self, request: Request, patience: Duration) -> Result<Reply, ClientError> {
+        let exchange = async {
+            self.send(request).await;
+            self.receive().await
+        };
+        let reply = timeout(patience, exchange).await;
+        reply.unwrap_or(Err(ClientError::Silent))
+    }
+
+    /// A sign that hangs up says why first, so a failure here is left for the next read to explain.
+    async fn send(&mut self, request: Request) {
+        let _ = self.stream.write_all(&to_line(&request)).await;
+    }
+
+    async fn receive(&mut self) -> Result<Reply, ClientError> {
+        let line = Line::read(&mut self.stream, &self.allowance).await;
+        match serde_json::from_slice(&line.map_err(|_| ClientError::HungUp)?.bytes) {
+            Ok(Reply::Refused(reason)) => Err(ClientError::Refused(reason)),
+            Ok(reply) => Ok(reply),
+            Err(error) if error.is_eof() => Err(ClientError::HungUp),
+            Err(_) => Err(ClientError::Garbled),
+        }
+    }
+}
+
+/// A connection over which a sign keeps sending its status and its picture.
+#[derive(Debug)]
+pub struct Watcher(Client);
+
+/// News from a sign.
+#[derive(Debug)]
+pub enum Update {
+    /// Its health, every [`STATUS_PERIOD`](super::STATUS_PERIOD).
+    Status(Status),
+    /// Its LEDs, when they have changed.
+    Picture(Canvas),
+}
+
+impl Watcher {
+    /// Waits for the next update. After an error there are no more.
+    pub async fn next(&mut self) -> Result<Update, ClientError> {
+        let reply = timeout(PATIENCE, self.0.receive()).await;
+        match reply.unwrap_or(Err(ClientError::Silent))? {
+            Reply::Status(status) => Ok(Update::Status(status)),
+            Reply::Picture(pixels) => pixels
+                .try_into()
+                .map(Update::Picture)
+                .map_err(|_| ClientError::Garbled),
+            _ => Err(ClientError::Garbled),
+        }
+    }
+}

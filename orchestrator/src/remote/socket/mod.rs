@@ -1,0 +1,19 @@
+//! The control socket: a line of JSON each way, over a Unix socket.
+//!
+//! `docs/control-socket.md` gives the messages and the limits.
+
+mod client;
+mod connection;
+mod limits;
+mod lines;
+mod listener;
+mod message;
+mod sampler;
+mod server;
+#[cfg(test)]
+mod tests;
+
+pub use client::{Client, ClientError, Update, Watcher};
+pub use limits::{PICTURE_PERIOD, STATUS_PERIOD};
+pub use listener::{BindError, Listener};
+pub use server::serve;
