@@ -1,0 +1,163 @@
+//! `tilesign check`
+
+mod map;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde::Serialize;
+use tilesign_orchestrator::layout::{BusReport, Layout, Problem, Report, Severity, TileReport};
+
+use crate::failure::{Outcome, illustrate};
+use crate::output::{counted, frequency, print, print_json, printable, table};
+use crate::settings::Settings;
+
+/// How wide the map may be in a file or a pipe.
+const WIDEST_MAP: usize = 400;
+
+#[derive(Debug, Args)]
+pub(super) struct Check {
+    /// The layout file [default: the `layout` setting]
+    layout: Option<PathBuf>,
+    /// Print the result, or the errors, as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Verdict<'a, T> {
+    valid: bool,
+    errors: Vec<&'a Problem>,
+    #[serde(flatten)]
+    rest: T,
+}
+
+#[derive(Serialize)]
+struct Warnings<'a> {
+    warnings: Vec<&'a Problem>,
+}
+
+impl Check {
+    pub(super) fn execute(self, settings: &Settings) -> Outcome {
+        let path = settings.layout(self.layout)?;
+        let loaded = Layout::load(&path);
+        if let (Err(error), true) = (&loaded, self.json) {
+            let problems = error.problems().iter();
+            let (errors, warnings) =
+                problems.partition(|problem| problem.severity == Severity::Error);
+            print_json(&Verdict {
+                valid: false,
+                errors,
+                rest: Warnings { warnings },
+            })?;
+        }
+        let report = Report::of(&loaded?);
+        if self.json {
+            return print_json(&Verdict {
+                valid: true,
+                errors: Vec::new(),
+                rest: report,
+            });
+        }
+
+        print(
+            &[
+                wall(&report),
+                tiles(&report.tiles),
+                buses(&report.buses),
+                String::new(),
+            ]
+            .join("\n"),
+        )?;
+        for warning in &report.warnings {
+            let _ = writeln!(io::stderr(), "{}", illustrate(warning));
+        }
+        print(&summary(&path, &report))
+    }
+}
+
+fn wall(report: &Report) -> String {
+    let terminal = rustix::termios::tcgetwinsize(io::stdout()).ok();
+    let columns = terminal
+        .map(|size| usize::from(size.ws_col))
+        .filter(|&columns| columns > 0);
+    match map::draw(&report.tiles, columns.unwrap_or(WIDEST_MAP)) {
+        Ok(map) => format!("Seen from the front; an arrow points to its tile's top edge.\n{map}"),
+        Err(needed) => format!("The map is left out: it is {needed} columns wide.\n"),
+    }
+}
+
+fn tiles(tiles: &[TileReport]) -> String {
+    let row = |(tile, number): (&TileReport, usize)| {
+        let mounting = [
+            (tile.rotate != 0).then(|| format!("turned {}", tile.rotate)),
+            tile.mirror.then(|| "mirrored".into()),
+        ];
+        // A tile that the layout does not name is named by its route.
+        let route = format!("{}/{}", tile.bus, tile.route);
+        let name = if tile.name == route { "" } else { &tile.name };
+        [
+            number.to_string(),
+            route,
+            name.into(),
+            tile.board.clone(),
+            format!("{},{}", tile.area.origin.x, tile.area.origin.y),
+            mounting
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join(", "),
+            tile.pullups.as_deref().map(pullups).unwrap_or_default(),
+        ]
+    };
+    let headings = [">#", "ROUTE", "NAME", "BOARD", "AT", "MOUNTED", "PULL-UPS"];
+    table(headings, tiles.iter().zip(1..).map(row))
+}
+
+fn pullups(pins: &[u8]) -> String {
+    if pins.is_empty() {
+        return "none".into();
+    }
+    let names: Vec<_> = pins.iter().map(|pin| format!("ADDR{pin}")).collect();
+    names.join(" ")
+}
+
+fn buses(buses: &[BusReport]) -> String {
+    let row = |bus: &BusReport| {
+        let segments = bus.segments.iter().map(|segment| segment.tiles.to_string());
+        [
+            bus.name.clone(),
+            bus.device.clone(),
+            frequency(bus.clock_hz),
+            segments.collect::<Vec<_>>().join("+"),
+            format!("{:.1} ms", bus.full_frame_ms),
+            format!("{:.1}", bus.fps),
+            bus.group_address
+                .map(|address| address.to_string())
+                .unwrap_or_default(),
+        ]
+    };
+    let headings = [
+        "BUS",
+        "DEVICE",
+        ">CLOCK",
+        ">TILES",
+        ">FULL FRAME",
+        ">FPS",
+        "GROUP",
+    ];
+    table(headings, buses.iter().map(row))
+        + "FPS is the most that the wire allows when every LED changes; less change goes faster.\n"
+}
+
+fn summary(path: &Path, report: &Report) -> String {
+    format!(
+        "{} is valid: {} LEDs, {} on {}, {}\n",
+        printable(&path.to_string_lossy()),
+        report.canvas,
+        counted(report.tiles.len(), "tile", "tiles"),
+        counted(report.buses.len(), "bus", "buses"),
+        counted(report.warnings.len(), "warning", "warnings"),
+    )
+}

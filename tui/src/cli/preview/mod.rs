@@ -1,0 +1,83 @@
+//! `tilesign preview`
+
+mod file;
+mod lamps;
+mod rehearsal;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, value_parser};
+use tilesign_orchestrator::content::{BadWord, Period};
+use tilesign_orchestrator::layout::Layout;
+
+use self::file::Format;
+use self::lamps::Lamps;
+use self::rehearsal::{Date, Rehearsal};
+use crate::failure::{Failure, Outcome};
+use crate::settings::Settings;
+
+const LONGEST_GIF: Duration = Duration::from_secs(600);
+
+#[derive(Debug, Args)]
+pub(super) struct Preview {
+    /// The layout file [default: the `layout` setting]
+    layout: Option<PathBuf>,
+    /// The file to write, ending in .png or .gif
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// How long after the playlist's start
+    #[arg(long, value_name = "TIME", default_value = "0s", value_parser = offset)]
+    at: Duration,
+    /// Pixels across each LED; at 1, black is off [default: up to 8, to suit the sign's size]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=64))]
+    scale: Option<u16>,
+    /// When the playlist starts, for clocks and schedules: "2027-01-31 17:30" [default: now]
+    #[arg(long, value_name = "WHEN")]
+    date: Option<Date>,
+    /// What {NAME} stands for; may be given again
+    #[arg(long = "value", value_name = "NAME=VALUE", value_parser = assignment)]
+    values: Vec<(String, String)>,
+    /// How long a GIF plays
+    #[arg(long, value_name = "TIME", default_value = "5s")]
+    duration: Period,
+    /// A GIF's frames a second, up to 50
+    #[arg(long, value_name = "N", default_value_t = 25, value_parser = value_parser!(u32).range(1..=50))]
+    fps: u32,
+}
+
+/// A period, or zero.
+fn offset(word: &str) -> Result<Duration, BadWord> {
+    if word.trim_end_matches(['h', 'm', 's']).parse() == Ok(0.0) {
+        return Ok(Duration::ZERO);
+    }
+    word.parse().map(Period::get)
+}
+
+fn assignment(word: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = word.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.into(), value.into()))
+}
+
+impl Preview {
+    pub(super) fn execute(self, settings: &Settings) -> Outcome {
+        let format = Format::of(&self.output)?;
+        if self.duration.get() > LONGEST_GIF {
+            return Err(Failure::new(
+                format!("a GIF of {} is too long", self.duration),
+                format!("give --duration at most {}", Period::from(LONGEST_GIF)),
+            ));
+        }
+        let layout = Layout::load(settings.layout(self.layout)?)?;
+        let lamps = Lamps::new(&layout, self.scale)?;
+        let mut rehearsal = Rehearsal::new(&layout, self.date, self.values)?;
+
+        file::write(&self.output, |file| match format {
+            Format::Png => file::png(file, &lamps.draw(&rehearsal.leds(self.at))),
+            Format::Gif => {
+                let leds = |time| rehearsal.leds(self.at + time);
+                file::gif(file, &lamps, leds, self.duration.get(), self.fps)
+            }
+        })
+    }
+}

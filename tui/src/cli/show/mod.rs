@@ -1,0 +1,116 @@
+//! `tilesign show`
+
+mod frames;
+mod style;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+use tilesign_orchestrator::command::Command;
+use tilesign_orchestrator::content::{Cue, Period, PictureData, SceneSpec};
+
+use self::frames::Frames;
+use self::style::Style;
+use super::send;
+use crate::failure::{Failure, Outcome};
+use crate::settings::Settings;
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Show {
+    /// Show text
+    Text {
+        /// The words, with [red]tags[/] and {values}
+        #[arg(allow_hyphen_values = true, verbatim_doc_comment)]
+        text: String,
+        /// A picture to put at their left
+        #[arg(long, value_name = "FILE")]
+        image: Option<PathBuf>,
+        #[command(flatten)]
+        message: Message,
+    },
+    /// Show a PNG, JPEG, BMP or animated GIF
+    Image {
+        /// The picture, or - for standard input
+        file: PathBuf,
+        /// Words to put at its right
+        #[arg(long, allow_hyphen_values = true)]
+        text: Option<String>,
+        #[command(flatten)]
+        message: Message,
+    },
+    /// End all messages and go back to the layout's playlist
+    Playlist,
+    /// Show raw RGB24 frames of the canvas's size from standard input, as ffmpeg writes them
+    Frames(Frames),
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Message {
+    /// Give way after this long, such as 30s [default: at `show playlist`]
+    #[arg(long = "for", alias = "duration", value_name = "TIME")]
+    duration: Option<Period>,
+    /// From 0 to 255; the highest shows, and among equals the newest
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    priority: u8,
+    #[command(flatten)]
+    style: Style,
+}
+
+impl Show {
+    pub(super) async fn execute(self, settings: &Settings) -> Outcome {
+        let cue = match self {
+            Self::Text {
+                text,
+                image,
+                message,
+            } => message.cue(Some(text), image.as_deref())?,
+            Self::Image {
+                file,
+                text,
+                message,
+            } => message.cue(text, Some(&file))?,
+            Self::Playlist => Cue::Playlist,
+            Self::Frames(frames) => return frames.execute(settings).await,
+        };
+        send(Command::Show(cue), settings).await
+    }
+}
+
+impl Message {
+    fn cue(self, text: Option<String>, picture: Option<&Path>) -> Outcome<Cue> {
+        Ok(Cue::Message {
+            scene: SceneSpec {
+                text,
+                image: picture.map(read_picture).transpose()?,
+                ..self.style.into()
+            },
+            duration: self.duration,
+            priority: self.priority,
+        })
+    }
+}
+
+/// The client reads the file, with its own rights: a sign opens no file on anybody's word.
+fn read_picture(path: &Path) -> Outcome<PictureData> {
+    let mut bytes = Vec::new();
+    let limit = PictureData::MAX_BYTES as u64 + 1;
+    let read = if path == Path::new("-") {
+        io::stdin().take(limit).read_to_end(&mut bytes)
+    } else {
+        File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
+    };
+    let path = path.display();
+    match read {
+        Err(error) => Err(Failure::new(
+            format!("cannot read {path}: {error}"),
+            "name a PNG, JPEG, BMP or GIF file",
+        )),
+        Ok(length) if length > PictureData::MAX_BYTES => Err(Failure::new(
+            format!("{path} is larger than {} MiB", PictureData::MAX_BYTES >> 20),
+            "scale it down to about the size of the sign",
+        )),
+        Ok(_) => Ok(bytes.into()),
+    }
+}

@@ -1,0 +1,142 @@
+//! `tilesign status`
+
+use std::collections::BTreeMap;
+
+use clap::Args;
+use jiff::SignedDuration;
+use jiff::tz::TimeZone;
+use serde::Serialize;
+use tilesign_orchestrator::remote::About;
+use tilesign_orchestrator::status::{self, BusStatus, Event, Severity, TileStatus};
+
+use crate::failure::Outcome;
+use crate::output::{counted, frequency, print, print_json, printable, table};
+use crate::rendezvous::Contact;
+use crate::settings::Settings;
+
+const EVENTS_SHOWN: usize = 5;
+
+#[derive(Debug, Args)]
+pub(super) struct Status {
+    /// Print everything, as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    name: &'a str,
+    simulated: bool,
+    #[serde(flatten)]
+    status: &'a status::Status,
+}
+
+impl Status {
+    pub(super) async fn execute(self, settings: &Settings) -> Outcome {
+        let mut sign = Contact::find(settings).await?;
+        let answers = async { Ok((sign.client.about().await?, sign.client.status().await?)) };
+        let (about, status) = answers.await.map_err(|error| sign.failure(error))?;
+        if self.json {
+            return print_json(&Json {
+                name: &about.name,
+                simulated: about.simulated,
+                status: &status,
+            });
+        }
+        // The summary comes last, where a long table does not push it off the screen.
+        let mut parts = vec![tiles(&status.tiles), buses(&status.buses)];
+        parts.extend(events(&status.events));
+        parts.push(summary(&about, &status));
+        print(&parts.join("\n"))
+    }
+}
+
+fn summary(about: &About, status: &status::Status) -> String {
+    let mut counts = BTreeMap::<_, usize>::new();
+    for tile in &status.tiles {
+        *counts.entry(tile.state).or_default() += 1;
+    }
+    let counts = counts
+        .iter()
+        .map(|(state, count)| format!("{count} {state}"));
+    let uptime = SignedDuration::from_secs(status.uptime_s.try_into().unwrap_or(i64::MAX));
+    format!(
+        "{}{}: {} LEDs, up {uptime:#}\n{}: {}\nscan {} us, blink {} ms, brightness {}, sync {}\nshowing {}\n",
+        printable(&about.name),
+        if about.simulated { " (simulated)" } else { "" },
+        status.canvas,
+        counted(status.tiles.len(), "tile", "tiles"),
+        counts.collect::<Vec<_>>().join(", "),
+        status.scan_us,
+        status.blink_ms,
+        status.brightness,
+        if status.sync { "on" } else { "off" },
+        printable(&status.showing),
+    )
+}
+
+fn tiles(tiles: &[TileStatus]) -> String {
+    let or_dash = |value: Option<String>| value.unwrap_or_else(|| "-".into());
+    let row = |tile: &TileStatus| {
+        [
+            tile.name.clone(),
+            tile.state.to_string(),
+            or_dash(tile.temperature_c.map(|reading| reading.to_string())),
+            or_dash(tile.supply_mv.map(|reading| reading.to_string())),
+            or_dash(tile.phase_error_us.map(|error| format!("{error:+} us"))),
+            tile.errors.to_string(),
+            notes(tile),
+        ]
+    };
+    let headings = [
+        "TILE", "STATE", ">TEMP", ">SUPPLY", ">PHASE", ">ERRORS", "NOTES",
+    ];
+    table(headings, tiles.iter().map(row))
+}
+
+fn notes(tile: &TileStatus) -> String {
+    let notes = [
+        tile.stale.then_some("stale readings"),
+        (!tile.scan).then_some("scan off"),
+        (!tile.adc).then_some("ADC off"),
+        tile.last_error.as_deref(),
+    ];
+    notes.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn buses(buses: &[BusStatus]) -> String {
+    let row = |bus: &BusStatus| {
+        [
+            bus.name.clone(),
+            bus.device.clone(),
+            frequency(bus.clock_hz),
+            bus.state.to_string(),
+            format!("{:.1}", bus.fps),
+            format!("{:.0} %", bus.load * 100.0),
+            bus.errors.to_string(),
+        ]
+    };
+    let headings = [
+        "BUS", "DEVICE", ">CLOCK", "STATE", ">FPS", ">LOAD", ">ERRORS",
+    ];
+    table(headings, buses.iter().map(row))
+}
+
+fn events(events: &[Event]) -> Option<String> {
+    let zone = TimeZone::system();
+    let row = |event: &Event| {
+        let severity = match event.severity {
+            Severity::Info => "info",
+            Severity::Warning => "warning",
+            Severity::Error => "error",
+        };
+        let time = zone.to_datetime(event.time);
+        [
+            time.strftime("%F %T").to_string(),
+            severity.into(),
+            event.message.clone(),
+        ]
+    };
+    let latest = events.rchunks(EVENTS_SHOWN).next()?;
+    Some(table(["TIME", "LEVEL", "EVENT"], latest.iter().map(row)))
+}

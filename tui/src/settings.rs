@@ -1,0 +1,189 @@
+//! Settings of the process, as opposed to those of the sign, which its layout holds.
+//!
+//! Each layer overrides the one before: defaults, files, `TILESIGN_*` variables, flags.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use clap::{Args, ValueEnum};
+use config::{Config, ConfigError, Environment, File, FileFormat};
+use serde::{Deserialize, Serialize};
+use tracing::level_filters::LevelFilter;
+
+use crate::failure::{Failure, Outcome};
+
+const SYSTEM_FILE: &str = "/etc/tilesign/settings.toml";
+/// No other variable is looked at, so a stray one does no harm.
+const VARIABLES: [&str; 3] = ["TILESIGN_LAYOUT", "TILESIGN_SOCKET", "TILESIGN_LOG"];
+const KEYS: &str = "the keys are layout, socket and log (off, error, warn, info, debug or trace)";
+
+/// The flags that every command takes.
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Settings")]
+pub(crate) struct Flags {
+    /// The sign's control socket [default: found by itself]
+    #[arg(long, global = true, value_name = "PATH")]
+    socket: Option<PathBuf>,
+    /// A settings file to read in place of the usual ones
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// How much to log: off, error, warn, info, debug or trace [default: info]
+    #[arg(long, global = true, value_name = "LEVEL", hide_possible_values = true)]
+    log: Option<LogLevel>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+enum LogLevel {
+    Off,
+    Error,
+    Warn,
+    #[default]
+    Info,
+    Debug,
+    Trace,
+}
+
+/// One layer, or all of them merged.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Settings {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    layout: Option<PathBuf>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    socket: Option<PathBuf>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    log: Option<LogLevel>,
+}
+
+impl Settings {
+    pub(crate) fn load(flags: Flags) -> Outcome<Self> {
+        let named = flags.config.or_else(|| path_from("TILESIGN_CONFIG"));
+        let mut layers = match named {
+            Some(path) => vec![Self::from_file(&path, &[])?],
+            None => usual_files()
+                // The system's file may hold secrets, and so be closed to those who only steer.
+                .map(|path| {
+                    Self::from_file(
+                        &path,
+                        &[
+                            ErrorKind::NotFound,
+                            ErrorKind::NotADirectory,
+                            ErrorKind::PermissionDenied,
+                        ],
+                    )
+                })
+                .collect::<Outcome<_>>()?,
+        };
+        for variable in VARIABLES {
+            layers.push(Self::from_variable(variable)?);
+        }
+        let merged = Self::merge(&layers).map_err(|error| Failure::new(error, KEYS))?;
+        // Not through `config`, which cannot hold a path that is not UTF-8.
+        Ok(Self {
+            socket: flags.socket.or(merged.socket),
+            log: flags.log.or(merged.log),
+            ..merged
+        })
+    }
+
+    /// The layout named on the command line, or else the default one.
+    pub(crate) fn layout(&self, named: Option<PathBuf>) -> Outcome<PathBuf> {
+        named.or_else(|| self.layout.clone()).ok_or_else(|| {
+            Failure::new(
+                "no layout was named",
+                "name a layout file, or set TILESIGN_LAYOUT; `tilesign demo` needs none",
+            )
+        })
+    }
+
+    pub(crate) fn socket(&self) -> Option<&Path> {
+        self.socket.as_deref()
+    }
+
+    pub(crate) fn log_level(&self) -> LevelFilter {
+        match self.log.unwrap_or_default() {
+            LogLevel::Off => LevelFilter::OFF,
+            LogLevel::Error => LevelFilter::ERROR,
+            LogLevel::Warn => LevelFilter::WARN,
+            LogLevel::Info => LevelFilter::INFO,
+            LogLevel::Debug => LevelFilter::DEBUG,
+            LogLevel::Trace => LevelFilter::TRACE,
+        }
+    }
+
+    fn merge(layers: &[Self]) -> Result<Self, ConfigError> {
+        let mut merged = Config::builder();
+        for layer in layers {
+            merged = merged.add_source(Config::try_from(layer)?);
+        }
+        merged.build()?.try_deserialize()
+    }
+
+    fn from_source(
+        source: impl config::Source + Send + Sync + 'static,
+    ) -> Result<Self, ConfigError> {
+        Config::builder()
+            .add_source(source)
+            .build()?
+            .try_deserialize()
+    }
+
+    /// A file that cannot be read for a reason in `excused` counts as empty.
+    fn from_file(path: &Path, excused: &[ErrorKind]) -> Outcome<Self> {
+        let text = match fs::read_to_string(path) {
+            Ok(text) => text,
+            Err(error) if excused.contains(&error.kind()) => return Ok(Self::default()),
+            Err(error) => {
+                return Err(Failure::new(
+                    format!("cannot read the settings in {}: {error}", path.display()),
+                    "name a TOML file with --config or TILESIGN_CONFIG",
+                ));
+            }
+        };
+        let layer =
+            Self::from_source(File::from_str(&text, FileFormat::Toml)).map_err(|error| {
+                // A syntax error draws its line, between its place and its reason.
+                let error = error.to_string();
+                let words: Vec<_> = error.lines().filter(|line| !line.contains(" |")).collect();
+                Failure::new(format!("{}: {}", path.display(), words.join(": ")), KEYS)
+            })?;
+        let beside_file = |relative: PathBuf| path.parent().unwrap_or(path).join(relative);
+        Ok(Self {
+            layout: layer.layout.map(beside_file),
+            socket: layer.socket.map(beside_file),
+            ..layer
+        })
+    }
+
+    fn from_variable(name: &str) -> Outcome<Self> {
+        let refuse = |reason: String| {
+            Failure::new(
+                format!("{name}: {reason}"),
+                format!("change or unset it; {KEYS}"),
+            )
+        };
+        let value = match env::var(name) {
+            Ok(value) => value,
+            Err(env::VarError::NotPresent) => return Ok(Self::default()),
+            Err(error) => return Err(refuse(error.to_string())),
+        };
+        let variable = Environment::with_prefix("TILESIGN")
+            .ignore_empty(true)
+            .source(Some([(name.to_owned(), value)].into()));
+        Self::from_source(variable).map_err(|error| refuse(error.to_string()))
+    }
+}
+
+fn usual_files() -> impl Iterator<Item = PathBuf> {
+    let own = path_from("XDG_CONFIG_HOME").or_else(|| Some(path_from("HOME")?.join(".config")));
+    let own = own.map(|directory| directory.join("tilesign/settings.toml"));
+    std::iter::once(SYSTEM_FILE.into()).chain(own)
+}
+
+/// The path in a variable, unless it is unset or empty.
+pub(crate) fn path_from(variable: &str) -> Option<PathBuf> {
+    let value = env::var_os(variable).filter(|value| !value.is_empty());
+    value.map(PathBuf::from)
+}

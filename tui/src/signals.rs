@@ -1,0 +1,42 @@
+//! The signals that mean something to a program that stays running.
+
+use tokio::signal::unix::{Signal, SignalKind, signal};
+
+use crate::failure::{Failure, Outcome};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notice {
+    /// SIGTERM, SIGINT or SIGQUIT.
+    Stop,
+    /// SIGHUP: the terminal may have gone.
+    HangUp,
+}
+
+/// Once this exists, none of these signals ends the process by itself.
+pub(crate) struct Signals {
+    terminate: Signal,
+    interrupt: Signal,
+    quit: Signal,
+    hang_up: Signal,
+}
+
+impl Signals {
+    pub(crate) fn catch() -> Outcome<Self> {
+        let catch = |kind| signal(kind).map_err(Failure::exhausted);
+        Ok(Self {
+            terminate: catch(SignalKind::terminate())?,
+            interrupt: catch(SignalKind::interrupt())?,
+            quit: catch(SignalKind::quit())?,
+            hang_up: catch(SignalKind::hangup())?,
+        })
+    }
+
+    pub(crate) async fn next(&mut self) -> Notice {
+        tokio::select! {
+            _ = self.terminate.recv() => Notice::Stop,
+            _ = self.interrupt.recv() => Notice::Stop,
+            _ = self.quit.recv() => Notice::Stop,
+            _ = self.hang_up.recv() => Notice::HangUp,
+        }
+    }
+}
