@@ -1,0 +1,141 @@
+//! Ports A, C, D and R, and the voltages on port A.
+
+use std::time::Duration;
+
+use super::Board;
+use super::register::{Refusal, only};
+use crate::leds::{Active, Lines};
+
+pub(super) const DIR: u16 = 0x00;
+pub(super) const OUT: u16 = 0x04;
+pub(super) const IN: u16 = 0x08;
+const PIN0CTRL: u16 = 0x10;
+const PIN7CTRL: u16 = 0x17;
+
+const PULL: u8 = 0x18;
+const PULL_DOWN: u8 = 0x10;
+const PULL_UP: u8 = 0x18;
+const INVERTED: u8 = 0x40;
+const INPUT_DISABLED: u8 = 0x07;
+
+/// In the order of the virtual ports.
+pub(super) const A: usize = 0;
+pub(super) const C: usize = 1;
+pub(super) const D: usize = 2;
+pub(super) const R: usize = 3;
+
+#[derive(Clone, Copy, Default)]
+struct Port {
+    dir: u8,
+    out: u8,
+    inverted: u8,
+    controls: [u8; 8],
+}
+
+impl Port {
+    /// The pins that are driven to this level.
+    fn driven(self, level: Active) -> u8 {
+        let high = self.out ^ self.inverted;
+        self.dir & if level == Active::High { high } else { !high }
+    }
+}
+
+pub(super) struct Ports {
+    ports: [Port; 4],
+    /// The voltages of port A when its circuit last changed, and when that was.
+    settled: ([f64; 8], Duration),
+}
+
+impl Ports {
+    /// The pins begin charged, which is the worst case for reading straps.
+    pub(super) fn new(board: &Board) -> Self {
+        Self {
+            ports: [Port::default(); 4],
+            settled: ([board.supply_volts; 8], Duration::ZERO),
+        }
+    }
+
+    pub(super) fn reset(&mut self, board: &Board, now: Duration) {
+        self.settle(board, now);
+        self.ports = [Port::default(); 4];
+    }
+
+    /// A row that is not driven off counts as on, since a strap or a charged gate may hold it so.
+    pub(super) fn lines(&self, board: &Board) -> Lines {
+        let rows = self.ports[A];
+        let columns = |port: usize| u16::from(self.ports[port].driven(board.columns));
+        Lines {
+            rows: rows.driven(board.rows) | !rows.dir,
+            columns: columns(C) >> 2 | columns(D) << 6 | columns(R) << 14,
+        }
+    }
+
+    /// The voltage on a pin of port A.
+    pub(super) fn volts(&self, pin: usize, board: &Board, now: Duration) -> f64 {
+        let port = self.ports[A];
+        if port.dir >> pin & 1 == 1 {
+            return f64::from(port.driven(Active::High) >> pin & 1) * board.supply_volts;
+        }
+        let pulled_to = match port.controls[pin] & PULL {
+            PULL_DOWN => Some(0.0),
+            PULL_UP => Some(board.supply_volts),
+            _ => None,
+        };
+        let drift = board.drift(pin, pulled_to);
+        let elapsed = now.saturating_sub(self.settled.1).as_secs_f64();
+        drift.volts + (self.settled.0[pin] - drift.volts) * (-elapsed / drift.seconds).exp()
+    }
+
+    pub(super) fn read(
+        &self,
+        (index, offset): (usize, u16),
+        board: &Board,
+        now: Duration,
+    ) -> Result<u8, Refusal> {
+        let port = self.ports[index];
+        Ok(match offset {
+            DIR..OUT => port.dir,
+            OUT..IN => port.out,
+            IN if index == A => {
+                let is_high = |pin| self.volts(pin, board, now) > 0.45 * board.supply_volts;
+                let levels = (0..8).map(|pin| u8::from(is_high(pin)) << pin);
+                levels.sum::<u8>() ^ port.inverted
+            }
+            PIN0CTRL..=PIN7CTRL => port.controls[usize::from(offset - PIN0CTRL)],
+            _ => return Err(Refusal::Unmodelled),
+        })
+    }
+
+    pub(super) fn write(
+        &mut self,
+        (index, offset): (usize, u16),
+        value: u8,
+        board: &Board,
+        now: Duration,
+    ) -> Result<(), Refusal> {
+        if index == A && !(OUT..IN).contains(&offset) {
+            self.settle(board, now);
+        }
+        // DIR and OUT are each followed by registers that set, clear and toggle their bits.
+        let changed = |old: u8| [value, old | value, old & !value, old ^ value];
+        let port = &mut self.ports[index];
+        match offset {
+            DIR..OUT => port.dir = changed(port.dir)[usize::from(offset - DIR)],
+            OUT..IN => port.out = changed(port.out)[usize::from(offset - OUT)],
+            PIN0CTRL..=PIN7CTRL if matches!(value & PULL, 0 | PULL_DOWN | PULL_UP) => {
+                let pin = usize::from(offset - PIN0CTRL);
+                port.controls[pin] = only(value, PULL | INVERTED | INPUT_DISABLED)?;
+                port.inverted = port.inverted & !(1 << pin) | u8::from(value >= INVERTED) << pin;
+            }
+            _ => return Err(Refusal::Unmodelled),
+        }
+        if index == C && port.dir & 0b11 != 0 {
+            return Err(Refusal::Misuse("SDA or SCL is made an output"));
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, board: &Board, now: Duration) {
+        self.settled = (std::array::from_fn(|pin| self.volts(pin, board, now)), now);
+    }
+}

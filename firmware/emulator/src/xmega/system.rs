@@ -1,0 +1,180 @@
+//! Everything around the processor, and the events that pass between its parts.
+
+use std::time::Duration;
+
+use super::adc::Adc;
+use super::clock::Clock;
+use super::pmic::{Pmic, Request};
+use super::ports::Ports;
+use super::timer::Timer;
+use super::twi::Twi;
+use super::watchdog::Watchdog;
+use super::{Board, Power, Reset};
+use crate::Image;
+use crate::i2c::Wires;
+use crate::leds::Recording;
+
+pub(super) const SRAM_BYTES: usize = 1024;
+
+/// What a reset restores.
+pub(super) struct Peripherals {
+    pub(super) gpior: [u8; 4],
+    pub(super) pmic: Pmic,
+    /// TCC4, TCC5 and TCD5.
+    pub(super) timers: [Timer; 3],
+    pub(super) twi: Twi,
+    pub(super) adc: Adc,
+    pub(super) watchdog: Watchdog,
+    /// PR.PRGEN to PR.PRPD.
+    pub(super) reduced: [u8; 5],
+    pub(super) sleep_control: u8,
+    pub(super) nvm_command: u8,
+    /// The last cycle in which a protected register can be written.
+    pub(super) unprotected_until: u64,
+    pub(super) power: Power,
+}
+
+impl Peripherals {
+    fn new(board: &Board) -> Self {
+        Self {
+            gpior: [0; 4],
+            pmic: Pmic::default(),
+            timers: [Timer::new(12, 4), Timer::new(18, 2), Timer::new(36, 2)],
+            twi: Twi::default(),
+            adc: Adc::default(),
+            watchdog: Watchdog::new(board.watchdog_error),
+            reduced: [0; 5],
+            sleep_control: 0,
+            nvm_command: 0,
+            unprotected_until: 0,
+            power: Power::Running,
+        }
+    }
+
+    /// Whether PR has stopped TCC4, TCC5 or TCD5.
+    pub(super) fn is_timer_reduced(&self, index: usize) -> bool {
+        let (register, bit) = [(3, 0x01), (3, 0x02), (4, 0x02)][index];
+        self.reduced[register] & bit != 0
+    }
+
+    pub(super) fn is_adc_reduced(&self) -> bool {
+        self.reduced[1] & 0x02 != 0
+    }
+
+    pub(super) fn is_twi_reduced(&self) -> bool {
+        self.reduced[3] & 0x40 != 0
+    }
+}
+
+pub(super) struct System {
+    pub(super) image: Image,
+    pub(super) board: Board,
+    pub(super) sram: [u8; SRAM_BYTES],
+    pub(super) clock: Clock,
+    pub(super) ports: Ports,
+    pub(super) io: Peripherals,
+    /// RST.STATUS.
+    pub(super) reset_flags: u8,
+    pub(super) pending_reset: Option<Reset>,
+    /// The interrupt that the controller offers to the processor.
+    pub(super) request: Option<Request>,
+    /// The cycle by which [`update`](Self::update) must be called again.
+    pub(super) next_event: u64,
+    watchdog_event: u64,
+    pub(super) recording: Option<Recording>,
+    wires: Wires,
+    /// The cycle in which the TWI slave took hold of SCL.
+    holding_since: Option<u64>,
+    pub(super) longest_hold: u64,
+}
+
+impl System {
+    pub(super) fn new(image: Image, board: Board) -> Self {
+        Self {
+            // SRAM powers up holding anything but zeros.
+            sram: std::array::from_fn(|at| (at * 167).to_le_bytes()[0] | 1),
+            clock: Clock::new(board.clock_error),
+            ports: Ports::new(&board),
+            io: Peripherals::new(&board),
+            reset_flags: 0x01,
+            pending_reset: None,
+            request: None,
+            next_event: 0,
+            watchdog_event: 0,
+            recording: None,
+            wires: Wires::RELEASED,
+            holding_since: None,
+            longest_hold: 0,
+            image,
+            board,
+        }
+    }
+
+    pub(super) fn reset(&mut self, cause: Reset) {
+        self.reset_flags |= cause as u8;
+        self.clock.reset();
+        self.ports.reset(&self.board, self.clock.now());
+        self.io = Peripherals::new(&self.board);
+        self.record_lines();
+        self.update_watchdog();
+    }
+
+    /// Brings the peripherals up to the present, and finds what they want and when they next will.
+    pub(super) fn update(&mut self) {
+        let cycle = self.clock.cycle;
+        if cycle >= self.watchdog_event {
+            return self.update_watchdog();
+        }
+        let io = &mut self.io;
+        let mut next_event = self.watchdog_event;
+        for index in 0..io.timers.len() {
+            let gated = io.power.stops_peripherals() || io.is_timer_reduced(index);
+            let timer = &mut io.timers[index];
+            timer.advance(cycle);
+            timer.gated = gated;
+            next_event = next_event.min(timer.next_event().unwrap_or(u64::MAX));
+        }
+        io.adc.advance(cycle);
+        self.next_event = next_event.min(io.adc.next_event().unwrap_or(u64::MAX));
+
+        let others = io.twi.request().into_iter().chain(io.adc.request());
+        let timers = io.timers.iter().flat_map(Timer::requests);
+        self.request = io.pmic.choose(others.chain(timers));
+
+        if io.twi.wires().scl
+            && let Some(since) = self.holding_since.take()
+        {
+            self.longest_hold = self.longest_hold.max(cycle - since);
+        }
+    }
+
+    /// The watchdog keeps real time, so call this also when the clock's rate has changed.
+    pub(super) fn update_watchdog(&mut self) {
+        if self.io.watchdog.advance(self.clock.now()) {
+            self.pending_reset = Some(Reset::Watchdog);
+        }
+        let due = self.io.watchdog.next_event();
+        let cycle = due.map_or(u64::MAX - 1, |time| self.clock.cycle_at(time));
+        self.watchdog_event = cycle.max(self.clock.cycle) + 1;
+        self.update();
+    }
+
+    /// `time` is that of the edge, which the instruction in progress may have run past.
+    pub(super) fn handle_wires(&mut self, wires: Wires, time: Duration) {
+        let old = std::mem::replace(&mut self.wires, wires);
+        let every_stop = self.board.flags_every_stop && !self.io.power.stops_peripherals();
+        if !self.io.is_twi_reduced() && self.io.twi.handle_edge(old, wires, every_stop) {
+            if !self.io.twi.wires().scl {
+                let edge = self.clock.cycle_at(time).min(self.clock.cycle);
+                self.holding_since.get_or_insert(edge);
+            }
+            self.update();
+        }
+    }
+
+    pub(super) fn record_lines(&mut self) {
+        if let Some(recording) = &mut self.recording {
+            recording.note(self.clock.now(), self.ports.lines(&self.board));
+        }
+    }
+}
