@@ -1,0 +1,191 @@
+//! The test's handle on the fake devices.
+
+use std::ffi::OsString;
+use std::os::unix::net::{UnixListener, UnixStream};
+use std::path::PathBuf;
+use std::sync::{Arc, Weak};
+use std::{env, fs, io, mem, thread};
+
+use parking_lot::Mutex;
+use tempfile::TempDir;
+use tilesign_orchestrator::bus::Device;
+use tilesign_orchestrator::canvas::Canvas;
+use tilesign_orchestrator::layout::Layout;
+use tilesign_orchestrator::time::{Clock, SystemClock};
+use tilesign_simulator::{Conditions, Wall};
+
+use crate::call::Logged;
+use crate::kernel::{Driver, Kernel};
+use crate::sysfs::Sysfs;
+use crate::{FOLDER_VARIABLE, LIBRARY, SOCKET};
+
+/// What the fake devices are like.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The driver of every I2C bus; by default a Pi 5's.
+    pub driver: Driver,
+    /// Whether a transfer takes the real time that it would at the layout's clock, as by default.
+    pub wire_time: bool,
+    /// Whether calls are logged, as by default.
+    pub log: bool,
+    /// Those of the wall.
+    pub conditions: Conditions,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            driver: Driver::DesignWare,
+            wire_time: true,
+            log: true,
+            conditions: Conditions::default(),
+        }
+    }
+}
+
+/// The device files of a layout, for any process that is given [`Self::env`].
+pub struct FakeDevices {
+    kernel: Arc<Kernel>,
+    library: PathBuf,
+    folder: TempDir,
+    /// The socket takes connections for as long as this lives.
+    listening: Option<Arc<()>>,
+}
+
+impl FakeDevices {
+    /// The devices under the default [`Options`].
+    pub fn new(layout: &Layout) -> io::Result<Self> {
+        Self::with_options(layout, Options::default())
+    }
+
+    /// The devices under other options.
+    pub fn with_options(layout: &Layout, options: Options) -> io::Result<Self> {
+        let library = find_library()?;
+        let folder = tempfile::tempdir()?;
+        fs::create_dir(folder.path().join("dev"))?;
+        let sysfs = Sysfs::create(folder.path())?;
+        for bus in &layout.buses {
+            if let Device::I2c(number) = bus.device {
+                sysfs.set_adapter(number, options.driver, bus.clock_hz)?;
+            }
+        }
+        let pace = |clock_hz| {
+            if options.wire_time {
+                clock_hz
+            } else {
+                u32::MAX
+            }
+        };
+        let buses = layout.buses.iter();
+        let kernel = Arc::new(Kernel {
+            clocks_hz: buses.map(|bus| (bus.device, pace(bus.clock_hz))).collect(),
+            wall: Wall::with_conditions(layout, options.conditions),
+            sysfs,
+            driver: options.driver,
+            open_errors: Mutex::default(),
+            next_errors: Mutex::default(),
+            log: options.log.then(Mutex::default),
+        });
+
+        let listener = UnixListener::bind(folder.path().join(SOCKET))?;
+        let listening = Arc::new(());
+        let (served, wanted) = (Arc::clone(&kernel), Arc::downgrade(&listening));
+        thread::spawn(move || accept(&listener, &served, &wanted));
+        Ok(Self {
+            kernel,
+            library,
+            folder,
+            listening: Some(listening),
+        })
+    }
+
+    /// The environment for the program under test.
+    pub fn env(&self) -> [(&'static str, OsString); 2] {
+        [
+            ("LD_PRELOAD", self.library.clone().into()),
+            (FOLDER_VARIABLE, self.folder.path().into()),
+        ]
+    }
+
+    /// The hardware behind the files. It runs on this process's [`SystemClock`].
+    pub fn wall(&self) -> &Wall {
+        &self.kernel.wall
+    }
+
+    /// What the LEDs show now, with blink as a flag.
+    pub fn picture(&self) -> Canvas {
+        self.wall().picture_with_blink(SystemClock.now())
+    }
+
+    /// What the program sees as sysfs.
+    pub fn sysfs(&self) -> &Sysfs {
+        &self.kernel.sysfs
+    }
+
+    /// Empties the log. It holds the calls on the layout's devices; any other is simply missing.
+    pub fn take_calls(&self) -> Vec<Logged> {
+        let log = self.kernel.log.as_ref();
+        log.map_or_else(Vec::new, |log| mem::take(&mut log.lock()))
+    }
+
+    /// Makes every `open` of a device fail with `errno`, such as `libc::EACCES`; or no longer.
+    pub fn fail_open(&self, device: Device, errno: Option<i32>) {
+        let mut errors = self.kernel.open_errors.lock();
+        match errno {
+            Some(errno) => errors.insert(device, errno),
+            None => errors.remove(&device),
+        };
+    }
+
+    /// Makes the next transfer on a device fail with `errno`, with nothing sent.
+    pub fn fail_next_transfer(&self, device: Device, errno: i32) {
+        self.kernel.next_errors.lock().insert(device, errno);
+    }
+}
+
+impl Drop for FakeDevices {
+    fn drop(&mut self) {
+        self.listening = None;
+        // Wakes the accepting thread, which then ends.
+        let _ = UnixStream::connect(self.folder.path().join(SOCKET));
+    }
+}
+
+/// A thread per descriptor, so that buses spend their wire time side by side.
+fn accept(listener: &UnixListener, kernel: &Arc<Kernel>, wanted: &Weak<()>) {
+    let sockets = listener.incoming().map_while(Result::ok);
+    for socket in sockets.take_while(|_| wanted.strong_count() > 0) {
+        let kernel = Arc::clone(kernel);
+        // An error here means that the program has ended.
+        thread::spawn(move || kernel.serve(&socket));
+    }
+}
+
+/// Cargo builds the library into `deps`, where tests run from, and programs one folder above.
+///
+/// It must be found here: the loader would only warn, and leave the real devices in reach.
+fn find_library() -> io::Result<PathBuf> {
+    let program = env::current_exe()?;
+    let folders = program.ancestors().skip(1).take(2);
+    let mut places = folders.flat_map(|folder| [folder.join("deps"), folder.to_owned()]);
+    let library = places.find_map(|place| Some(place.join(LIBRARY)).filter(|path| path.exists()));
+    match library {
+        // The loader splits its list at these, and has no way to quote them.
+        Some(path) if path.to_string_lossy().contains([' ', ':']) => {
+            Err(io::Error::other(format!(
+                "{} cannot be preloaded: set CARGO_TARGET_DIR to a path with no space or colon",
+                path.display()
+            )))
+        }
+        Some(path) => Ok(path),
+        None => Err(io::Error::other(format!(
+            "{LIBRARY} has not been built beside {}",
+            program.display()
+        ))),
+    }
+}
+
+/// Whether this process runs over the preloaded library, and so cannot reach a real device.
+pub fn is_preloaded() -> bool {
+    fs::read_to_string("/proc/self/maps").is_ok_and(|maps| maps.contains(LIBRARY))
+}

@@ -1,0 +1,9 @@
+//! The Linux bus code, seen from the kernel's side.
+
+#![expect(clippy::unwrap_used, reason = "a failure here fails the test")]
+
+mod i2c;
+mod opening;
+mod rig;
+mod spi;
+mod sysfs;
