@@ -1,37 +1,93 @@
 //! What the dashboard knows, and what keys do to it.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use tilesign_orchestrator::canvas::Canvas;
-use tilesign_orchestrator::command::Command;
-use tilesign_orchestrator::status::Status;
+use jiff::tz::TimeZone;
+use tilesign_orchestrator::canvas::{Canvas, Point};
+use tilesign_orchestrator::command::{Command, Setting};
+use tilesign_orchestrator::content::Cue;
+use tilesign_orchestrator::status::{Status, TileStatus};
+use tilesign_orchestrator::units::Brightness;
 
 use super::Options;
+use super::history::History;
 use super::input::Key;
+use super::keys::{self, Action, Page, Target};
+use super::order::{Direction, Order, neighbour};
+use super::prompt::{Prompt, Question};
+use super::reading::Reading;
+use super::theme::Palette;
+use super::viewport::Viewport;
 
+const REFUSAL_LASTS: Duration = Duration::from_secs(10);
+/// By then the status shows a setting that was asked for.
+const SETTLING: Duration = Duration::from_secs(1);
+const NOT_CONNECTED: &str = "the sign cannot be reached";
+
+/// What a key asks of the world outside.
+#[derive(Debug, PartialEq)]
 pub(super) enum Effect {
     Send(Command),
     Repaint,
     Quit,
 }
 
+/// What lies over the page, and takes the keys.
+#[derive(Debug)]
+pub(super) enum Overlay {
+    Help,
+    Prompt(Prompt),
+}
+
 pub(super) struct App {
     pub options: Options,
+    pub palette: Palette,
+    pub time_zone: TimeZone,
+    /// What is on the screen: it follows `latest` at [`App::refresh`], and outlasts a disconnection.
     pub status: Arc<Status>,
+    pub history: History,
     pub picture: Arc<Canvas>,
-    pub notice: String,
+    pub page: Page,
+    pub overlay: Option<Overlay>,
+    pub viewport: Viewport,
+    /// What colours the map; with none, the tiles' states do.
+    pub map_reading: Option<Reading>,
+    pub order: Order,
+    /// A place in the layout's order, so that it stays with its tile when the table is sorted.
+    pub selected: usize,
+    pub first_row: usize,
+    /// How many of the newest events are scrolled out of sight.
+    pub events_skipped: usize,
+    /// Why a command was refused, and when.
+    pub refusal: Option<(String, Instant)>,
     latest: Option<Arc<Status>>,
+    /// The setting last sent, so that a key pressed twice in a hurry counts twice.
+    asked: Option<(Setting, Instant)>,
+    last_message: String,
 }
 
 impl App {
-    pub(super) fn new(options: Options) -> Self {
+    pub(super) fn new(options: Options, palette: Palette, time_zone: TimeZone) -> Self {
         Self {
             options,
+            palette,
+            time_zone,
             status: Arc::default(),
+            history: History::default(),
             picture: Arc::default(),
-            notice: String::new(),
+            page: Page::default(),
+            overlay: None,
+            viewport: Viewport::default(),
+            map_reading: Some(Reading::Temperature),
+            order: Order::default(),
+            selected: 0,
+            first_row: 0,
+            events_skipped: 0,
+            refusal: None,
             latest: None,
+            asked: None,
+            last_message: String::new(),
         }
     }
 
@@ -39,31 +95,197 @@ impl App {
         self.latest.is_some()
     }
 
-    pub(super) fn handle_status(&mut self, status: Option<Arc<Status>>, _now: Instant) {
+    pub(super) fn selected_tile(&self) -> Option<&TileStatus> {
+        self.status.tiles.get(self.selected)
+    }
+
+    /// Takes note of a status without changing the screen.
+    pub(super) fn handle_status(&mut self, status: Option<Arc<Status>>) {
+        if let Some(status) = &status {
+            self.history.record(status);
+        }
         self.latest = status;
     }
 
-    pub(super) fn refresh(&mut self, _now: Instant) {
+    /// Brings what is shown up to date.
+    pub(super) fn refresh(&mut self, now: Instant) {
         if let Some(latest) = &self.latest {
             self.status = Arc::clone(latest);
         }
+        self.history.refresh();
+        self.selected = self.selected.min(self.status.tiles.len().saturating_sub(1));
+        self.refusal
+            .take_if(|(_, since)| now >= *since + REFUSAL_LASTS);
     }
 
-    pub(super) fn handle_refusal(&mut self, reason: &str, _now: Instant) {
-        reason.clone_into(&mut self.notice);
+    pub(super) fn handle_refusal(&mut self, reason: &str, now: Instant) {
+        self.refusal = Some((reason.to_owned(), now));
+        self.asked = None;
     }
 
-    pub(super) fn handle_key(&mut self, key: Key, _now: Instant) -> Option<Effect> {
-        self.notice.clear();
-        match key {
-            Key::Char('q') | Key::Ctrl('c') => Some(Effect::Quit),
-            Key::Ctrl('l') => Some(Effect::Repaint),
-            Key::Char('s') => Some(Effect::Send(Command::Sleep {
-                keep: None,
+    pub(super) fn handle_key(&mut self, key: Key, now: Instant) -> Option<Effect> {
+        self.refusal = None;
+        let action = keys::action(key);
+        let effect = match (&self.overlay, action) {
+            (_, Some(action)) if matches!(key, Key::Ctrl(_)) => self.act(action, now),
+            (Some(Overlay::Prompt(_)), _) => self.answer(key).map(Effect::Send),
+            (Some(Overlay::Help), _) => {
+                self.overlay = None;
+                (action == Some(Action::Quit)).then_some(Effect::Quit)
+            }
+            (None, _) => self.act(action?, now),
+        };
+        match effect {
+            Some(Effect::Send(_)) if !self.is_connected() => {
+                self.handle_refusal(NOT_CONNECTED, now);
+                return None;
+            }
+            Some(Effect::Send(Command::Set { setting, .. })) => self.asked = Some((setting, now)),
+            _ => {}
+        }
+        effect
+    }
+
+    fn act(&mut self, action: Action, now: Instant) -> Option<Effect> {
+        let send = |command| Some(Effect::Send(command));
+        let set = |setting| {
+            send(Command::Set {
+                setting,
                 tile: None,
-            })),
-            Key::Char('w') => Some(Effect::Send(Command::Wake { tile: None })),
-            _ => None,
+            })
+        };
+        match action {
+            Action::Quit => return Some(Effect::Quit),
+            Action::Repaint => return Some(Effect::Repaint),
+            Action::Playlist => return send(Command::Show(Cue::Playlist)),
+            Action::Sleep(target) => {
+                return send(Command::Sleep {
+                    keep: None,
+                    tile: self.name_of(target),
+                });
+            }
+            Action::Wake(target) => {
+                return send(Command::Wake {
+                    tile: self.name_of(target),
+                });
+            }
+            Action::ToggleSync => return set(Setting::Sync(!self.expected(now).1)),
+            Action::Brighten(step) => {
+                let percent = self.expected(now).0.percent().saturating_add_signed(step);
+                return set(Setting::Brightness(
+                    Brightness::new(percent).unwrap_or(Brightness::FULL),
+                ));
+            }
+            Action::Ask(question) => self.overlay = Some(Overlay::Prompt(Prompt::new(question))),
+            Action::Help => self.overlay = Some(Overlay::Help),
+            Action::Open(page) => self.open(page),
+            Action::NextPage => self.open(self.page.next()),
+            Action::Move(direction) => self.step(direction),
+            Action::Jump(rows) => self.jump(rows),
+            Action::Pan(direction) => self.viewport.pan(direction),
+            Action::ZoomIn => self.viewport.zoom_in(),
+            Action::ZoomOut => self.viewport.zoom_out(),
+            Action::ZoomToFit => self.viewport.zoom_to_fit(),
+            Action::NextMapMode => {
+                let next = self.map_reading.map_or(0, |reading| reading as usize + 1);
+                self.map_reading = Reading::ALL.get(next).copied();
+            }
+            Action::NextSortKey => self.sort(Order {
+                key: self.order.key.next(),
+                reversed: false,
+            }),
+            Action::ReverseOrder => self.sort(Order {
+                reversed: !self.order.reversed,
+                ..self.order
+            }),
+        }
+        None
+    }
+
+    /// A key while a prompt is open. An answer that cannot be sent stays to be corrected.
+    fn answer(&mut self, key: Key) -> Option<Command> {
+        let Some(Overlay::Prompt(prompt)) = &mut self.overlay else {
+            return None;
+        };
+        match key {
+            Key::Escape => self.overlay = None,
+            Key::Enter if prompt.text().trim().is_empty() => self.overlay = None,
+            Key::Enter => {
+                let status = self.latest.as_ref().ok_or_else(|| NOT_CONNECTED.to_owned());
+                match status.and_then(|status| prompt.command(status)) {
+                    Ok(command) => {
+                        if prompt.question == Question::Message {
+                            self.last_message = prompt.text();
+                        }
+                        self.overlay = None;
+                        return Some(command);
+                    }
+                    Err(problem) => prompt.problem = Some(problem),
+                }
+            }
+            Key::Up if prompt.question == Question::Message && prompt.text().is_empty() => {
+                prompt.before.clone_from(&self.last_message);
+            }
+            _ => prompt.edit(key),
+        }
+        None
+    }
+
+    /// The brightness and synchronisation that the sign has, or is about to have.
+    fn expected(&self, now: Instant) -> (Brightness, bool) {
+        let status = self.latest.as_ref().unwrap_or(&self.status);
+        match self.asked.filter(|&(_, when)| now < when + SETTLING) {
+            Some((Setting::Brightness(brightness), _)) => (brightness, status.sync),
+            Some((Setting::Sync(sync), _)) => (status.brightness, sync),
+            _ => (status.brightness, status.sync),
+        }
+    }
+
+    fn name_of(&self, target: Target) -> Option<String> {
+        let tile = self.selected_tile().filter(|_| target == Target::Selected);
+        tile.map(|tile| tile.name.clone())
+    }
+
+    fn open(&mut self, page: Page) {
+        (self.page, self.events_skipped) = (page, 0);
+    }
+
+    /// Sorting is for finding the worst chip, so the top one is selected.
+    fn sort(&mut self, order: Order) {
+        self.order = order;
+        self.select(order.of(&self.status.tiles).first().copied());
+    }
+
+    fn step(&mut self, direction: Direction) {
+        match (self.page, direction) {
+            (Page::Sign, _) => self.viewport.pan(direction),
+            (Page::Wall, _) | (_, Direction::Left | Direction::Right) => {
+                self.select(neighbour(&self.status.tiles, self.selected, direction));
+            }
+            (_, Direction::Up) => self.jump(-1),
+            (_, Direction::Down) => self.jump(1),
+        }
+    }
+
+    fn jump(&mut self, rows: isize) {
+        let moved = |from: usize, count: usize| {
+            from.saturating_add_signed(rows)
+                .min(count.saturating_sub(1))
+        };
+        if self.page == Page::Events {
+            self.events_skipped = moved(self.events_skipped, self.status.events.len());
+        } else {
+            let order = self.order.of(&self.status.tiles);
+            let row = order.iter().position(|&index| index == self.selected);
+            self.select(order.get(moved(row.unwrap_or(0), order.len())).copied());
+        }
+    }
+
+    fn select(&mut self, index: Option<usize>) {
+        self.selected = index.unwrap_or(self.selected);
+        if let Some(area) = self.selected_tile().map(|tile| tile.area) {
+            let middle = Point::new(area.size.width / 2, area.size.height / 2);
+            self.viewport.look_at(area.origin.offset_by(middle));
         }
     }
 }

@@ -3,21 +3,34 @@
 //! ```text
 //! terminal -> input -> keys -> app <- feed
 //!    ^                          |
-//!    '-- presenter <- screen <--'-- a file per panel
+//!    '-- presenter <- screen <--'-- panels
 //! ```
 
 mod app;
+mod area;
+mod history;
 mod input;
+mod keys;
+mod order;
 mod painter;
+mod panels;
 mod presenter;
+mod prompt;
+mod reading;
 mod screen;
 mod terminal;
+#[cfg(test)]
+mod tests;
+mod text;
+mod theme;
+mod viewport;
 
 use std::io;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Instant;
 
+use jiff::tz::TimeZone;
 use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::status::Status;
@@ -27,6 +40,7 @@ use tokio::sync::{mpsc, watch};
 use app::{App, Effect};
 use presenter::Presenter;
 use terminal::{Report, Terminal};
+use theme::Palette;
 
 /// The dashboard's link to a sign.
 pub(crate) struct Feed {
@@ -69,7 +83,8 @@ pub(crate) async fn run(
 ) -> io::Result<Exit> {
     let mut resizes = signal(SignalKind::window_change())?;
     let mut terminal = Terminal::open()?;
-    let mut presenter = Presenter::new(App::new(options), Instant::now());
+    let app = App::new(options, Palette::from_environment(), TimeZone::system());
+    let mut presenter = Presenter::new(app, Instant::now());
     presenter.handle_status(feed.status.borrow_and_update().clone(), Instant::now());
     presenter.handle_picture(feed.picture.borrow_and_update().clone());
 

@@ -59,7 +59,7 @@ impl Presenter {
     pub(super) fn handle_status(&mut self, status: Option<Arc<Status>>, now: Instant) {
         self.urgent |= status.is_some() != self.app.is_connected() || now < self.attentive_until;
         self.new_readings = true;
-        self.app.handle_status(status, now);
+        self.app.handle_status(status);
     }
 
     pub(super) fn handle_picture(&mut self, picture: Arc<Canvas>) {

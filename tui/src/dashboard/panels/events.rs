@@ -1,0 +1,66 @@
+//! What has happened, newest first.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Stylize;
+use ratatui::text::Line;
+use tilesign_orchestrator::status::{Event, Severity};
+
+use super::frame::{Frame, draw_lines, padded};
+use crate::dashboard::app::App;
+use crate::dashboard::keys::Page;
+use crate::dashboard::text::{elide, narrow, wrap};
+use crate::dashboard::theme;
+
+pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
+    let mut frame = Frame::of(Page::Events);
+    if app.events_skipped > 0 {
+        frame = frame.note(format!("↑ {} newer", app.events_skipped));
+    }
+    let inside = padded(frame.draw(area, buffer));
+    if app.status.events.is_empty() {
+        draw_lines(
+            ["Nothing has happened yet.".fg(theme::MUTED).into()],
+            inside,
+            buffer,
+        );
+    }
+    let events = app.status.events.iter().rev().skip(app.events_skipped);
+    draw_lines(
+        events.flat_map(|event| lines(app, event, inside.width)),
+        inside,
+        buffer,
+    );
+}
+
+/// On the events' own page, the date is given and a long message is given whole.
+fn lines(app: &App, event: &Event, width: u16) -> Vec<Line<'static>> {
+    let in_full = app.page == Page::Events;
+    let (sign, sign_colour, colour) = match event.severity {
+        Severity::Info => ("·", theme::CALM, theme::TEXT),
+        Severity::Warning => ("!", theme::WARNING, theme::WARNING),
+        Severity::Error => ("×", theme::BAD, theme::BAD),
+    };
+    let time = event.time.to_zoned_datetime(app.time_zone.clone());
+    let time = time
+        .strftime(if in_full {
+            "%b %d %H:%M:%S "
+        } else {
+            "%H:%M:%S "
+        })
+        .to_string();
+    let indent = time.len() + 2;
+    let room = width.saturating_sub(narrow(indent));
+    let mut parts = if in_full {
+        wrap(&event.message, room)
+    } else {
+        vec![elide(&event.message, room)]
+    }
+    .into_iter();
+
+    let first = parts.next().unwrap_or_default();
+    let mut lines =
+        vec![time.fg(theme::MUTED) + format!("{sign} ").fg(sign_colour) + first.fg(colour)];
+    lines.extend(parts.map(|part| format!("{:indent$}{part}", "").fg(colour).into()));
+    lines
+}

@@ -1,0 +1,131 @@
+//! The top line: which sign this is, and its health at a glance.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::{Style, Styled, Stylize};
+use ratatui::text::Line;
+use ratatui::widgets::Widget;
+use tilesign_orchestrator::status::{BusState, Status, TileState};
+
+use super::frame::padded;
+use crate::dashboard::app::App;
+use crate::dashboard::area::cut_right;
+use crate::dashboard::keys::Page;
+use crate::dashboard::reading::Reading;
+use crate::dashboard::text::{duration, elide_start, join_fitting, narrow};
+use crate::dashboard::theme;
+
+pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
+    buffer.set_style(area, Style::new().bg(theme::RAISED));
+    let mut rest = padded(area);
+    let mut name = vec![
+        (1, "tilesign".fg(theme::ACCENT).bold().into()),
+        (
+            2,
+            elide_start(&app.options.title, (rest.width / 6).max(12))
+                .fg(theme::BRIGHT)
+                .bold()
+                .into(),
+        ),
+    ];
+    if app.options.simulated {
+        name.push((0, "simulated".fg(theme::CALM).into()));
+    }
+    let name = join_fitting(name, &" ".into(), rest.width / 2);
+
+    let room = rest.width.saturating_sub(narrow(name.width() + 2));
+    let health = if app.is_connected() {
+        join_fitting(health(&app.status), &"  ".into(), room)
+    } else {
+        "× no connection".fg(theme::BAD).bold().into()
+    };
+    let health_area = cut_right(&mut rest, narrow(health.width()));
+    health.render(health_area, buffer);
+    join_fitting(
+        vec![(0, name), (1, tabs(app))],
+        &"   ".into(),
+        rest.width.saturating_sub(2),
+    )
+    .render(rest, buffer);
+}
+
+fn tabs(app: &App) -> Line<'static> {
+    let tab = |page: Page| {
+        let style = if page == app.page {
+            app.palette.selection().fg(theme::BRIGHT)
+        } else {
+            theme::MUTED.into()
+        };
+        [
+            format!(" {} ", page.number()).set_style(style.fg(theme::ACCENT)),
+            format!("{} ", page.name()).set_style(style),
+        ]
+    };
+    Page::ALL.into_iter().flat_map(tab).collect()
+}
+
+fn health(status: &Status) -> Vec<(u8, Line<'static>)> {
+    let mut parts = Vec::new();
+    for (rank, state) in [
+        (1, TileState::Online),
+        (3, TileState::Asleep),
+        (3, TileState::Probing),
+        (0, TileState::Offline),
+    ] {
+        let count = status
+            .tiles
+            .iter()
+            .filter(|tile| tile.state == state)
+            .count();
+        let (sign, colour) = theme::state(state);
+        if count > 0 {
+            parts.push((rank, format!("{sign} {count} {state}").fg(colour).into()));
+        }
+    }
+    if let Some(bus) = status
+        .buses
+        .iter()
+        .find(|bus| bus.state != BusState::Running)
+    {
+        parts.push((0, format!("× bus {}", bus.state).fg(theme::BAD).into()));
+    }
+
+    let fresh = |reading: Reading| {
+        status
+            .tiles
+            .iter()
+            .filter_map(move |tile| reading.fresh(tile))
+    };
+    let worst = [
+        (
+            2,
+            "max ",
+            Reading::Temperature,
+            fresh(Reading::Temperature).max(),
+        ),
+        (2, "min ", Reading::Supply, fresh(Reading::Supply).min()),
+        (
+            6,
+            "phase ",
+            Reading::Phase,
+            fresh(Reading::Phase).max_by_key(|us| us.unsigned_abs()),
+        ),
+    ];
+    for (rank, label, reading, value) in worst {
+        if let Some(value) = value {
+            let value = reading.format(value).fg(reading.colour(value));
+            parts.push((rank, label.fg(theme::MUTED) + value));
+        }
+    }
+    if let Some(fps) = status.buses.iter().map(|bus| bus.fps).reduce(f64::min) {
+        parts.push((
+            4,
+            format!("{fps:.0}").fg(theme::TEXT) + " fps".fg(theme::MUTED),
+        ));
+    }
+    parts.push((
+        5,
+        "up ".fg(theme::MUTED) + duration(status.uptime_s).fg(theme::TEXT),
+    ));
+    parts
+}

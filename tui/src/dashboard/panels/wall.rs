@@ -1,0 +1,263 @@
+//! The wall as a map of tiles, coloured by a reading or by state.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Rect, Size};
+use ratatui::style::{Color, Style, Stylize};
+use ratatui::text::Line;
+use ratatui::widgets::Widget;
+use tilesign_orchestrator::canvas;
+use tilesign_orchestrator::status::{Status, TileState, TileStatus};
+use unicode_width::UnicodeWidthStr;
+
+use super::frame::Frame;
+use crate::dashboard::app::App;
+use crate::dashboard::area::{centre, cut_bottom, cut_left};
+use crate::dashboard::keys::Page;
+use crate::dashboard::reading::Reading;
+use crate::dashboard::text::{elide_start, narrow};
+use crate::dashboard::theme::{self, Palette};
+
+pub(in crate::dashboard) const LEAST_WIDTH: u16 = 20;
+/// The cells of the smallest tile, with the gap to its right and below.
+const USUAL_TILE: Size = Size::new(4, 1);
+const LARGEST_TILE: Size = Size::new(20, 5);
+/// A wall of this many rows or fewer may be folded into bands.
+const THIN_ROWS: u16 = 2;
+
+/// The wall, measured in its smallest tile.
+#[derive(Clone, Copy)]
+struct Grid {
+    unit: canvas::Size,
+    columns: u16,
+    rows: u16,
+}
+
+impl Grid {
+    fn of(status: &Status) -> Self {
+        let least =
+            |side: fn(&TileStatus) -> u16| status.tiles.iter().map(side).min().unwrap_or(1).max(1);
+        let unit = canvas::Size::new(
+            least(|tile| tile.area.size.width),
+            least(|tile| tile.area.size.height),
+        );
+        Self {
+            unit,
+            columns: status.canvas.width.div_ceil(unit.width).max(1),
+            rows: status.canvas.height.div_ceil(unit.height).max(1),
+        }
+    }
+
+    /// The same tiles in bands of `columns`, with a blank row between bands.
+    fn folded(self, columns: u16) -> Self {
+        let bands = self.columns.div_ceil(columns.max(1));
+        let rows = bands.saturating_mul(self.rows.saturating_add(1)) - 1;
+        Self {
+            columns: self.columns.div_ceil(bands),
+            rows,
+            ..self
+        }
+    }
+}
+
+/// Where tiles go in a panel.
+struct Plan {
+    grid: Grid,
+    shape: Grid,
+    tile: Size,
+}
+
+impl Plan {
+    fn new(grid: Grid, room: Size) -> Self {
+        let folds = (1..=USUAL_TILE.width)
+            .rev()
+            .map(|width| grid.folded(room.width / width));
+        let shape = folds
+            .filter(|_| grid.rows <= THIN_ROWS)
+            .find(|shape| shape.rows <= room.height)
+            .unwrap_or(grid);
+        let width = (room.width / shape.columns).clamp(1, LARGEST_TILE.width);
+        let height =
+            (room.height / shape.rows).clamp(1, LARGEST_TILE.height.min(width.div_ceil(2)));
+        Self {
+            grid,
+            shape,
+            tile: Size::new(width, height),
+        }
+    }
+
+    fn size(&self) -> Size {
+        Size::new(
+            self.shape.columns.saturating_mul(self.tile.width),
+            self.shape.rows.saturating_mul(self.tile.height),
+        )
+    }
+
+    /// Counted from the map's top left.
+    fn place(&self, area: canvas::Rect) -> Rect {
+        let unit = self.grid.unit;
+        let across =
+            |x: u16| narrow(u32::from(x) * u32::from(self.tile.width) / u32::from(unit.width));
+        let down =
+            |y: u16| narrow(u32::from(y) * u32::from(self.tile.height) / u32::from(unit.height));
+        let (x, y, band_width) = (
+            across(area.origin.x),
+            down(area.origin.y),
+            self.size().width,
+        );
+        let band_top = (x / band_width)
+            .saturating_mul(self.grid.rows.saturating_add(1))
+            .saturating_mul(self.tile.height);
+        Rect::new(
+            x % band_width,
+            y.saturating_add(band_top),
+            across(area.right()) - x,
+            down(area.bottom()) - y,
+        )
+    }
+}
+
+/// The panel that shows a figure in every tile.
+pub(in crate::dashboard) fn size(status: &Status) -> Size {
+    let mut grid = Grid::of(status);
+    if grid.rows <= THIN_ROWS {
+        grid = grid.folded(16);
+    }
+    let width = grid
+        .columns
+        .saturating_mul(USUAL_TILE.width)
+        .saturating_add(3);
+    Size::new(width.max(28), grid.rows.saturating_add(2))
+}
+
+pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
+    let room = Size::new(area.width.saturating_sub(3), area.height.saturating_sub(2));
+    let plan = Plan::new(Grid::of(&app.status), room);
+    let size = plan.size();
+    let footnote = if size.width > room.width || size.height > room.height {
+        Line::from("part of the wall")
+    } else {
+        legend(app)
+    };
+    let mut inside = Frame::of(Page::Wall)
+        .note(app.map_reading.map_or("state", Reading::name))
+        .footnote(footnote)
+        .draw(area, buffer);
+    cut_left(&mut inside, 1);
+    let map = centre(inside, size);
+
+    // A map too large for the panel keeps the selected tile in view.
+    let focus = app
+        .selected_tile()
+        .map(|tile| plan.place(tile.area))
+        .unwrap_or_default();
+    let start =
+        |focus: u16, visible: u16, all: u16| focus.saturating_sub(visible / 2).min(all - visible);
+    let window = Rect {
+        x: start(focus.x, map.width, size.width),
+        y: start(focus.y, map.height, size.height),
+        ..map
+    };
+    let spaced = plan.tile.width >= 3;
+    for (index, tile) in app.status.tiles.iter().enumerate() {
+        let mut place = plan.place(tile.area);
+        place.width = place.width.saturating_sub(u16::from(spaced));
+        let mut place = place.intersection(window);
+        if !place.is_empty() {
+            (place.x, place.y) = (place.x - window.x + map.x, place.y - window.y + map.y);
+            draw_tile(app, tile, index == app.selected, spaced, place, buffer);
+        }
+    }
+}
+
+fn legend(app: &App) -> Line<'static> {
+    match app.map_reading {
+        Some(reading)
+            if app.palette != Palette::Plain
+                && app
+                    .status
+                    .tiles
+                    .iter()
+                    .any(|tile| reading.of(tile).is_some()) =>
+        {
+            let (low, ramp, high) = reading.scale();
+            let steps = ramp.colours().map(|colour| "■".fg(colour));
+            [format!("{low} ").into()]
+                .into_iter()
+                .chain(steps)
+                .chain([format!(" {high}").into()])
+                .collect()
+        }
+        _ => Line::default(),
+    }
+}
+
+fn draw_tile(
+    app: &App,
+    tile: &TileStatus,
+    selected: bool,
+    spaced: bool,
+    mut area: Rect,
+    buffer: &mut Buffer,
+) {
+    let plain = app.palette == Palette::Plain;
+    let (spellings, ink, paper) = appearance(app, tile);
+    let (ink, paper) = if selected {
+        (theme::UNLIT, theme::BRIGHT)
+    } else {
+        (ink, paper)
+    };
+    if area.height >= 2 {
+        let edge = cut_bottom(&mut area, 1);
+        let glyph = if plain && !selected { "─" } else { "▀" };
+        Line::from(glyph.repeat(edge.width.into()).fg(paper)).render(edge, buffer);
+    }
+    let style = Style::new().fg(ink).bg(paper);
+    buffer.set_style(
+        area,
+        if selected && plain {
+            style.reversed()
+        } else {
+            style
+        },
+    );
+
+    // Figures would run into their neighbours' if there were no gap.
+    let room = if spaced { area.width } else { 1 };
+    let value = spellings
+        .into_iter()
+        .find(|text| text.width() <= room.into());
+    let mut lines = vec![Line::from(value.unwrap_or_default()).bold()];
+    if area.height >= 2 && area.width >= 4 {
+        let name = match tile.address {
+            Some(address) if tile.name.width() > area.width.into() => address.to_string(),
+            _ => elide_start(&tile.name, area.width),
+        };
+        lines.insert(0, name.into());
+    }
+    let text_area = centre(area, Size::new(area.width, narrow(lines.len())));
+    for (line, row) in lines.into_iter().zip(text_area.rows()) {
+        line.centered().render(row, buffer);
+    }
+}
+
+/// Ways to label a tile from the longest down, and the colours of the label and of the tile.
+fn appearance(app: &App, tile: &TileStatus) -> (Vec<String>, Color, Color) {
+    let (sign, colour) = theme::state(tile.state);
+    let state = vec![tile.state.to_string(), sign.to_owned()];
+    let Some(reading) = app.map_reading else {
+        return (state, theme::UNLIT, colour);
+    };
+    match (tile.state, reading.fresh(tile)) {
+        (TileState::Offline, _) => (state, theme::BRIGHT, theme::FAULT),
+        (TileState::Online, Some(value)) => {
+            let mut spellings = reading.spellings(value);
+            if app.palette == Palette::Plain {
+                let shade = ["░", "▒", "▓", "█"][usize::from(reading.severity(value) / 26)];
+                spellings.push(shade.to_owned());
+            }
+            (spellings, theme::UNLIT, reading.colour(value))
+        }
+        (TileState::Online, None) => (vec!["–".to_owned()], theme::MUTED, theme::RAISED),
+        (TileState::Probing | TileState::Asleep, _) => (state, colour, theme::RAISED),
+    }
+}
