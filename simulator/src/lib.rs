@@ -4,19 +4,21 @@
 //! of the drivers: what its LEDs show follows from the bytes that reached each chip, and when.
 //!
 //! ```
-//! # use std::sync::Arc;
+//! # use std::{path::Path, sync::Arc};
 //! # use tilesign_orchestrator::{address::ChipAddress, layout::Layout};
 //! # use tilesign_orchestrator::bus::{Bus, Connector, Device};
 //! # use tilesign_orchestrator::time::{Clock, ManualClock};
-//! # fn light_a_corner(layout: &Layout) -> Result<(), Box<dyn std::error::Error>> {
-//! let wall = tilesign_simulator::Wall::new(layout);
+//! let source = r#"
+//!     bus.main = { device = "/dev/i2c-1" }
+//!     tile = [{ board = "xmega-16x8", bus = "main", address = 0x39, at = [0, 0] }]
+//! "#;
+//! let wall = tilesign_simulator::Wall::new(&Layout::parse(source, Path::new("sign.toml"))?);
 //! let clock = Arc::new(ManualClock::default());
 //! if let Bus::I2c(mut bus) = wall.open(Device::I2c(1), 400_000, clock.clone())? {
-//!     bus.write(ChipAddress::new(0x39)?, &[0x00, 0b11, 0x00])?;
+//!     bus.write(ChipAddress::new(0x39)?, &[0x01, 0b11, 0x00])?;
 //! }
-//! assert!(wall.picture(clock.now()).to_ascii().starts_with("#..."));
-//! # Ok(())
-//! # }
+//! assert!(wall.picture(clock.now()).to_ascii().starts_with(".#.."));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
 //! [`Conditions`] say how imperfect the hardware is, and a [`Fault`] breaks it further.
@@ -25,6 +27,8 @@ mod chip;
 mod conditions;
 mod fault;
 mod record;
+#[cfg(test)]
+mod tests;
 mod time;
 mod wall;
 mod wire;

@@ -39,7 +39,7 @@ pub(crate) struct Specimen<'a> {
 /// A model, with the side that it turns to its bus.
 pub(crate) enum Chip {
     I2c(Box<dyn I2cModel>),
-    #[expect(dead_code, reason = "every family so far is on I2C")]
+    #[cfg_attr(not(test), expect(dead_code, reason = "every family so far is on I2C"))]
     Spi(Box<dyn SpiModel>),
 }
 

@@ -6,42 +6,17 @@ use std::path::PathBuf;
 use std::sync::{Arc, Weak};
 use std::{env, fs, io, mem, thread};
 
-use parking_lot::Mutex;
 use tempfile::TempDir;
 use tilesign_orchestrator::bus::Device;
 use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::time::{Clock, SystemClock};
-use tilesign_simulator::{Conditions, Wall};
+use tilesign_simulator::Wall;
 
 use crate::call::Logged;
-use crate::kernel::{Driver, Kernel};
+use crate::kernel::{Kernel, Options};
 use crate::sysfs::Sysfs;
 use crate::{FOLDER_VARIABLE, LIBRARY, SOCKET};
-
-/// What the fake devices are like.
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// The driver of every I2C bus; by default a Pi 5's.
-    pub driver: Driver,
-    /// Whether a transfer takes the real time that it would at the layout's clock, as by default.
-    pub wire_time: bool,
-    /// Whether calls are logged, as by default.
-    pub log: bool,
-    /// Those of the wall.
-    pub conditions: Conditions,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            driver: Driver::DesignWare,
-            wire_time: true,
-            log: true,
-            conditions: Conditions::default(),
-        }
-    }
-}
 
 /// The device files of a layout, for any process that is given [`Self::env`].
 pub struct FakeDevices {
@@ -63,29 +38,7 @@ impl FakeDevices {
         let library = find_library()?;
         let folder = tempfile::tempdir()?;
         fs::create_dir(folder.path().join("dev"))?;
-        let sysfs = Sysfs::create(folder.path())?;
-        for bus in &layout.buses {
-            if let Device::I2c(number) = bus.device {
-                sysfs.set_adapter(number, options.driver, bus.clock_hz)?;
-            }
-        }
-        let pace = |clock_hz| {
-            if options.wire_time {
-                clock_hz
-            } else {
-                u32::MAX
-            }
-        };
-        let buses = layout.buses.iter();
-        let kernel = Arc::new(Kernel {
-            clocks_hz: buses.map(|bus| (bus.device, pace(bus.clock_hz))).collect(),
-            wall: Wall::with_conditions(layout, options.conditions),
-            sysfs,
-            driver: options.driver,
-            open_errors: Mutex::default(),
-            next_errors: Mutex::default(),
-            log: options.log.then(Mutex::default),
-        });
+        let kernel = Arc::new(Kernel::new(layout, options, folder.path())?);
 
         let listener = UnixListener::bind(folder.path().join(SOCKET))?;
         let listening = Arc::new(());

@@ -29,8 +29,8 @@ mod preload;
 mod sysfs;
 
 pub use call::{Call, Logged, Message, SpiTransfer, request};
-pub use devices::{FakeDevices, Options, is_preloaded};
-pub use kernel::Driver;
+pub use devices::{FakeDevices, is_preloaded};
+pub use kernel::{Driver, Options};
 pub use sysfs::Sysfs;
 
 /// Names the folder that holds the socket, the stand-in device files and `sys/`.

@@ -2,16 +2,20 @@
 
 mod i2c;
 mod spi;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::net::UnixStream;
+use std::path::Path;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 use tilesign_orchestrator::bus::{Bus, Connector, Device};
+use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::time::SystemClock;
-use tilesign_simulator::Wall;
+use tilesign_simulator::{Conditions, Wall};
 
 pub use self::i2c::Driver;
 use self::i2c::I2cFile;
@@ -19,12 +23,36 @@ use self::spi::SpiFile;
 use crate::call::{Answer, Call, Logged, Reply};
 use crate::sysfs::Sysfs;
 
+/// What the fake devices are like.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The driver of every I2C bus; by default a Pi 5's.
+    pub driver: Driver,
+    /// Whether a transfer takes the real time that it would at the layout's clock, as by default.
+    pub wire_time: bool,
+    /// Whether calls are logged, as by default.
+    pub log: bool,
+    /// Those of the wall.
+    pub conditions: Conditions,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            driver: Driver::DesignWare,
+            wire_time: true,
+            log: true,
+            conditions: Conditions::default(),
+        }
+    }
+}
+
 pub(crate) struct Kernel {
     pub(crate) wall: Wall,
     pub(crate) sysfs: Sysfs,
-    pub(crate) driver: Driver,
+    driver: Driver,
     /// The devices that exist, and the clock of each.
-    pub(crate) clocks_hz: HashMap<Device, u32>,
+    clocks_hz: HashMap<Device, u32>,
     pub(crate) open_errors: Mutex<HashMap<Device, i32>>,
     pub(crate) next_errors: Mutex<HashMap<Device, i32>>,
     pub(crate) log: Option<Mutex<Vec<Logged>>>,
@@ -36,6 +64,33 @@ enum File {
 }
 
 impl Kernel {
+    /// Makes its sysfs in `folder`.
+    pub(crate) fn new(layout: &Layout, options: Options, folder: &Path) -> io::Result<Self> {
+        let sysfs = Sysfs::create(folder)?;
+        for bus in &layout.buses {
+            if let Device::I2c(number) = bus.device {
+                sysfs.set_adapter(number, options.driver, bus.clock_hz)?;
+            }
+        }
+        let pace = |clock_hz| {
+            if options.wire_time {
+                clock_hz
+            } else {
+                u32::MAX
+            }
+        };
+        let buses = layout.buses.iter();
+        Ok(Self {
+            clocks_hz: buses.map(|bus| (bus.device, pace(bus.clock_hz))).collect(),
+            wall: Wall::with_conditions(layout, options.conditions),
+            sysfs,
+            driver: options.driver,
+            open_errors: Mutex::default(),
+            next_errors: Mutex::default(),
+            log: options.log.then(Mutex::default),
+        })
+    }
+
     /// Answers for one descriptor until it is closed. The first line is its path.
     pub(crate) fn serve(&self, mut socket: &UnixStream) -> io::Result<()> {
         let mut lines = BufReader::new(socket).lines();
