@@ -91,16 +91,25 @@ impl Reading {
         u8::try_from(percent.clamp(0, 100)).unwrap_or(100)
     }
 
-    /// The ramp, and what its two ends stand for.
+    /// The ramp of the map, and what its two ends stand for.
     pub(super) const fn scale(self) -> (&'static str, Ramp, &'static str) {
         match self {
-            Self::Temperature => ("20", theme::HEAT, "75 °C"),
-            Self::Supply => ("0", theme::STRAIN, "±10 %"),
-            Self::Phase => ("0", theme::STRAIN, "±1 ms"),
+            Self::Temperature => ("20", theme::HEAT_FILL, "75 °C"),
+            Self::Supply => ("0", theme::STRAIN_FILL, "±10 %"),
+            Self::Phase => ("0", theme::STRAIN_FILL, "±1 ms"),
         }
     }
 
+    /// For text and graphs.
     pub(super) fn colour(self, value: i32) -> Color {
+        let ramp = match self {
+            Self::Temperature => theme::HEAT,
+            Self::Supply | Self::Phase => theme::STRAIN,
+        };
+        ramp.at(self.severity(value))
+    }
+
+    pub(super) fn fill(self, value: i32) -> Color {
         self.scale().1.at(self.severity(value))
     }
 

@@ -24,6 +24,9 @@ pub(super) const FAULT: Color = Color::Indexed(52);
 pub(super) const HEAT: Ramp = Ramp(&[68, 74, 73, 79, 114, 150, 186, 222, 215, 209, 203]);
 /// From good to bad.
 pub(super) const STRAIN: Ramp = Ramp(&[72, 78, 114, 150, 186, 222, 215, 209, 203]);
+/// Darker twins of those two to fill tiles with, so that the map does not outshine the sign.
+pub(super) const HEAT_FILL: Ramp = Ramp(&[25, 24, 30, 29, 65, 64, 100, 136, 130, 166, 160]);
+pub(super) const STRAIN_FILL: Ramp = Ramp(&[23, 29, 65, 64, 100, 136, 130, 166, 160]);
 /// A one-colour LED, from faint to fully on.
 const AMBER: Ramp = Ramp(&[58, 58, 94, 94, 136, 172, 214]);
 
@@ -109,6 +112,15 @@ pub(super) const fn state(state: TileState) -> (&'static str, Color) {
         TileState::Asleep => ("z", CALM),
         TileState::Offline => ("×", BAD),
     }
+}
+
+pub(super) const fn state_fill(state: TileState) -> Color {
+    Color::Indexed(match state {
+        TileState::Online => 29,
+        TileState::Probing => 100,
+        TileState::Asleep => 60,
+        TileState::Offline => 124,
+    })
 }
 
 #[cfg(test)]

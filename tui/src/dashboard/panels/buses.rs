@@ -43,7 +43,7 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
         .take(rows / rows_each)
         .flat_map(|bus| match rows_each {
             1 => vec![one_line(bus, buses, width)],
-            _ => stacked(bus, width, rows_each),
+            _ => stacked(bus, buses, width, rows_each),
         });
     draw_lines(lines, inside, buffer);
 }
@@ -82,10 +82,11 @@ fn one_line(bus: &BusStatus, all: &[BusStatus], width: u16) -> Line<'static> {
     join_fitting(parts, &"  ".into(), width)
 }
 
-fn stacked(bus: &BusStatus, width: u16, rows: usize) -> Vec<Line<'static>> {
+fn stacked(bus: &BusStatus, all: &[BusStatus], width: u16, rows: usize) -> Vec<Line<'static>> {
     let rate = rate(bus, 0);
     let beside = width.saturating_sub(narrow(rate.width() + 1));
-    let mut lines = if rows == 2 || usize::from(beside) >= bus.name.width() {
+    let names_fit = all.iter().all(|bus| bus.name.width() <= beside.into());
+    let mut lines = if rows == 2 || names_fit {
         vec![format!("{} ", fill(&bus.name, beside)).fg(theme::BRIGHT) + rate]
     } else {
         vec![

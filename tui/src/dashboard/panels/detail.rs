@@ -14,7 +14,7 @@ use crate::dashboard::reading::Reading;
 use crate::dashboard::text::{clean, elide, elide_start, join_fitting, narrow, wrap};
 use crate::dashboard::theme;
 
-const LABEL_WIDTH: u16 = 9;
+const LABEL_WIDTH: u16 = 10;
 const REGISTER_WIDTH: u16 = 23;
 /// Room for two registers side by side.
 const FACTS_WIDTH: u16 = 2 * REGISTER_WIDTH + 2;

@@ -31,7 +31,8 @@ pub(super) fn bounds(reading: Reading, samples: &[Option<i32>]) -> Option<RangeI
     Some((low - 1).div_euclid(step) * step..=(high.div_euclid(step) + 1) * step)
 }
 
-/// Fills from each sample to zero, or to the bottom if zero is out of range.
+/// Fills from each sample to the bottom, or for phase to zero. A single row is a bare line, since
+/// filled ones would merge in a table.
 pub(super) fn plot(
     reading: Reading,
     samples: &[Option<i32>],
@@ -55,7 +56,9 @@ pub(super) fn plot(
         let glyph = braille(|x, y| {
             let dot = i64::from(row * 4 + 3 - y);
             let top = pair.get(usize::from(x)).copied().flatten().map(height);
-            top.is_some_and(|top| (top.min(base)..=top.max(base)).contains(&dot))
+            top.is_some_and(|top| {
+                dot == top || rows > 1 && (top.min(base)..=top.max(base)).contains(&dot)
+            })
         });
         match pair
             .iter()
@@ -63,7 +66,7 @@ pub(super) fn plot(
             .max_by_key(|&&value| reading.severity(value))
         {
             Some(&value) => glyph.to_string().fg(reading.colour(value)),
-            None if i64::from(row) == base / 4 => {
+            None if rows > 1 && i64::from(row) == base / 4 => {
                 braille(|x, y| x == 0 && i64::from(3 - y) == base % 4)
                     .to_string()
                     .fg(theme::BORDER)
@@ -77,7 +80,7 @@ pub(super) fn plot(
         .collect()
 }
 
-/// A graph with its bounds written at its left, given a way to get the latest so many samples.
+/// Draws as many of the `latest` samples as fit. In a narrow graph, the bounds cover the oldest.
 pub(super) fn draw(
     reading: Reading,
     latest: impl Fn(usize) -> Vec<Option<i32>>,
@@ -95,18 +98,17 @@ pub(super) fn draw(
         return;
     };
     draw_lines(plot(reading, &samples, &bounds, area.height), area, buffer);
-    if !axis.is_empty() {
+    if area.height >= 2 && area.width >= 12 {
         for (y, value) in [
             (axis.top(), bounds.end()),
             (axis.bottom() - 1, bounds.start()),
         ] {
-            buffer.set_stringn(
-                axis.x,
-                y,
-                format!("{:>7}", reading.format(*value)),
-                7,
-                theme::MUTED,
+            let label = format!(
+                "{:>1$} ",
+                reading.format(*value),
+                usize::from(axis.width.saturating_sub(1))
             );
+            buffer.set_stringn(axis.x, y, label, 8, theme::MUTED);
         }
     }
 }

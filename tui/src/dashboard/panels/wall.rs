@@ -9,9 +9,9 @@ use tilesign_orchestrator::canvas;
 use tilesign_orchestrator::status::{Status, TileState, TileStatus};
 use unicode_width::UnicodeWidthStr;
 
-use super::frame::Frame;
+use super::frame::{Frame, draw_lines};
 use crate::dashboard::app::App;
-use crate::dashboard::area::{centre, cut_bottom, cut_left};
+use crate::dashboard::area::{centre, cut_bottom, cut_left, cut_top};
 use crate::dashboard::keys::Page;
 use crate::dashboard::reading::Reading;
 use crate::dashboard::text::{elide_start, narrow};
@@ -20,7 +20,7 @@ use crate::dashboard::theme::{self, Palette};
 pub(in crate::dashboard) const LEAST_WIDTH: u16 = 20;
 /// The cells of the smallest tile, with the gap to its right and below.
 const USUAL_TILE: Size = Size::new(4, 1);
-const LARGEST_TILE: Size = Size::new(20, 5);
+const LARGEST_TILE: Size = Size::new(20, 4);
 /// A wall of this many rows or fewer may be folded into bands.
 const THIN_ROWS: u16 = 2;
 
@@ -200,18 +200,23 @@ fn draw_tile(
     buffer: &mut Buffer,
 ) {
     let plain = app.palette == Palette::Plain;
-    let (spellings, ink, paper) = appearance(app, tile);
-    let (ink, paper) = if selected {
+    let (spellings, fill) = appearance(app, tile);
+    let (ink, fill) = if selected {
         (theme::UNLIT, theme::BRIGHT)
     } else {
-        (ink, paper)
+        (theme::BRIGHT, fill)
     };
-    if area.height >= 2 {
-        let edge = cut_bottom(&mut area, 1);
-        let glyph = if plain && !selected { "─" } else { "▀" };
-        Line::from(glyph.repeat(edge.width.into()).fg(paper)).render(edge, buffer);
+    let mut draw_edge = |glyph: &str, edge: Rect| {
+        Line::from(glyph.repeat(edge.width.into()).fg(fill)).render(edge, buffer);
+    };
+    let outlined = plain && !selected;
+    if area.height >= 3 {
+        draw_edge(if outlined { " " } else { "▄" }, cut_top(&mut area, 1));
     }
-    let style = Style::new().fg(ink).bg(paper);
+    if area.height >= 2 {
+        draw_edge(if outlined { "─" } else { "▀" }, cut_bottom(&mut area, 1));
+    }
+    let style = Style::new().fg(ink).bg(fill);
     buffer.set_style(
         area,
         if selected && plain {
@@ -222,42 +227,39 @@ fn draw_tile(
     );
 
     // Figures would run into their neighbours' if there were no gap.
-    let room = if spaced { area.width } else { 1 };
-    let value = spellings
-        .into_iter()
-        .find(|text| text.width() <= room.into());
-    let mut lines = vec![Line::from(value.unwrap_or_default()).bold()];
-    if area.height >= 2 && area.width >= 4 {
+    let room = usize::from(if spaced { area.width } else { 1 });
+    let with_margin = spellings.iter().take(2).find(|text| text.width() < room);
+    let value = with_margin.or_else(|| spellings.iter().find(|text| text.width() <= room));
+    let value = Line::from(value.cloned().unwrap_or_default());
+    let lines = if area.height >= 2 && area.width >= 4 {
         let name = match tile.address {
-            Some(address) if tile.name.width() > area.width.into() => address.to_string(),
+            Some(address) if tile.name.width() > room => address.to_string(),
             _ => elide_start(&tile.name, area.width),
         };
-        lines.insert(0, name.into());
-    }
+        vec![name.into(), value.bold()]
+    } else {
+        vec![value]
+    };
     let text_area = centre(area, Size::new(area.width, narrow(lines.len())));
-    for (line, row) in lines.into_iter().zip(text_area.rows()) {
-        line.centered().render(row, buffer);
-    }
+    draw_lines(lines.into_iter().map(Line::centered), text_area, buffer);
 }
 
-/// Ways to label a tile from the longest down, and the colours of the label and of the tile.
-fn appearance(app: &App, tile: &TileStatus) -> (Vec<String>, Color, Color) {
-    let (sign, colour) = theme::state(tile.state);
-    let state = vec![tile.state.to_string(), sign.to_owned()];
-    let Some(reading) = app.map_reading else {
-        return (state, theme::UNLIT, colour);
+/// Ways to label a tile, from the longest to the shortest, and its colour.
+fn appearance(app: &App, tile: &TileStatus) -> (Vec<String>, Color) {
+    let Some(reading) = app.map_reading.filter(|_| tile.state == TileState::Online) else {
+        let (sign, _) = theme::state(tile.state);
+        return (
+            vec![tile.state.to_string(), sign.to_owned()],
+            theme::state_fill(tile.state),
+        );
     };
-    match (tile.state, reading.fresh(tile)) {
-        (TileState::Offline, _) => (state, theme::BRIGHT, theme::FAULT),
-        (TileState::Online, Some(value)) => {
-            let mut spellings = reading.spellings(value);
-            if app.palette == Palette::Plain {
-                let shade = ["░", "▒", "▓", "█"][usize::from(reading.severity(value) / 26)];
-                spellings.push(shade.to_owned());
-            }
-            (spellings, theme::UNLIT, reading.colour(value))
-        }
-        (TileState::Online, None) => (vec!["–".to_owned()], theme::MUTED, theme::RAISED),
-        (TileState::Probing | TileState::Asleep, _) => (state, colour, theme::RAISED),
+    let Some(value) = reading.fresh(tile) else {
+        return (vec!["–".to_owned()], theme::RAISED);
+    };
+    let mut spellings = reading.spellings(value);
+    if app.palette == Palette::Plain {
+        let shade = ["░", "▒", "▓", "█"][usize::from(reading.severity(value) / 26)];
+        spellings.push(shade.to_owned());
     }
+    (spellings, reading.fill(value))
 }
