@@ -3,31 +3,18 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use embedded_graphics::image::GetPixel;
-use embedded_graphics::mono_font::ascii::FONT_5X8;
-
-use super::{ContentError, Cue, PreparedCue, Programme, Surface};
-use crate::canvas::{Canvas, Pixel};
+use super::messages::Messages;
+use super::player::{Now, Player};
+use super::programme::Prepared;
+use super::timeline::{NEVER, Nanos, wall_second};
+use super::values::Values;
+use super::view::View;
+use super::{Anchor, ContentError, PreparedCue, Programme, Scheduled, Surface};
+use crate::canvas::{Canvas, Pixel, Point, Rect};
 use crate::time::Moment;
-use crate::units::Brightness;
 
-/// Where a playlist's time is counted from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Anchor {
-    /// From this moment, on a clock that never jumps.
-    Start(Moment),
-    /// From the Unix epoch, on the wall clock, so that hosts agree without talking.
-    Epoch,
-}
-
-/// What the layout's schedules ask for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Scheduled {
-    /// None outside every brightness schedule.
-    pub brightness: Option<Brightness>,
-    /// Whether the sign should be asleep.
-    pub asleep: bool,
-}
+/// How long live pixels outlast their sender, as in WLED.
+const LIVE_SILENCE: Duration = Duration::from_millis(2500);
 
 /// Plays a programme, and whatever interrupts it.
 #[derive(Debug)]
@@ -35,7 +22,10 @@ pub struct Director {
     programme: Programme,
     surface: Arc<Surface>,
     anchor: Anchor,
-    message: Option<String>,
+    players: Vec<Player>,
+    messages: Messages,
+    values: Values,
+    /// The last live frame, and the uptime at which it lapses.
     live: Option<(Canvas, Duration)>,
 }
 
@@ -43,81 +33,103 @@ impl Director {
     /// Begins with the programme's playlists.
     pub fn new(programme: Programme, surface: Arc<Surface>, anchor: Anchor) -> Self {
         Self {
+            players: programme.players(&surface),
             programme,
             surface,
             anchor,
-            message: None,
+            messages: Messages::default(),
+            values: Values::default(),
             live: None,
         }
     }
 
     /// Takes on a changed layout, keeping messages and values.
+    /// A message whose zone has gone takes the whole canvas.
     pub fn reload(&mut self, programme: Programme, surface: Arc<Surface>) {
+        self.players = programme.players(&surface);
+        (self.messages).restage(&surface, |zone| programme.area_of(zone, surface.size()));
         (self.programme, self.surface) = (programme, surface);
     }
 
-    /// Draws the whole canvas as it is `at` any moment.
+    /// Draws the whole canvas as it is `at` any moment, and gives it the surface's size.
     pub fn render(&mut self, at: Moment, canvas: &mut Canvas) {
-        if let Some((frame, _)) = self.live.as_ref().filter(|live| at.uptime < live.1) {
-            canvas.clone_from(frame);
+        let whole = Rect::new(Point::default(), self.surface.size());
+        if canvas.size() != whole.size {
+            *canvas = Canvas::new(whole.size);
+        }
+        canvas.fill(Pixel::BLACK);
+        if let Some(frame) = self.live_frame(at) {
+            View::new(canvas, whole).paste(frame);
             return;
         }
-        let time = match self.anchor {
-            Anchor::Start(start) => at.uptime.saturating_sub(start.uptime),
-            Anchor::Epoch => at.wall,
+        let now = Now {
+            time: self.anchor.time_of(at),
+            wall: wall_second(at),
+            time_zone: self.programme.time_zone(),
+            values: &self.values,
+            keep_place: self.anchor != Anchor::Epoch,
         };
-        let text: Vec<_> = self
-            .message
-            .as_deref()
-            .unwrap_or("tilesign")
-            .chars()
-            .chain([' '])
-            .collect();
-        let moved = usize::try_from(time.as_millis() * 30 / 1000).unwrap_or(0);
-        for point in canvas.size().points() {
-            let x = (moved + usize::from(point.x)) % (text.len() * 5);
-            let glyph = FONT_5X8.glyph_mapping.index(text[x / 5]);
-            let [x, y] = [
-                glyph % 16 * 5 + x % 5,
-                glyph / 16 * 8 + usize::from(point.y),
-            ]
-            .map(|n| i32::try_from(n).unwrap_or(0));
-            let lit = point.y < 8
-                && FONT_5X8
-                    .image
-                    .pixel((x, y).into())
-                    .is_some_and(embedded_graphics::pixelcolor::BinaryColor::is_on);
-            canvas.set(point, if lit { Pixel::WHITE } else { Pixel::BLACK });
+        for player in &mut self.players {
+            if !self.messages.hide(player.area, now.time) {
+                player.draw(&mut View::new(canvas, player.area), now);
+            }
         }
+        self.messages.draw(canvas, now);
     }
 
     /// Takes a cue that holds from `since`, which may lie in the past.
-    pub fn apply(&mut self, cue: PreparedCue, _since: Moment) -> Result<(), ContentError> {
+    /// If it is refused, nothing has changed.
+    pub fn apply(&mut self, cue: PreparedCue, since: Moment) -> Result<(), ContentError> {
+        let since = self.anchor.time_of_cue(since);
+        let lasting = |length: Option<Nanos>| since..length.map_or(NEVER, |length| since + length);
         match cue.0 {
-            Cue::Playlist => (self.message, self.live) = (None, None),
-            Cue::Message { scene, .. } => self.message = scene.text,
-            Cue::Value { .. } => {}
+            Prepared::Playlist => {
+                self.messages.end_all(since);
+                self.live = None;
+                Ok(())
+            }
+            Prepared::Message { message, duration } => {
+                self.messages.add(message.showing(lasting(duration)))
+            }
+            Prepared::Value {
+                name,
+                text,
+                expires,
+            } => self.values.set(name, text, lasting(expires)),
         }
-        Ok(())
     }
 
-    /// Shows live pixels over all else, until 2.5 s of silence or [`Cue::Playlist`].
+    /// Shows live pixels over all else, until 2.5 s of silence or [`Cue::Playlist`](super::Cue).
     pub fn show_frame(&mut self, frame: Canvas, now: Moment) {
-        self.live = Some((frame, now.uptime + Duration::from_millis(2500)));
+        self.live = Some((frame, now.uptime.saturating_add(LIVE_SILENCE)));
     }
 
-    /// A few words on what is showing, safe to print.
-    pub fn describe(&self, _at: Moment) -> String {
-        if self.message.is_some() {
-            "message"
-        } else {
-            "playlist"
+    /// A few words on what is showing, safe to print. Clocks and values read as last rendered.
+    pub fn describe(&self, at: Moment) -> String {
+        if self.live_frame(at).is_some() {
+            return "live pixels".to_owned();
         }
-        .to_owned()
+        let time = self.anchor.time_of(at);
+        self.messages.describe(time).unwrap_or_else(|| {
+            let playing: Vec<_> = (self.players.iter())
+                .filter_map(|p| p.playing(time))
+                .collect();
+            match playing.as_slice() {
+                [] => "playlist, nothing scheduled".to_owned(),
+                [(summary, _, 1)] => format!("playlist {summary}"),
+                [(summary, scene, count)] => format!("playlist {scene}/{count} {summary}"),
+                zones => format!("playlist, {} zones", zones.len()),
+            }
+        })
     }
 
     /// What the layout's schedules ask for `at` a moment.
-    pub fn scheduled(&self, _at: Moment) -> Scheduled {
-        Scheduled::default()
+    pub fn scheduled(&self, at: Moment) -> Scheduled {
+        self.programme.scheduled(at)
+    }
+
+    fn live_frame(&self, at: Moment) -> Option<&Canvas> {
+        let (frame, lapses) = self.live.as_ref()?;
+        (at.uptime < *lapses).then_some(frame)
     }
 }

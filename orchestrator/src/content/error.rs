@@ -1,10 +1,105 @@
 //! Why content is refused.
 
-/// Why a scene or a cue cannot be shown.
+/// Why a scene, a cue or a font cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ContentError {
     /// Neither text nor a picture.
     #[error("a scene needs text or an image")]
     EmptyScene,
+    /// One of the limits that keep a sign's memory bounded.
+    #[error("{what} is over the limit of {limit} {unit}: {remedy}")]
+    OverLimit {
+        /// What is too large.
+        what: &'static str,
+        /// The most allowed.
+        limit: usize,
+        /// What the limit counts.
+        unit: &'static str,
+        /// What to do about it.
+        remedy: &'static str,
+    },
+    /// A picture that cannot be decoded.
+    #[error("cannot read the image: {0}")]
+    BadPicture(String),
+    /// A font that cannot be read.
+    #[error("not a usable BDF font: at its line {line}, {problem}")]
+    BadFont {
+        /// The line of the font file, from 1.
+        line: usize,
+        /// What is wrong there.
+        problem: &'static str,
+    },
+    /// A font that is neither built in nor in the layout.
+    #[error("there is no font {name:?}: use one of {known}, with @2 to @16 after it to enlarge it")]
+    UnknownFont {
+        /// The name given.
+        name: String,
+        /// The names there are.
+        known: String,
+    },
+    /// A zone that is not in the layout.
+    #[error("there is no zone {name:?}: the layout has {known}")]
+    UnknownZone {
+        /// The name given.
+        name: String,
+        /// The names there are.
+        known: String,
+    },
+    /// A time zone that is not in the database.
+    #[error("there is no time zone {0:?}: use a name such as \"Europe/Berlin\" or \"UTC\"")]
+    UnknownTimeZone(String),
+    /// A name that text could not refer to.
+    #[error(
+        "{0:?} cannot name a value: use up to 64 letters, digits, '_', '-' and '.', \
+         and not time, date or countdown"
+    )]
+    BadValueName(String),
+}
+
+/// A bound on something that users supply.
+pub(super) struct Limit {
+    pub what: &'static str,
+    pub most: usize,
+    pub unit: Unit,
+    pub remedy: &'static str,
+}
+
+/// What a limit counts.
+pub(super) enum Unit {
+    Bytes,
+    Other(&'static str),
+}
+
+impl Limit {
+    pub(super) fn check(&self, amount: usize) -> Result<(), ContentError> {
+        if amount <= self.most {
+            return Ok(());
+        }
+        let (limit, unit) = match self.unit {
+            Unit::Bytes if self.most >= 1 << 20 => (self.most >> 20, "MiB"),
+            Unit::Bytes => (self.most >> 10, "KiB"),
+            Unit::Other(unit) => (self.most, unit),
+        };
+        Err(ContentError::OverLimit {
+            what: self.what,
+            limit,
+            unit,
+            remedy: self.remedy,
+        })
+    }
+}
+
+/// The start of a user's text, on one line and with nothing that a terminal would act on.
+pub(super) fn excerpt(text: &str) -> String {
+    const LETTERS: usize = 40;
+    let mut letters = text.chars().map(|letter| match letter {
+        // Line separators, and marks that would turn the words around this text backwards.
+        '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => ' ',
+        _ if letter.is_control() => ' ',
+        _ => letter,
+    });
+    let mut start: String = letters.by_ref().take(LETTERS).collect();
+    start.extend(letters.next().map(|_| '…'));
+    start
 }

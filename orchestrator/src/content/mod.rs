@@ -1,21 +1,62 @@
 //! What the canvas shows at a given time.
 //!
 //! A layout's [`Programme`] is played on a [`Surface`] by a [`Director`], which [`Cue`]s interrupt.
+//!
+//! ```text
+//! SceneSpec -> Scene ------------> Staged -----------------> Player ------------> Director
+//! as written   parsed and decoded  typeset and dithered for  whose turn it is in  zones, messages,
+//!                                  one part of the canvas    one zone             live pixels
+//! ```
+//!
+//! ```
+//! # use std::sync::Arc;
+//! # use tilesign_orchestrator::{canvas::*, content::*, time::Moment};
+//! let size = Size::new(9, 8);
+//! let tile = (Rect::new(Point::default(), size), Depth::ThreeLevels);
+//! let surface = Arc::new(Surface::new(size, vec![tile]));
+//! let programme = Programme::default();
+//! let cue = programme.prepare(Cue::message(SceneSpec::text("H[dim]H")), &surface)?;
+//!
+//! let now = Moment::default();
+//! let mut director = Director::new(programme, surface, Anchor::Start(now));
+//! director.apply(cue, now)?;
+//! let mut canvas = Canvas::new(size);
+//! director.render(now, &mut canvas);
+//! assert_eq!(canvas.to_ascii().lines().nth(3), Some("####.++++"));
+//! # Ok::<(), ContentError>(())
+//! ```
 
 mod cue;
 mod director;
 mod error;
+mod font;
+mod messages;
+mod picture;
+mod player;
 mod programme;
+mod scene;
+mod schedule;
 mod spec;
+mod staged;
 mod surface;
+mod text;
+mod timeline;
+mod transition;
+mod values;
+mod view;
 mod words;
 
 pub use cue::Cue;
-pub use director::{Anchor, Director, Scheduled};
+pub use director::Director;
 pub use error::ContentError;
+pub(crate) use font::MAX_FONT_BYTES;
+pub(crate) use programme::Draft;
 pub use programme::{PreparedCue, Programme};
+pub use schedule::Scheduled;
+pub(crate) use schedule::{Rule, Window};
 pub use spec::{PictureData, SceneSpec};
 pub use surface::Surface;
+pub use timeline::Anchor;
 pub use words::{
     Align, BadWord, Color, Deadline, Fit, Period, Scroll, Speed, Transition, VerticalAlign,
 };

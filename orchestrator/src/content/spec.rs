@@ -48,7 +48,7 @@ pub struct SceneSpec {
     /// Its place down the zone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub valign: Option<VerticalAlign>,
-    /// Whether long lines are broken; by default, if that makes the text fit.
+    /// Whether long lines are broken; by default, only in text that scrolls up or down.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wrap: Option<bool>,
     /// How the picture is sized.

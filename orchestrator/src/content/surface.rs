@@ -39,6 +39,18 @@ impl Surface {
         }
     }
 
+    /// The kinds of board in `area`, each once.
+    pub(super) fn depths_in(&self, area: Rect) -> impl Iterator<Item = Depth> {
+        let mut seen = Vec::new();
+        (area.size.points())
+            .filter_map(move |point| self.depth_at(point.offset_by(area.origin)))
+            .filter(move |depth| {
+                let is_new = !seen.contains(depth);
+                seen.extend(is_new.then_some(*depth));
+                is_new
+            })
+    }
+
     pub(super) fn depth_at(&self, point: Point) -> Option<Depth> {
         let index = usize::from(point.y) * usize::from(self.size.width) + usize::from(point.x);
         let inside = point.x < self.size.width;

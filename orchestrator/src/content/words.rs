@@ -1,12 +1,15 @@
 //! The values in a scene, spelt alike in a layout, on the command line and in JSON.
 
 use std::fmt;
+use std::ops::Div;
 use std::str::FromStr;
 use std::time::Duration;
 
 use jiff::civil;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::error::excerpt;
+use super::timeline::{Nanos, SECOND};
 use crate::canvas::Pixel;
 
 /// A value that cannot be read, and what was expected in its place.
@@ -18,10 +21,14 @@ pub struct BadWord {
 }
 
 impl BadWord {
+    pub(crate) fn expected(&self) -> &str {
+        &self.expected
+    }
+
     pub(super) fn new(expected: impl Into<String>, found: &str) -> Self {
         Self {
             expected: expected.into(),
-            found: found.chars().take(40).collect(),
+            found: excerpt(found),
         }
     }
 }
@@ -176,6 +183,28 @@ keywords! {
     }
 }
 
+impl Align {
+    /// How much of the `spare` room goes on the left.
+    pub(super) fn offset<N: Div<Output = N> + From<i8>>(self, spare: N) -> N {
+        match self {
+            Self::Left => N::from(0),
+            Self::Center => spare / N::from(2),
+            Self::Right => spare,
+        }
+    }
+}
+
+impl VerticalAlign {
+    /// How much of the `spare` room goes above.
+    pub(super) fn offset<N: Div<Output = N> + From<i8>>(self, spare: N) -> N {
+        match self {
+            Self::Top => N::from(0),
+            Self::Middle => spare / N::from(2),
+            Self::Bottom => spare,
+        }
+    }
+}
+
 serde_as_text!(Color, Period, Speed, Deadline);
 
 /// A colour: a name such as `amber`, or `#rrggbb`.
@@ -263,6 +292,9 @@ impl FromStr for Period {
     fn from_str(word: &str) -> Result<Self, BadWord> {
         let duration = if let Ok(seconds) = word.parse() {
             Duration::try_from_secs_f64(seconds).ok()
+        } else if word.contains(':') {
+            // "1:30" could be minutes or hours.
+            None
         } else {
             let days = jiff::SpanRelativeTo::days_are_24_hours();
             let span = word.parse::<jiff::Span>();
@@ -286,7 +318,19 @@ impl fmt::Display for Period {
 /// Pixels per second, to a thousandth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Speed {
-    pub(super) pixels_per_1000_s: u32,
+    pixels_per_1000_s: u32,
+}
+
+impl Speed {
+    /// Whole pixels moved in `time`. It is all integers, so the pace is as even after a year.
+    pub(super) fn pixels_in(self, time: Nanos) -> Nanos {
+        time * Nanos::from(self.pixels_per_1000_s) / (1000 * SECOND)
+    }
+
+    /// Rounded down, so that what starts after it is never a hair short of its own next pixel.
+    pub(super) fn time_for(self, pixels: Nanos) -> Nanos {
+        pixels * 1000 * SECOND / Nanos::from(self.pixels_per_1000_s)
+    }
 }
 
 impl Default for Speed {

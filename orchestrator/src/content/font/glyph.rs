@@ -1,0 +1,101 @@
+//! The shape of one character.
+
+/// A filled rectangle, from the pen's place on the baseline. Rows above the baseline are negative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::content) struct Stroke {
+    pub x: i16,
+    pub y: i16,
+    pub width: i16,
+    pub height: i16,
+}
+
+/// A character as rectangles: a handful each, and as quick to draw enlarged as not.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(in crate::content) struct Glyph {
+    pub strokes: Vec<Stroke>,
+    /// How far the pen moves.
+    pub advance: i16,
+}
+
+impl Glyph {
+    /// From its lit pixels, as (x, y) in any order.
+    pub(super) fn trace(mut lit: Vec<(i16, i16)>) -> Self {
+        lit.sort_unstable_by_key(|&(x, y)| (y, x));
+        let mut strokes: Vec<Stroke> = Vec::new();
+        for run in lit.chunk_by(|left, right| (left.0 + 1, left.1) == *right) {
+            let ((x, y), width) = (run[0], run[run.len() - 1].0 - run[0].0 + 1);
+            let continued = (strokes.iter_mut())
+                .rfind(|above| (above.x, above.width, above.y + above.height) == (x, width, y));
+            match continued {
+                Some(above) => above.height += 1,
+                None => strokes.push(Stroke {
+                    x,
+                    y,
+                    width,
+                    height: 1,
+                }),
+            }
+        }
+        Self {
+            strokes,
+            advance: 0,
+        }
+    }
+
+    /// The first lit column.
+    pub(super) fn left(&self) -> i16 {
+        let edges = self.strokes.iter().map(|stroke| stroke.x);
+        edges.min().unwrap_or(0)
+    }
+
+    /// The column after the last lit one.
+    pub(in crate::content) fn right(&self) -> i16 {
+        let edges = self.strokes.iter().map(|stroke| stroke.x + stroke.width);
+        edges.max().unwrap_or(0)
+    }
+
+    /// The row below the last lit one.
+    pub(super) fn bottom(&self) -> i16 {
+        let edges = self.strokes.iter().map(|stroke| stroke.y + stroke.height);
+        edges.max().unwrap_or(0)
+    }
+
+    pub(super) fn moved(mut self, x: i16, y: i16) -> Self {
+        for stroke in &mut self.strokes {
+            stroke.x += x;
+            stroke.y += y;
+        }
+        self
+    }
+
+    pub(super) fn enlarged(mut self, scale: i16) -> Self {
+        for Stroke {
+            x,
+            y,
+            width,
+            height,
+        } in &mut self.strokes
+        {
+            for length in [x, y, width, height] {
+                *length *= scale;
+            }
+        }
+        self
+    }
+
+    /// Takes up only `left..right` of its cell, and then `gap`.
+    pub(super) fn spaced(self, left: i16, right: i16, gap: i16) -> Self {
+        Self {
+            advance: right - left + gap,
+            ..self.moved(-left, 0)
+        }
+    }
+
+    /// This glyph and `next` as one.
+    pub(super) fn followed_by(mut self, next: Self) -> Self {
+        let next = next.moved(self.advance, 0);
+        self.strokes.extend(next.strokes);
+        self.advance += next.advance;
+        self
+    }
+}

@@ -1,0 +1,111 @@
+//! Sizes a picture for its place, and lays it on its background.
+
+use std::ops::Range;
+
+use super::Framing;
+use super::decode::Source;
+use crate::canvas::{Canvas, Pixel, Size};
+use crate::content::{Fit, Scroll};
+
+/// Across and down each LED's share of the source. More would not change what the LED shows.
+const MAX_SAMPLES: usize = 16;
+
+/// How one direction of the source maps to the result.
+#[derive(Clone, Copy, Debug)]
+struct Axis {
+    source: u64,
+    scaled: u64,
+    /// How much of the scaled picture is cut off at the start.
+    skipped: u64,
+    kept: u16,
+}
+
+impl Axis {
+    /// The source's columns or rows under one of the result's.
+    fn under(self, index: u16) -> std::iter::StepBy<Range<u32>> {
+        let place = self.skipped + u64::from(index);
+        let (start, end) = if self.scaled > self.source {
+            // Enlarged pixels keep hard edges, as an icon's should.
+            let nearest = (2 * place + 1) * self.source / (2 * self.scaled);
+            (nearest, nearest + 1)
+        } else {
+            let edge = |place| place * self.source / self.scaled;
+            (edge(place), edge(place + 1))
+        };
+        let [start, end] = [start, end].map(|edge| u32::try_from(edge).unwrap_or(u32::MAX));
+        (start..end).step_by((start..end).len().div_ceil(MAX_SAMPLES))
+    }
+}
+
+/// How a source of some size becomes a frame.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Plan {
+    across: Axis,
+    down: Axis,
+    background: Pixel,
+}
+
+impl Plan {
+    pub(super) fn new((width, height): (u32, u32), framing: &Framing) -> Self {
+        let (width, height) = (u64::from(width), u64::from(height));
+        let room = framing.room;
+        let (room_x, room_y) = (u64::from(room.width), u64::from(room.height));
+        let sideways = matches!(framing.scroll, Scroll::Left | Scroll::Right);
+        let upright = matches!(framing.scroll, Scroll::Up | Scroll::Down);
+        let by_width = (room_x, (height * room_x + width / 2) / width);
+        let by_height = ((width * room_y + height / 2) / height, room_y);
+        let wider_than_room = width * room_y > height * room_x;
+        let scaled = match framing.fit {
+            Fit::Center => (width, height),
+            _ if sideways => by_height,
+            _ if upright => by_width,
+            fit if (fit == Fit::Fit) == wider_than_room => by_width,
+            _ => by_height,
+        };
+        let axis = |source, scaled: u64, room: u16, moves, offset: &dyn Fn(i64) -> i64| {
+            let scaled = scaled.max(1);
+            let most = if moves { u16::MAX } else { room };
+            let kept = u16::try_from(scaled).map_or(most, |scaled| scaled.min(most));
+            Axis {
+                source,
+                scaled,
+                skipped: offset((scaled - u64::from(kept)).cast_signed()).cast_unsigned(),
+                kept,
+            }
+        };
+        Self {
+            across: axis(width, scaled.0, room.width, sideways, &|cut| {
+                framing.align.offset(cut)
+            }),
+            down: axis(height, scaled.1, room.height, upright, &|cut| {
+                framing.valign.offset(cut)
+            }),
+            background: framing.background,
+        }
+    }
+
+    pub(super) fn size(self) -> Size {
+        Size::new(self.across.kept, self.down.kept)
+    }
+
+    pub(super) fn apply(self, source: &Source) -> Canvas {
+        let mut frame = Canvas::new(self.size());
+        let behind = [self.background.r, self.background.g, self.background.b];
+        for point in self.size().points() {
+            let (mut sums, mut weight) = ([0; 3], 0);
+            for y in self.down.under(point.y) {
+                for x in self.across.under(point.x) {
+                    let [colour @ .., alpha] = source.get(x, y).map(u32::from);
+                    for ((sum, level), behind) in sums.iter_mut().zip(colour).zip(behind) {
+                        *sum += level * alpha + u32::from(behind) * (255 - alpha);
+                    }
+                    weight += 255;
+                }
+            }
+            let [r, g, b] =
+                sums.map(|sum| u8::try_from((sum + weight / 2) / weight).unwrap_or(255));
+            frame.set(point, Pixel::rgb(r, g, b));
+        }
+        frame
+    }
+}
