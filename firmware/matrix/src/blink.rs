@@ -8,7 +8,7 @@ use crate::time_base::divide;
 /// on the very scan in which to toggle.
 #[derive(Clone, Debug)]
 pub(crate) struct Blink {
-    /// Reduced modulo the period only when used, which spreads the divisions over time.
+    /// Reduced modulo the period only when used.
     phase_us: i32,
 }
 
@@ -18,6 +18,10 @@ impl Blink {
     #[inline]
     pub(crate) fn is_lit(&mut self, blink_ms: u16) -> bool {
         let period_us = u32::from(blink_ms.max(1)) * 1000;
+        // A subtraction nearly always does, and takes a hundredth of the time.
+        if self.phase_us >= period_us.cast_signed() {
+            self.phase_us -= period_us.cast_signed();
+        }
         if self.phase_us.cast_unsigned() >= period_us {
             let whole_us = divide(self.phase_us, period_us).wrapping_mul(period_us.cast_signed());
             self.phase_us = self.phase_us.wrapping_sub(whole_us);

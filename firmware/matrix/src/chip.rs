@@ -1,9 +1,20 @@
 //! The parts put together, for an owner that has no interrupts to serve.
 
+use core::mem;
+
 use tilesign_protocol::Bitmap;
 
 use crate::parts::{Registers, Scanner, Sensors, Slave, refresh_checksum};
 use crate::{Calibration, Lines, Row, address_from_straps};
+
+/// Where a transfer has got to.
+#[derive(Clone, Copy, Debug)]
+enum Framing {
+    Addressed,
+    BetweenWords,
+    /// Writing, the low byte that has come. Reading, the high byte, kept so that it cannot tear.
+    Halfway(u8),
+}
 
 /// A whole chip.
 ///
@@ -11,7 +22,7 @@ use crate::{Calibration, Lines, Row, address_from_straps};
 /// as each row ends, and at once when a write starts the scan. A write that stops the scan ends
 /// the row there and then.
 ///
-/// The firmware differs in one way: it settles each row 0.2 ms before the row begins.
+/// The firmware differs in one way: it settles each row 0.22 ms before the row begins.
 #[derive(Clone, Debug)]
 pub struct Chip {
     address: u8,
@@ -19,8 +30,7 @@ pub struct Chip {
     slave: Slave,
     scanner: Scanner,
     sensors: Sensors,
-    /// The second byte of the word being read, kept so that the word cannot tear.
-    high_byte: Option<u8>,
+    framing: Framing,
     /// When the current row began, on a count of ticks that wraps, and its length.
     row_start: u16,
     row_ticks: u16,
@@ -37,7 +47,7 @@ impl Chip {
             registers,
             slave: Slave::RESET,
             scanner: Scanner::RESET,
-            high_byte: None,
+            framing: Framing::Addressed,
             row_start: 0,
             row_ticks: 0,
         }
@@ -58,8 +68,8 @@ impl Chip {
     pub fn start(&mut self, address: u8) -> bool {
         let answers = self.answers(address);
         if answers {
-            self.high_byte = None;
-            self.slave.handle_address(&mut self.registers);
+            self.framing = Framing::Addressed;
+            self.registers.wake();
         }
         answers
     }
@@ -69,28 +79,36 @@ impl Chip {
     /// `ticks_into_row` is the time from the start of the current row to the end of this byte.
     /// It matters only for the last byte of a mark.
     pub fn receive(&mut self, byte: u8, ticks_into_row: u16) {
-        let tick = self
-            .row_start
-            .wrapping_add(ticks_into_row.min(self.row_ticks));
-        self.slave.handle_byte(&mut self.registers, byte, tick);
-        self.scanner.poll(&mut self.registers);
+        match mem::replace(&mut self.framing, Framing::BetweenWords) {
+            Framing::Addressed => self.slave.handle_pointer(byte),
+            Framing::BetweenWords => self.framing = Framing::Halfway(byte),
+            Framing::Halfway(low) => {
+                let word = u16::from_le_bytes([low, byte]);
+                let tick = self
+                    .row_start
+                    .wrapping_add(ticks_into_row.min(self.row_ticks));
+                self.slave.handle_word(&mut self.registers, word, tick);
+                self.scanner.poll(&mut self.registers, |_, _| {});
+            }
+        }
     }
 
     /// The next byte for the master.
     pub fn transmit(&mut self) -> u8 {
-        if let Some(high) = self.high_byte.take() {
+        if let Framing::Halfway(high) = self.framing {
+            self.framing = Framing::BetweenWords;
             self.slave.advance();
             return high;
         }
-        refresh_checksum(&mut self.registers);
+        refresh_checksum(&mut self.registers, |_| {});
         let [low, high] = self.slave.peek(&self.registers).to_le_bytes();
-        self.high_byte = Some(high);
+        self.framing = Framing::Halfway(high);
         low
     }
 
     /// A STOP. A transfer that is broken off needs none.
     pub fn stop(&mut self) {
-        self.high_byte = None;
+        self.framing = Framing::Addressed;
     }
 
     /// Begins the next row, unless the scan is stopped.
@@ -146,7 +164,7 @@ impl Chip {
 
     /// What a register would read, without waking the chip or moving its pointer.
     pub fn register(&mut self, address: u8) -> u16 {
-        refresh_checksum(&mut self.registers);
+        refresh_checksum(&mut self.registers, |_| {});
         self.registers.read(address)
     }
 
@@ -154,6 +172,6 @@ impl Chip {
     pub fn flip_bit(&mut self, address: u8, bit: u8) {
         let word = self.register(address) ^ 1 << (bit % 16);
         self.registers.write(address, word, 0);
-        self.scanner.poll(&mut self.registers);
+        self.scanner.poll(&mut self.registers, |_, _| {});
     }
 }

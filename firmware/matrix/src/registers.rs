@@ -53,7 +53,8 @@ pub(crate) struct Pending {
 #[expect(clippy::struct_excessive_bools, reason = "they are status bits")]
 pub struct Registers {
     draft: Bitmap,
-    control: Control,
+    /// Its high byte, which has all the flags.
+    control: u8,
     static_bitmap: u16,
     static_address: u16,
     scan_period_us: u16,
@@ -81,7 +82,7 @@ impl Registers {
     /// All zeros, which costs an image no flash. Follow it with [`Self::reset`].
     pub const ZERO: Self = Self {
         draft: Bitmap::DARK,
-        control: Control::NONE,
+        control: 0,
         static_bitmap: 0,
         static_address: 0,
         scan_period_us: 0,
@@ -111,28 +112,37 @@ impl Registers {
 
     /// Turns [`Self::ZERO`] into the state after reset.
     pub fn reset(&mut self) {
-        self.control = Control::SCAN_EN | Control::ADC_EN;
+        self.set_control(Control::SCAN_EN | Control::ADC_EN);
         self.scan_period_us = 1000;
         self.blink_period_ms = 1000;
         self.brightness = u8::MAX;
         self.pending.checksum = true;
     }
 
+    #[inline]
+    fn control(&self) -> Control {
+        Control::from_word(u16::from(self.control) << 8)
+    }
+
+    fn set_control(&mut self, control: Control) {
+        [_, self.control] = control.word().to_le_bytes();
+    }
+
     /// Whether the chip is in low-power mode.
     #[inline]
     pub fn is_asleep(&self) -> bool {
-        self.control.contains(Control::LP_EN)
+        self.control().contains(Control::LP_EN)
     }
 
     /// Whether the matrix is being scanned.
     #[inline]
     pub fn is_scanning(&self) -> bool {
-        self.control.contains(Control::SCAN_EN) && !self.is_asleep()
+        self.control().contains(Control::SCAN_EN) && !self.is_asleep()
     }
 
     /// Whether the ADC is to run.
     pub fn is_measuring(&self) -> bool {
-        self.control.contains(Control::ADC_EN) && !self.is_asleep()
+        self.control().contains(Control::ADC_EN) && !self.is_asleep()
     }
 
     /// The second address to answer. A sleeping chip has none, so that broadcasts let it sleep.
@@ -143,7 +153,7 @@ impl Registers {
     /// What to drive while not scanning.
     pub fn static_lines(&self) -> Lines {
         let [rows, _] = self.static_bitmap.to_le_bytes();
-        match self.control.static_line() {
+        match self.control().static_line() {
             Some(StaticLine::Row) => Lines {
                 rows: 1 << (self.static_address % 8),
                 columns: self.static_bitmap,
@@ -170,15 +180,16 @@ impl Registers {
         }
     }
 
-    pub(crate) fn wake(&mut self) {
-        self.control = self.control.with(Control::LP_EN, false);
+    /// One of the chip's addresses has matched.
+    pub fn wake(&mut self) {
+        self.set_control(self.control().with(Control::LP_EN, false));
     }
 
     pub(crate) fn read(&self, address: u8) -> u16 {
         match address {
             register::BITMAP..=LAST_COLUMN => self.draft.columns[usize::from(address)],
             // Whoever reads has woken the chip, but the firmware fetches the word beforehand.
-            register::CONTROL => self.control.with(Control::LP_EN, false).word(),
+            register::CONTROL => self.control().with(Control::LP_EN, false).word(),
             register::STATIC_BITMAP => self.static_bitmap,
             register::STATIC_ADDRESS => self.static_address,
             register::SCAN_PERIOD => self.scan_period_us,
@@ -223,7 +234,7 @@ impl Registers {
         match address {
             register::BITMAP..=LAST_COLUMN => self.edit().columns[usize::from(address)] = word,
             register::CONTROL => {
-                self.control = Control::from_word(word);
+                self.set_control(Control::from_word(word));
                 if !self.is_scanning() {
                     self.restart();
                 }
@@ -312,12 +323,14 @@ impl Registers {
 }
 
 /// Brings the checksum register up to date, unless the draft changes meanwhile.
-pub fn refresh_checksum(shared: &mut impl Shared) {
+/// It calls `pause` before each column, for work that cannot wait.
+pub fn refresh_checksum<S: Shared>(shared: &mut S, mut pause: impl FnMut(&mut S)) {
     if !shared.with(|registers| mem::take(&mut registers.pending.checksum)) {
         return;
     }
     let mut checksum = ext::Checksum::START;
     for column in 0..COLUMNS {
+        pause(shared);
         let word = shared.with(|registers| {
             (!registers.pending.checksum).then_some(registers.draft.columns[column])
         });

@@ -6,7 +6,7 @@ use tilesign_protocol::extension::TimeReport;
 
 use crate::BLANKING_TICKS;
 use crate::blink::Blink;
-use crate::registers::Shared;
+use crate::registers::{Registers, Shared};
 use crate::time_base::{Mark, Steered, TimeBase, rows_between};
 
 /// A host that is silent for this long has gone, and the next may know only the base protocol.
@@ -70,11 +70,9 @@ impl Scanner {
                 registers.leave_sync();
             }
             if index == 0 {
-                if self.time.is_set() {
-                    registers.frames.show_due(number);
-                } else {
-                    registers.frames.show_newest();
-                }
+                registers
+                    .frames
+                    .show_due(self.time.is_set().then_some(number));
             }
             (
                 registers.scan_period_us(),
@@ -108,8 +106,18 @@ impl Scanner {
     }
 
     /// Acts on any mark or time report that the bus has brought.
-    #[inline(never)] // Keeps stack frames under the 63 bytes that an AVR reaches cheaply.
-    pub fn poll(&mut self, shared: &mut impl Shared) {
+    ///
+    /// It calls `pause` between its slow steps, in case a row is due.
+    pub fn poll<S: Shared>(&mut self, shared: &mut S, pause: impl Fn(&mut S, &mut Self)) {
+        if shared.with(|Registers { pending, .. }| pending.mark | pending.report | pending.restart)
+        {
+            self.handle_time(shared, pause);
+        }
+    }
+
+    /// Kept apart so that a poll with nothing to do saves no registers.
+    #[inline(never)]
+    fn handle_time<S: Shared>(&mut self, shared: &mut S, pause: impl Fn(&mut S, &mut Self)) {
         let (restart, sync, mark) = shared.with(|registers| {
             let marked = mem::take(&mut registers.pending.mark) && registers.is_scanning();
             (
@@ -139,6 +147,7 @@ impl Scanner {
             let error_us = mark.error_us(report, period_us);
             shared.with(|registers| registers.phase_error_us = error_us);
             if sync {
+                pause(shared, self);
                 let steered = self.time.steer(mark, report, error_us, period_us);
                 self.follow(shared, steered, report, period_us);
             }
@@ -190,33 +199,45 @@ fn lit_ticks(length_ticks: u16, brightness: u8) -> u16 {
 /// It goes by halves, since bytes are what the CPU is good at, and the bus gets a turn in between.
 #[inline]
 fn row_bits(shared: &mut impl Shared, row: u8) -> (u16, u16) {
-    // The CPU shifts by one place at a time. Written as a shift, this would end up in the loop.
-    let mask = if row & 1 == 0 { 0x11_u8 } else { 0x44 } & if row & 2 == 0 { 0x0F } else { 0xF0 };
-    let (mut low, mut high) = (0, 0);
-    for half in [1, 0] {
-        let (half_low, half_high) = shared.with(|registers| {
-            let (halves, _) = registers.shown().columns.as_chunks();
-            half_row_bits(&halves[half], row >= 4, mask)
-        });
-        low = low << 8 | u16::from(half_low);
-        high = high << 8 | u16::from(half_high);
-    }
-    (low, high)
+    let [top, bottom] = (0b11_u16 << (row * 2)).to_le_bytes();
+    let mut half = |half: usize| {
+        shared.with(|registers| {
+            gather(
+                &registers.shown().columns.as_chunks().0[half],
+                row,
+                top,
+                bottom,
+            )
+        })
+    };
+    let ((left_low, left_high), (right_low, right_high)) = (half(0), half(1));
+    (
+        u16::from_le_bytes([left_low, right_low]),
+        u16::from_le_bytes([left_high, right_high]),
+    )
 }
 
+/// The same for eight columns, in whose bytes the masks pick out the row.
+///
+/// The CPU shifts by one place at a time. So each LED's bits stay where they are in their byte, and
+/// the two bytes that collect them, from the even and the odd columns, rotate.
 #[cfg_attr(target_arch = "avr", inline(never))]
-#[cfg_attr(not(target_arch = "avr"), inline)]
-fn half_row_bits(columns: &[u16; 8], high_byte: bool, mask: u8) -> (u8, u8) {
-    let (mut low, mut high, mut bit) = (0, 0, 1_u8);
-    for column in columns {
-        let leds = column.to_le_bytes()[usize::from(high_byte)];
-        if leds & mask != 0 {
-            low |= bit;
-        }
-        if leds & mask << 1 != 0 {
-            high |= bit;
-        }
-        bit <<= 1;
+fn gather(columns: &[u16; 8], row: u8, top_mask: u8, bottom_mask: u8) -> (u8, u8) {
+    let led = |column: u16| {
+        let [top, bottom] = column.to_le_bytes();
+        top & top_mask | bottom & bottom_mask
+    };
+    let (mut even, mut odd) = (0_u8, 0_u8);
+    for pair in columns.as_chunks::<2>().0.iter().rev() {
+        even = even.rotate_left(2) | led(pair[0]);
+        odd = odd.rotate_left(2) | led(pair[1]);
     }
-    (low, high)
+    for _ in 0..row.wrapping_neg() % 4 {
+        even = even.rotate_left(2);
+        odd = odd.rotate_left(2);
+    }
+    (
+        even & 0x55 | (odd & 0x55) << 1,
+        (even & 0xAA) >> 1 | odd & 0xAA,
+    )
 }

@@ -1,23 +1,13 @@
-//! The I2C framing: a register address, then words.
+//! The register pointer. Whoever drives it pairs the bus's bytes into words.
 
-use tilesign_protocol::extension::Shift;
+use tilesign_protocol::extension::{MONO, Shift};
 
 use crate::registers::Registers;
-
-/// What the next byte received will be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Expect {
-    Pointer,
-    LowByte,
-    HighByte,
-}
 
 /// The register pointer, and the part of a write that has not taken effect yet.
 #[derive(Clone, Debug)]
 pub struct Slave {
     pointer: u8,
-    expect: Expect,
-    low_byte: u8,
     /// The first half of a shift of two words.
     first_word: Option<u16>,
 }
@@ -26,37 +16,25 @@ impl Slave {
     /// The state after reset.
     pub const RESET: Self = Self {
         pointer: 0,
-        expect: Expect::Pointer,
-        low_byte: 0,
         first_word: None,
     };
 
-    /// One of the chip's addresses has matched.
+    /// The first byte of a write has come.
     ///
-    /// Whatever the last transfer left unfinished is dropped here, since no STOP need have come.
-    pub fn handle_address(&mut self, registers: &mut Registers) {
-        self.expect = Expect::Pointer;
+    /// Whatever the last write left unfinished is dropped here, since no STOP need have come.
+    pub fn handle_pointer(&mut self, pointer: u8) {
+        self.pointer = pointer;
         self.first_word = None;
-        registers.wake();
     }
 
-    /// The master has written a byte, which ended at `tick`.
-    pub fn handle_byte(&mut self, registers: &mut Registers, byte: u8, tick: u16) {
-        let expected = self.expect;
-        self.expect = Expect::LowByte;
-        match expected {
-            Expect::Pointer => self.pointer = byte,
-            Expect::LowByte => {
-                self.low_byte = byte;
-                self.expect = Expect::HighByte;
-            }
-            Expect::HighByte => {
-                self.handle_word(registers, u16::from_le_bytes([self.low_byte, byte]), tick);
-            }
-        }
+    /// Whether a word written now is one of the slow kind, from MONO to the shifts. All of those
+    /// leave the pointer at a register that reads as zero.
+    pub fn is_write_only(&self) -> bool {
+        (MONO..=Shift::Down as u8 | 0x0F).contains(&self.pointer)
     }
 
-    fn handle_word(&mut self, registers: &mut Registers, word: u16, tick: u16) {
+    /// The master has written a word, which ended at `tick`.
+    pub fn handle_word(&mut self, registers: &mut Registers, word: u16, tick: u16) {
         match Shift::from_register(self.pointer) {
             Some((shift, number)) if registers.unlocked => {
                 if shift.words() == 2 && self.first_word.is_none() {

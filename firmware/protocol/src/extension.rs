@@ -169,22 +169,33 @@ impl Shift {
                     incoming = core::mem::replace(column, incoming);
                 }
             }
-            Self::UpMono | Self::Up | Self::DownMono | Self::Down => {
-                let upwards = matches!(self, Self::UpMono | Self::Up);
-                let (mut low, mut high) = (first, last);
-                for column in columns {
-                    let led = (high & 1) << 1 | low & 1;
-                    *column = if upwards {
-                        *column >> 2 | led << 14
-                    } else {
-                        *column << 2 | led
-                    };
-                    low >>= 1;
-                    high >>= 1;
+            Self::UpMono | Self::Up => {
+                let (mut even, mut odd) = interleave(first, last);
+                for [left, right] in columns.as_chunks_mut().0.iter_mut().rev() {
+                    *left = *left >> 2 | even & 0xC000;
+                    *right = *right >> 2 | odd & 0xC000;
+                    (even, odd) = (even << 2, odd << 2);
+                }
+            }
+            Self::DownMono | Self::Down => {
+                let (mut even, mut odd) = interleave(first, last);
+                for [left, right] in columns.as_chunks_mut().0 {
+                    *left = *left << 2 | even & 0b11;
+                    *right = *right << 2 | odd & 0b11;
+                    (even, odd) = (even >> 2, odd >> 2);
                 }
             }
         }
     }
+}
+
+/// The LEDs of a row's even columns and of its odd ones, from their low and their high bits.
+/// Moving both bits of an LED together halves the chip's work.
+const fn interleave(low: u16, high: u16) -> (u16, u16) {
+    (
+        low & 0x5555 | (high & 0x5555) << 1,
+        (low & 0xAAAA) >> 1 | high & 0xAAAA,
+    )
 }
 
 /// The column that a byte of a [`MONO`] word stands for: bit n turns row n on.
@@ -229,7 +240,7 @@ fn crc_step(crc: u16, byte: u8) -> u16 {
     let [low, high] = crc.to_le_bytes();
     let mut mixed = byte ^ low;
     mixed ^= mixed << 4;
-    u16::from_le_bytes([high, mixed]) ^ u16::from(mixed >> 4) ^ u16::from(mixed) << 3
+    u16::from_le_bytes([high ^ mixed >> 4 ^ mixed << 3, mixed ^ mixed >> 5])
 }
 
 /// What the shared time was when a [`MARK`] ended.

@@ -5,7 +5,7 @@
 //! | high | `twi`: frees SCL and queues the event | 40 cycles |
 //! | medium | `leds`: switches the pins | a few microseconds |
 //! | low | `bus`: applies queued events to the registers | a byte on the bus |
-//! | main loop | `xmega`: rows, time base, checksum, readings, sleep | 200 us |
+//! | main loop | `xmega`: rows, time base, checksum, readings, sleep | 220 us |
 
 #![cfg_attr(
     target_arch = "avr",

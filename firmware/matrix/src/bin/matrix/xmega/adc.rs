@@ -26,7 +26,7 @@ const SUPPLY: u8 = 0x10;
 const DONE: u8 = 0x01;
 
 const PULL_DOWN: u8 = 0x10;
-const ADDRESS_PINS: u8 = 7;
+const ROW_PINS: u8 = 8;
 /// 0.125 V. Against the 27k pull-down, 200k gives 0.32 V from a supply of 2.7 V, and a pin's own
 /// leakage 0.03 V.
 const STRAP_THRESHOLD: i16 = 256;
@@ -46,13 +46,11 @@ pub(super) fn read_straps() -> u8 {
     // The pull-downs come on in the first pass and go off after the second, which gives each pin
     // 0.8 ms to charge a transistor's gate.
     let mut straps = 0;
-    for control in [PULL_DOWN, 0] {
-        straps = 0;
-        for pin in (0..ADDRESS_PINS).rev() {
-            convert_pin(pin);
-            straps = straps << 1 | u8::from(convert_pin(pin) >= STRAP_THRESHOLD);
-            io::porta_pinctrl(pin).write(control);
-        }
+    for step in (0..2 * ROW_PINS).rev() {
+        let pin = step % ROW_PINS;
+        convert_pin(pin);
+        straps = straps << 1 | u8::from(convert_pin(pin) >= STRAP_THRESHOLD);
+        io::porta_pinctrl(pin).write(if step >= ROW_PINS { PULL_DOWN } else { 0 });
     }
     io::ADC_CH0_INTCTRL.write(io::LOW);
     straps
@@ -161,5 +159,6 @@ impl Measurement {
 #[unsafe(export_name = "__vector_34")]
 extern "avr-interrupt" fn converted() {
     io::ADC_CH0_INTFLAGS.write(DONE);
-    system::wake_for(Flag::Converted);
+    Flag::Converted.set();
+    system::wake();
 }

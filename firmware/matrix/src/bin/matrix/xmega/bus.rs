@@ -12,8 +12,6 @@ use super::twi::{self, Event};
 struct State {
     slave: Slave,
     registers: Registers,
-    /// Whether nothing has happened on the bus since the last tick.
-    quiet: bool,
 }
 
 struct StateCell(UnsafeCell<State>);
@@ -24,7 +22,6 @@ unsafe impl Sync for StateCell {}
 static STATE: StateCell = StateCell(UnsafeCell::new(State {
     slave: Slave::RESET,
     registers: Registers::ZERO,
-    quiet: false,
 }));
 
 /// The main loop's way to the registers. There is one.
@@ -59,16 +56,6 @@ impl Lock {
     pub(super) fn restage(&mut self) {
         self.with_state(|state| stage(state));
     }
-
-    /// Call it at each tick. A master that gives up in a read can leave the slave holding SDA low.
-    pub(super) fn drop_abandoned_transfer(&mut self) {
-        self.with_state(|state| {
-            if state.quiet && Flag::InTransfer.take() {
-                twi::restart();
-            }
-            state.quiet = true;
-        });
-    }
 }
 
 impl Shared for Lock {
@@ -89,21 +76,31 @@ extern "avr-interrupt" fn apply_events() {
     // SAFETY: this level does not nest, and the `Lock` masks it.
     let state = unsafe { &mut *STATE.0.get() };
     twi::acknowledge();
-    state.quiet = false;
     while let Some(event) = twi::pop() {
         match event {
-            Event::Addressed => {
-                Flag::InTransfer.set();
-                state.slave.handle_address(&mut state.registers);
-            }
-            Event::Received { byte, tick } => {
-                state.slave.handle_byte(&mut state.registers, byte, tick);
-            }
+            Event::Addressed => state.registers.wake(),
+            Event::Pointer(pointer) => state.slave.handle_pointer(pointer),
+            Event::Word { word, tick } => apply_word(state, word, tick),
             Event::WordSent => state.slave.advance(),
-            Event::Ended => Flag::InTransfer.clear(),
         }
+    }
+    if state.registers.is_asleep() {
+        Flag::Asleep.set();
+    } else {
+        Flag::Asleep.clear();
     }
     stage(state);
     twi::caught_up();
     twi::set_second_address(state.registers.group_address());
+}
+
+/// Kept apart so that the other events save fewer registers.
+#[inline(never)]
+fn apply_word(state: &mut State, word: u16, tick: u16) {
+    // These take longer than a read needs to follow them, and it need not wait.
+    if state.slave.is_write_only() && twi::is_drained() {
+        twi::stage(0);
+        twi::caught_up();
+    }
+    state.slave.handle_word(&mut state.registers, word, tick);
 }

@@ -30,24 +30,26 @@ impl<T> Io<T> {
     }
 }
 
-/// A byte of RAM that priorities share. `AtomicU8` would disable interrupts round each access.
+/// RAM that priorities share. An atomic type would disable interrupts round each access.
 #[repr(transparent)]
-pub(super) struct SharedByte(UnsafeCell<u8>);
+pub(super) struct Volatile<T>(UnsafeCell<T>);
 
 // SAFETY: there is one core, and a byte is loaded or stored by one instruction.
-unsafe impl Sync for SharedByte {}
+unsafe impl Sync for Volatile<u8> {}
+// SAFETY: a word could tear, but any two bytes are a `u16`.
+unsafe impl Sync for Volatile<u16> {}
 
-impl SharedByte {
-    pub(super) const fn new() -> Self {
-        Self(UnsafeCell::new(0))
+impl<T: Copy> Volatile<T> {
+    pub(super) const fn new(value: T) -> Self {
+        Self(UnsafeCell::new(value))
     }
 
-    pub(super) fn get(&self) -> u8 {
+    pub(super) fn get(&self) -> T {
         // SAFETY: see `Sync`.
         unsafe { self.0.get().read_volatile() }
     }
 
-    pub(super) fn set(&self, value: u8) {
+    pub(super) fn set(&self, value: T) {
         // SAFETY: see `Sync`.
         unsafe { self.0.get().write_volatile(value) }
     }
@@ -56,9 +58,9 @@ impl SharedByte {
 /// The bits of GPIOR0, each of which one instruction can set, clear or test.
 #[derive(Clone, Copy)]
 pub(super) enum Flag {
-    /// No byte of this read has been sent, so RXACK is left over from the last.
+    /// No byte has followed the address. In a read, RXACK is then left over from the last.
     FirstByte,
-    /// Sending, the next byte is a high one. Receiving, it is a low one.
+    /// The next byte is the high one of a word.
     Halfway,
     /// The staged word may not reflect every bus event.
     Stale,
@@ -68,8 +70,8 @@ pub(super) enum Flag {
     InTransfer,
     /// The next row is due to be staged.
     RowDue,
-    /// The clock has wrapped, as it does every 131 ms.
-    Tick,
+    /// The chip is in low-power mode, so an address is news.
+    Asleep,
     /// The ADC has a result.
     Converted,
 }

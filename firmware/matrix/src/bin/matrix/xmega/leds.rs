@@ -7,11 +7,11 @@
 
 use tilesign_matrix::{Lines, Row};
 
-use super::io::{self, Flag, SharedByte};
+use super::io::{self, Flag, Volatile};
 use super::system;
 
-/// How long before its start a row is staged: 200 us, which fits in the shortest row.
-const LEAD_TICKS: u16 = 100;
+/// How long before its start a row is staged: 220 us, which fits in the shortest trimmed row.
+const LEAD_TICKS: u16 = 110;
 
 /// The levels of pins that light nothing.
 const ROWS_OFF: u8 = if cfg!(feature = "rows-high") { 0 } else { !0 };
@@ -40,11 +40,11 @@ impl Columns {
 }
 
 /// [`Columns`] on their way to a handler, which never runs while they are being written.
-struct Staged([SharedByte; 3]);
+struct Staged([Volatile<u8>; 3]);
 
 impl Staged {
     const fn new() -> Self {
-        Self([const { SharedByte::new() }; 3])
+        Self([const { Volatile::new(0) }; 3])
     }
 
     fn get(&self) -> Columns {
@@ -59,7 +59,7 @@ impl Staged {
     }
 }
 
-static NEXT_ROWS: SharedByte = SharedByte::new();
+static NEXT_ROWS: Volatile<u8> = Volatile::new(0);
 static NEXT_LIT: Staged = Staged::new();
 static NEXT_ON: Staged = Staged::new();
 /// The current row's copy, since the next may be staged before its dim LEDs go dark.
@@ -80,10 +80,10 @@ pub(super) fn drive_rows() {
     io::TCC4_INTCTRLB.write(io::LOW << 4 | io::MEDIUM << 2 | io::MEDIUM);
 }
 
-/// Whether to [`stage`] a row now. Starts the scan if it is stopped.
-pub(super) fn wants_row() -> bool {
+/// Starts the scan, if it is stopped.
+pub(super) fn scan() {
     if io::TCC4_CTRLA.read() != io::TIMER_OFF {
-        return Flag::RowDue.take();
+        return;
     }
     blank();
     ON.set(Columns::DARK);
@@ -91,7 +91,7 @@ pub(super) fn wants_row() -> bool {
     io::TCC4_PER.write(LEAD_TICKS);
     io::TCC4_CCC.write(u16::MAX);
     io::TCC4_CTRLA.write(io::TIMER_DIV64);
-    true
+    Flag::RowDue.set();
 }
 
 /// When the next row will begin, by [`system::now`].
@@ -161,5 +161,6 @@ extern "avr-interrupt" fn end_on() {
 #[unsafe(export_name = "__vector_16")]
 extern "avr-interrupt" fn ask_for_row() {
     io::TCC4_INTFLAGS.write(io::CCCIF);
-    system::wake_for(Flag::RowDue);
+    Flag::RowDue.set();
+    system::wake();
 }

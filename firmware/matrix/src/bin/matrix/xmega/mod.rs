@@ -8,7 +8,7 @@ mod system;
 mod twi;
 
 use tilesign_matrix::address_from_straps;
-use tilesign_matrix::parts::{Registers, Scanner, Sensors, Shared, refresh_checksum};
+use tilesign_matrix::parts::{Scanner, Sensors, Shared, refresh_checksum};
 
 use self::adc::Measurement;
 use self::bus::Lock;
@@ -23,31 +23,33 @@ extern "C" fn main() -> ! {
     let address = address_from_straps(adc::read_straps());
     leds::drive_rows();
     let mut lock = bus::start(address);
-    let sensors = Sensors::new(&mut lock, adc::calibration());
+    let mut sensors = Sensors::new(&mut lock, adc::calibration());
     system::enable_interrupts();
-    run(lock, sensors)
-}
 
-fn run(mut lock: Lock, mut sensors: Sensors) -> ! {
     let mut scanner = Scanner::RESET;
     let mut measurement = Measurement::IDLE;
     let mut sleep = Sleep::Idle;
-    Flag::Tick.set();
+    system::TICKED.set(1);
     loop {
         // Any interrupt from here on cancels the sleep, so no work is slept on.
         system::arm(sleep);
 
+        match lock.with(|chip| (!chip.is_scanning()).then(|| chip.static_lines())) {
+            Some(lines) => leds::hold(lines),
+            None => leds::scan(),
+        }
+
         // A row has a deadline, so it gets a turn before each slow job.
         serve_leds(&mut lock, &mut scanner);
-        scanner.poll(&mut lock);
-        serve_leds(&mut lock, &mut scanner);
-        refresh_checksum(&mut lock);
+        scanner.poll(&mut lock, serve_leds);
+        refresh_checksum(&mut lock, |lock| serve_leds(lock, &mut scanner));
         lock.restage();
         serve_leds(&mut lock, &mut scanner);
 
         let (measuring, asleep) = lock.with(|chip| (chip.is_measuring(), chip.is_asleep()));
-        if Flag::Tick.take() {
-            lock.drop_abandoned_transfer();
+        if system::TICKED.get() != 0 {
+            system::TICKED.set(0);
+            twi::drop_abandoned_transfer();
             measurement.begin();
         }
         measurement.poll(&mut lock, &mut sensors, measuring);
@@ -65,16 +67,19 @@ fn run(mut lock: Lock, mut sensors: Sensors) -> ! {
     }
 }
 
-#[inline(never)]
+#[expect(clippy::inline_always, reason = "mostly there is nothing to do")]
+#[inline(always)]
 fn serve_leds(lock: &mut Lock, scanner: &mut Scanner) {
-    if lock.with(|chip| chip.is_scanning()) {
-        if leds::wants_row() {
-            let tick = lock.with(|_| leds::next_row_tick());
-            leds::stage(&scanner.next_row(lock, tick));
-        }
-    } else {
-        leds::hold(lock.with(|chip: &mut Registers| chip.static_lines()));
+    if Flag::RowDue.is_set() {
+        stage_row(lock, scanner);
     }
+}
+
+#[inline(never)]
+fn stage_row(lock: &mut Lock, scanner: &mut Scanner) {
+    Flag::RowDue.clear();
+    let tick = lock.with(|_| leds::next_row_tick());
+    leds::stage(&scanner.next_row(lock, tick));
 }
 
 #[panic_handler]

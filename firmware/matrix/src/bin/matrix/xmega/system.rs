@@ -2,7 +2,7 @@
 
 use core::arch::asm;
 
-use super::io::{self, Flag, Io};
+use super::io::{self, Io, Volatile};
 
 /// The 32 MHz oscillator, and the 32.768 kHz one that its DFLL follows.
 const OSCILLATORS: u8 = 0b110;
@@ -17,6 +17,9 @@ const WDT_SYNCBUSY: u8 = 0x01;
 /// PMIC.CTRL.
 pub(super) const ALL_LEVELS: u8 = 0b111;
 pub(super) const ABOVE_LOW_LEVEL: u8 = 0b110;
+
+/// Set each time that the count of ticks wraps: every 131 ms.
+pub(super) static TICKED: Volatile<u8> = Volatile::new(0);
 
 /// SLEEP.CTRL. Power-down would save 0.3 mA, but holds SCL for the 5 us that it takes to wake.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,24 +86,26 @@ pub(super) fn settle_watchdog(sleep: Sleep) -> bool {
     settled
 }
 
-/// Allows the next [`sleep`], unless a handler calls [`wake_for`] first.
+/// Allows the next [`sleep`], unless a handler calls [`wake`] first.
 pub(super) fn arm(sleep: Sleep) {
     io::SLEEP_CTRL.write(sleep as u8);
 }
 
+/// Sleeps on through the handlers that leave the main loop nothing to do.
 pub(super) fn sleep() {
-    // SAFETY: waits for an interrupt.
-    unsafe { asm!("sleep", options(nostack, preserves_flags)) }
+    while io::SLEEP_CTRL.read() != 0 {
+        // SAFETY: waits for an interrupt.
+        unsafe { asm!("sleep", options(nostack, preserves_flags)) }
+    }
 }
 
-/// Hands work to the main loop, and keeps it from sleeping before it has looked.
+/// Keeps the main loop from sleeping before it has looked for work.
 #[expect(
     clippy::inline_always,
     reason = "a call would make a handler save every register"
 )]
 #[inline(always)]
-pub(super) fn wake_for(work: Flag) {
-    work.set();
+pub(super) fn wake() {
     io::SLEEP_CTRL.write(0);
 }
 
@@ -131,5 +136,6 @@ fn write_protected(register: Io<u8>, value: u8) {
 #[unsafe(export_name = "__vector_18")]
 extern "avr-interrupt" fn tick() {
     io::TCC5_INTFLAGS.write(io::OVFIF);
-    wake_for(Flag::Tick);
+    TICKED.set(1);
+    wake();
 }

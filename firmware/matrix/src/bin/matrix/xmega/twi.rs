@@ -7,7 +7,7 @@
 
 use core::arch::{asm, global_asm};
 
-use super::io::{self, Flag, SharedByte};
+use super::io::{self, Flag, Volatile};
 
 /// CTRLA: enabled, with flags for data, address and STOP.
 const MASKED: u8 = 0x3C;
@@ -15,24 +15,47 @@ const SERVING: u8 = io::HIGH << 6 | MASKED;
 /// CTRL: hold SDA for 50 ns after SCL falls.
 const SDA_HOLD: u8 = 0x02;
 
-/// Four bytes an event: its kind, its byte and its tick.
-const EVENT_BYTES: u8 = 4;
+/// An event as the handler stores it, padded so that the queue wraps with a mask.
+#[repr(C)]
+struct Slot {
+    kind: Volatile<u8>,
+    /// Its high byte is the last byte received.
+    word: Volatile<u16>,
+    tick: Volatile<u16>,
+    padding: [u8; 3],
+}
+
+const EVENT_BYTES: u8 = 8;
 const QUEUE_BYTES: u8 = 8 * EVENT_BYTES;
-static QUEUE: [SharedByte; QUEUE_BYTES as usize] = [const { SharedByte::new() }; _];
-/// Where the handler writes next, and where [`pop`] reads next.
-static HEAD: SharedByte = SharedByte::new();
-static TAIL: SharedByte = SharedByte::new();
+const _: () = assert!(size_of::<[Slot; 8]>() == QUEUE_BYTES as usize);
+static QUEUE: [Slot; 8] = [const {
+    Slot {
+        kind: Volatile::new(0),
+        word: Volatile::new(0),
+        tick: Volatile::new(0),
+        padding: [0; 3],
+    }
+}; 8];
+/// Where the handler writes next and where [`pop`] reads next, in bytes.
+static HEAD: Volatile<u8> = Volatile::new(0);
+static TAIL: Volatile<u8> = Volatile::new(0);
+/// Cleared by each address and event.
+static QUIET: Volatile<u8> = Volatile::new(0);
 
 const ADDRESSED: u8 = 0;
-const RECEIVED: u8 = 1;
-const WORD_SENT: u8 = 2;
-const ENDED: u8 = 3;
+const POINTER: u8 = 1;
+const WORD: u8 = 2;
+const WORD_SENT: u8 = 3;
 
 pub(super) enum Event {
+    /// Only if the chip may be asleep.
     Addressed,
-    Received { byte: u8, tick: u16 },
+    Pointer(u8),
+    Word {
+        word: u16,
+        tick: u16,
+    },
     WordSent,
-    Ended,
 }
 
 pub(super) fn start(address: u8) {
@@ -44,10 +67,16 @@ pub(super) fn start(address: u8) {
     io::TWI_CTRLA.write(SERVING);
 }
 
-/// Lets go of both lines and waits for a START.
-pub(super) fn restart() {
-    io::TWI_CTRLA.write(0);
-    io::TWI_CTRLA.write(SERVING);
+/// Lets go of the bus if a transfer has stood still since the last call. A master that gives up in
+/// a read can leave the slave holding SDA low.
+pub(super) fn drop_abandoned_transfer() {
+    // An address clears `QUIET` as it sets the flag, hence the order.
+    if Flag::InTransfer.is_set() && QUIET.get() != 0 {
+        io::TWI_CTRLA.write(0);
+        Flag::InTransfer.clear();
+        io::TWI_CTRLA.write(SERVING);
+    }
+    QUIET.set(1);
 }
 
 pub(super) fn set_second_address(address: Option<u8>) {
@@ -60,22 +89,26 @@ pub(super) fn acknowledge() {
     io::TCD5_INTFLAGS.write(io::OVFIF);
 }
 
-pub(super) fn pop() -> Option<Event> {
+pub(super) fn is_drained() -> bool {
     Flag::Queued.clear();
-    let tail = TAIL.get();
-    if tail == HEAD.get() {
+    TAIL.get() == HEAD.get()
+}
+
+pub(super) fn pop() -> Option<Event> {
+    if is_drained() {
         return None;
     }
-    let at = usize::from(tail & (QUEUE_BYTES - EVENT_BYTES));
-    let field = |offset: usize| QUEUE[at + offset].get();
-    let event = match field(0) {
-        ADDRESSED => Event::Addressed,
-        RECEIVED => Event::Received {
-            byte: field(1),
-            tick: u16::from_le_bytes([field(2), field(3)]),
+    let tail = TAIL.get();
+    // SAFETY: `TAIL` is always a multiple of a slot's size, and less than the queue's.
+    let slot = unsafe { &*QUEUE.as_ptr().byte_add(tail.into()) };
+    let event = match slot.kind.get() {
+        WORD => Event::Word {
+            word: slot.word.get(),
+            tick: slot.tick.get(),
         },
+        POINTER => Event::Pointer(slot.word.get().to_le_bytes()[1]),
         WORD_SENT => Event::WordSent,
-        _ => Event::Ended,
+        _ => Event::Addressed,
     };
     TAIL.set(tail.wrapping_add(EVENT_BYTES) % QUEUE_BYTES);
     Some(event)
@@ -106,7 +139,7 @@ pub(super) fn stage(word: u16) {
     }
 }
 
-/// Says that the staged word reflects every event, unless one has come since [`pop`] found none.
+/// Says that the staged word reflects every event, unless one has come since [`is_drained`].
 pub(super) fn caught_up() {
     // SAFETY: writes a flag and CTRLA, with the handler held off for seven cycles.
     unsafe {
@@ -138,6 +171,7 @@ global_asm!(
     halfway = const Flag::Halfway as u8,
     stale = const Flag::Stale as u8,
     queued = const Flag::Queued as u8,
+    in_transfer = const Flag::InTransfer as u8,
     ctrla = const io::TWI_CTRLA.address(),
     ctrlb = const io::TWI_CTRLB.address(),
     status = const io::TWI_STATUS.address(),
@@ -148,9 +182,11 @@ global_asm!(
     timer_on = const io::TIMER_DIV1,
     masked = const MASKED,
     addressed = const ADDRESSED,
-    received = const RECEIVED,
+    pointer = const POINTER,
+    word = const WORD,
     word_sent = const WORD_SENT,
-    ended = const ENDED,
+    asleep = const Flag::Asleep as u8,
+    quiet = sym QUIET,
     event_bytes = const EVENT_BYTES,
     queue_bytes = const QUEUE_BYTES,
     queue = sym QUEUE,

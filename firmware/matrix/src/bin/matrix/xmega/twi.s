@@ -27,24 +27,33 @@ __vector_10:
     ; The master has refused a byte, so the read is over.
     ldi r24, COMPLETE
     sts {ctrlb}, r24
-    push r25
-    ldi r25, {ended}
-    rjmp .Lqueue
+    rjmp .Lreturn
 
 .Lsend:
     in r24, {next_byte}
     sts {data}, r24
     ldi r24, RESPOND
     sts {ctrlb}, r24
-    cbi {flags}, {first_byte}
     sbic {flags}, {halfway}
     rjmp .Lword_sent
     ; Keep the high byte of this very word, so that a read never tears.
     in r24, {staged_high}
     out {next_byte}, r24
     sbi {flags}, {halfway}
-    pop r24
-    reti
+    sbis {flags}, {first_byte}
+    rjmp .Lreturn
+    cbi {flags}, {first_byte}
+
+.Laddressed:
+    ; If events are waiting, one of them may put the chip to sleep.
+    sbic {flags}, {stale}
+    rjmp .Lqueue_addressed
+    sbis {flags}, {asleep}
+    rjmp .Lreturn
+.Lqueue_addressed:
+    push r25
+    ldi r25, {addressed}
+    rjmp .Lqueue
 
 .Lword_sent:
     ; Send nothing more until the next word has been staged.
@@ -66,60 +75,80 @@ __vector_10:
     ; A read has overtaken the writes before it. Let it wait.
     ldi r24, {masked}
     sts {ctrla}, r24
-    pop r24
-    reti
+    rjmp .Lreturn
 
 .Laddress:
-    ldi r24, RESPOND
-    sts {ctrlb}, r24
-    in r24, {staged_low}
-    out {next_byte}, r24
+    push r25
+    ldi r25, RESPOND
+    sts {ctrlb}, r25
+    ldi r25, 0
+    sts {quiet}, r25
+    sts {sleep}, r25
+    pop r25
     cbi {flags}, {halfway}
     sbi {flags}, {first_byte}
-    push r25
-    ldi r25, {addressed}
-    rjmp .Lqueue
+    sbi {flags}, {in_transfer}
+    sbrs r24, DIR
+    rjmp .Laddressed
+    ; A read wants its first byte one clock from now, so all else comes after that.
+    in r24, {staged_low}
+    out {next_byte}, r24
+    pop r24
+    reti
 
 .Lstop:
     ldi r24, APIF_COLL_BUSERR
     sts {status}, r24
-    push r25
-    ldi r25, {ended}
-    rjmp .Lqueue
+    cbi {flags}, {in_transfer}
+    ; Only a chip on its way to sleep is waiting for this.
+    ldi r24, 0
+    sbic {flags}, {asleep}
+    sts {sleep}, r24
+    pop r24
+    reti
 
 .Lreceive:
     lds r24, {data}
     push r25
     ldi r25, RESPOND
     sts {ctrlb}, r25
-    ldi r25, {received}
+    sbic {flags}, {halfway}
+    rjmp .Lword
+    ldi r25, {pointer}
+    sbic {flags}, {first_byte}
+    rjmp .Lpointer
+    ; A low byte waits for its high byte, and is forgotten if an address comes first.
+    out {next_byte}, r24
+    sbi {flags}, {halfway}
+    pop r25
+    pop r24
+    reti
 
-    ; Queues the event in r25 with the byte in r24.
+.Lword:
+    cbi {flags}, {halfway}
+    ldi r25, {word}
+.Lpointer:
+    cbi {flags}, {first_byte}
+
+    ; Queues the event in r25, with the last byte in r24.
 .Lqueue:
     push r30
     push r31
     in r31, SREG
     push r31
-    clt
-    cpi r25, {received}
-    brne .Lstore
-    in r30, {flags}
-    bst r30, {halfway}
-    sbi {flags}, {halfway}
-    brtc .Lstore
-    cbi {flags}, {halfway}
-.Lstore:
     lds r30, {head}
     ldi r31, 0
     subi r30, lo8(-({queue}))
     sbci r31, hi8(-({queue}))
+    st Z+, r25
+    in r25, {next_byte}
     st Z+, r25
     st Z+, r24
     lds r24, {count}
     st Z+, r24
     lds r24, {count} + 1
     st Z, r24
-    subi r30, lo8({queue} - 1)
+    subi r30, lo8({queue} + 4 - {event_bytes})
     andi r30, {queue_bytes} - 1
     sts {head}, r30
 
@@ -127,25 +156,24 @@ __vector_10:
     subi r30, -{event_bytes}
     andi r30, {queue_bytes} - 1
     lds r24, {tail}
-    ldi r25, {masked}
     cp r30, r24
     brne .Lwake
-    sts {ctrla}, r25
+    ldi r24, {masked}
+    sts {ctrla}, r24
 
 .Lwake:
-    ; The low byte of a word changes nothing yet, so it can wait for the next event.
-    brts .Lreturn
     sbi {flags}, {stale}
     sbi {flags}, {queued}
     ldi r24, 0
+    sts {quiet}, r24
     sts {sleep}, r24
     ldi r24, {timer_on}
     sts {soft_interrupt}, r24
-.Lreturn:
     pop r31
     out SREG, r31
     pop r31
     pop r30
     pop r25
+.Lreturn:
     pop r24
     reti
