@@ -25,7 +25,7 @@ use crate::{Cause, Fault, Image, ImageError};
 const WAKE_CYCLES: u64 = 5;
 
 /// Whether the chip runs or sleeps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Power {
     /// The processor runs.
     Running,
@@ -65,6 +65,21 @@ pub enum Hang {
     MainLoop,
     /// No instruction runs.
     Everything,
+}
+
+/// A time that the TWI slave kept SCL low. Longer ones sort later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Hold {
+    /// From the falling edge to the end of the instruction that freed SCL, waking included.
+    pub cycles: u64,
+    /// The cycle of that edge.
+    pub since: u64,
+    /// The next instruction's byte address at the edge.
+    pub pc: u32,
+    /// The slave's STATUS at the edge, which says what it was waiting for.
+    pub twi_status: u8,
+    /// Whether the chip was asleep at the edge.
+    pub power: Power,
 }
 
 /// A chip running an image, from power-on at time zero.
@@ -171,16 +186,9 @@ impl Xmega {
         usize::from(System::SRAM.end - 1 - self.lowest_sp.min(self.cpu.lowest_sp()))
     }
 
-    /// The most cycles from a falling edge of SCL to the end of the instruction that freed it,
-    /// waking included, since this was last called.
-    pub fn take_longest_hold(&mut self) -> u64 {
-        std::mem::take(&mut self.system.longest_hold)
-    }
-
-    /// Names where the processor is, for a test's failure message.
-    pub fn location(&self) -> String {
-        let pc = self.cpu.pc();
-        format!("pc {pc:#06x} ({})", self.system.image.locate(pc))
+    /// The longest hold of SCL since this was last called.
+    pub fn take_longest_hold(&mut self) -> Option<Hold> {
+        self.system.longest_hold.take()
     }
 
     fn restart(&mut self, cause: Reset) {
@@ -279,7 +287,7 @@ impl Device for Xmega {
     }
 
     fn handle_wires(&mut self, wires: Wires) {
-        self.system.handle_wires(wires, self.time);
+        self.system.handle_wires(wires, self.time, self.cpu.pc());
     }
 
     fn wires(&self) -> Wires {

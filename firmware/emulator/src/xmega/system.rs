@@ -9,7 +9,7 @@ use super::ports::Ports;
 use super::timer::Timer;
 use super::twi::Twi;
 use super::watchdog::Watchdog;
-use super::{Board, Power, Reset};
+use super::{Board, Hold, Power, Reset};
 use crate::Image;
 use crate::i2c::Wires;
 use crate::leds::Recording;
@@ -83,9 +83,9 @@ pub(super) struct System {
     watchdog_event: u64,
     pub(super) recording: Option<Recording>,
     wires: Wires,
-    /// The cycle in which the TWI slave took hold of SCL.
-    holding_since: Option<u64>,
-    pub(super) longest_hold: u64,
+    /// The hold of SCL that is under way, with no length yet.
+    holding: Option<Hold>,
+    pub(super) longest_hold: Option<Hold>,
 }
 
 impl System {
@@ -103,8 +103,8 @@ impl System {
             watchdog_event: 0,
             recording: None,
             wires: Wires::RELEASED,
-            holding_since: None,
-            longest_hold: 0,
+            holding: None,
+            longest_hold: None,
             image,
             board,
         }
@@ -142,9 +142,10 @@ impl System {
         self.request = io.pmic.choose(others.chain(timers));
 
         if io.twi.wires().scl
-            && let Some(since) = self.holding_since.take()
+            && let Some(mut hold) = self.holding.take()
         {
-            self.longest_hold = self.longest_hold.max(cycle - since);
+            hold.cycles = cycle - hold.since;
+            self.longest_hold = self.longest_hold.max(Some(hold));
         }
     }
 
@@ -160,13 +161,18 @@ impl System {
     }
 
     /// `time` is that of the edge, which the instruction in progress may have run past.
-    pub(super) fn handle_wires(&mut self, wires: Wires, time: Duration) {
+    pub(super) fn handle_wires(&mut self, wires: Wires, time: Duration, pc: u32) {
         let old = std::mem::replace(&mut self.wires, wires);
         let every_stop = self.board.flags_every_stop && !self.io.power.stops_peripherals();
         if !self.io.is_twi_reduced() && self.io.twi.handle_edge(old, wires, every_stop) {
             if !self.io.twi.wires().scl {
-                let edge = self.clock.cycle_at(time).min(self.clock.cycle);
-                self.holding_since.get_or_insert(edge);
+                self.holding.get_or_insert(Hold {
+                    cycles: 0,
+                    since: self.clock.cycle_at(time).min(self.clock.cycle),
+                    pc,
+                    twi_status: self.io.twi.status,
+                    power: self.io.power,
+                });
             }
             self.update();
         }

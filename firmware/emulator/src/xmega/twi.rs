@@ -58,7 +58,7 @@ enum Phase {
 pub(super) struct Twi {
     control: u8,
     refuse: bool,
-    status: u8,
+    pub(super) status: u8,
     address: u8,
     second_address: u8,
     data: u8,

@@ -1,0 +1,29 @@
+//! Proves the emulator, and then the linked matrix image on it.
+//!
+//! The image is a black box: tests send literal bytes, and judge it at the bus and the pins.
+
+#![expect(
+    clippy::unwrap_used,
+    reason = "a helper that fails is a test that fails"
+)]
+
+mod picture;
+mod rig;
+
+mod machine;
+mod simavr;
+
+mod abandoned;
+mod budgets;
+mod power;
+mod scan;
+mod sensors;
+mod straps;
+mod transfers;
+
+mod extension;
+mod frames;
+mod time_base;
+
+mod agreement;
+mod orchestrated;
