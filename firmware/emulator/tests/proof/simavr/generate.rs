@@ -89,7 +89,7 @@ impl Generator {
                 self.load_pointer(pointer, data).one_of(&[access])
             }
             9 => self.load_pointer(30, here).one_of(LPM),
-            10 => self.one_of(SKIPS).one_of(PLAIN),
+            10 => self.one_of(SKIPS).skippable(),
             11 => self.one_of(SKIPS).one_of(LDS_STS).add(&[data]),
             12 => self.one_of(BRANCH_OVER_TWO).one_of(PLAIN).one_of(PLAIN),
             13 => self.one_of(PUSH).one_of(POP),
@@ -109,6 +109,15 @@ impl Generator {
             3 => self.load_pointer(30, here + 4).add(&[0x9509, 0xC001, RET]), // ICALL
             _ => self.load_pointer(30, here + 4).add(&[0x9409, RET]), // IJMP
         }
+    }
+
+    /// simavr 1.6 skips two words at an ADIW or SBIW whose low bits look like those of JMP or CALL.
+    fn skippable(&mut self) -> &mut Self {
+        self.one_of(PLAIN);
+        if let Some(word @ 0x9600..0x9800) = self.words.last_mut() {
+            *word &= !0x0008;
+        }
+        self
     }
 
     fn one_of(&mut self, instructions: &[(u16, u16)]) -> &mut Self {
