@@ -29,20 +29,30 @@ pub(crate) struct Flags {
     #[arg(long, global = true, value_name = "FILE")]
     config: Option<PathBuf>,
     /// How much to log: off, error, warn, info, debug or trace [default: info]
-    #[arg(long, global = true, value_name = "LEVEL", hide_possible_values = true)]
+    #[arg(long, global = true, value_name = "LEVEL")]
+    #[arg(ignore_case = true, hide_possible_values = true)]
     log: Option<LogLevel>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "lowercase", try_from = "String")]
 enum LogLevel {
     Off,
     Error,
+    #[value(alias = "warning")]
     Warn,
     #[default]
     Info,
     Debug,
     Trace,
+}
+
+impl TryFrom<String> for LogLevel {
+    type Error = String;
+
+    fn try_from(word: String) -> Result<Self, String> {
+        Self::from_str(&word, true).map_err(|_| format!("{word:?} is not a log level"))
+    }
 }
 
 /// One layer, or all of them merged.

@@ -18,7 +18,7 @@ use crate::failure::{Failure, Outcome};
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Date {
     Exact(Timestamp),
-    /// On the sign's own clock.
+    /// On this machine's clock.
     Local(civil::DateTime),
 }
 

@@ -60,27 +60,31 @@ pub(super) struct Message {
 
 impl Show {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
-        let cue = match self {
+        match self {
             Self::Text {
                 text,
                 image,
                 message,
-            } => message.cue(Some(text), image.as_deref())?,
+            } => message.send(Some(text), image.as_deref(), settings).await,
             Self::Image {
                 file,
                 text,
                 message,
-            } => message.cue(text, Some(&file))?,
-            Self::Playlist => Cue::Playlist,
-            Self::Frames(frames) => return frames.execute(settings).await,
-        };
-        send(Command::Show(cue), settings).await
+            } => message.send(text, Some(&file), settings).await,
+            Self::Playlist => send(Command::Show(Cue::Playlist), settings).await,
+            Self::Frames(frames) => frames.execute(settings).await,
+        }
     }
 }
 
 impl Message {
-    fn cue(self, text: Option<String>, picture: Option<&Path>) -> Outcome<Cue> {
-        Ok(Cue::Message {
+    async fn send(
+        self,
+        text: Option<String>,
+        picture: Option<&Path>,
+        settings: &Settings,
+    ) -> Outcome {
+        let cue = Cue::Message {
             scene: SceneSpec {
                 text,
                 image: picture.map(read_picture).transpose()?,
@@ -88,7 +92,15 @@ impl Message {
             },
             duration: self.duration,
             priority: self.priority,
-        })
+        };
+        // The sign is sent bytes, so only this end can say which file it has refused.
+        match (send(Command::Show(cue), settings).await, picture) {
+            (Err(Failure::Plain { message, hint }), Some(path)) => Err(Failure::Plain {
+                message: format!("cannot show {}: {message}", path.display()),
+                hint,
+            }),
+            (outcome, _) => outcome,
+        }
     }
 }
 
