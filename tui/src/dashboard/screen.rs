@@ -25,6 +25,7 @@ pub(super) fn draw(app: &mut App, buffer: &mut Buffer) {
     header::draw(app, cut_top(&mut body, 1), buffer);
     footer::draw(app, cut_bottom(&mut body, 1), buffer);
 
+    let page = body;
     if !app.status.tiles.is_empty() {
         match app.page {
             Page::Overview => overview(app, body, buffer),
@@ -43,8 +44,10 @@ pub(super) fn draw(app: &mut App, buffer: &mut Buffer) {
         height: screen.height.saturating_sub(1),
         ..screen
     };
+    if !app.is_connected() || matches!(app.overlay, Some(Overlay::Help)) {
+        buffer.set_style(page, Style::new().fg(theme::BORDER).bg(theme::BACKGROUND));
+    }
     if !app.is_connected() {
-        buffer.set_style(body, Style::new().fg(theme::BORDER).bg(theme::BACKGROUND));
         dialog::draw_disconnected(app, above_footer, buffer);
     }
     match &app.overlay {

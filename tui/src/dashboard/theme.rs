@@ -18,6 +18,7 @@ pub(super) const CALM: Color = Color::Indexed(111);
 pub(super) const WARNING: Color = Color::Indexed(221);
 pub(super) const BAD: Color = Color::Indexed(203);
 pub(super) const UNLIT: Color = Color::Indexed(16);
+pub(super) const RESTING: Color = Color::Indexed(235);
 pub(super) const FAULT: Color = Color::Indexed(52);
 
 /// From cold to hot.
@@ -119,7 +120,7 @@ pub(super) const fn state_fill(state: TileState) -> Color {
         TileState::Online => 29,
         TileState::Probing => 100,
         TileState::Asleep => 60,
-        TileState::Offline => 124,
+        TileState::Offline => 125,
     })
 }
 

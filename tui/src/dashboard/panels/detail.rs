@@ -159,11 +159,7 @@ fn draw_graphs(app: &App, tile: &TileStatus, area: Rect, buffer: &mut Buffer) {
         let name = [reading.name(), reading.short_name()]
             .into_iter()
             .find(|name| name.len() <= room.into());
-        draw_lines(
-            [name.unwrap_or_default().fg(theme::MUTED).into()],
-            heading,
-            buffer,
-        );
+        draw_lines([name.unwrap_or_default().into()], heading, buffer);
         draw_lines([value.into_right_aligned_line()], heading, buffer);
         graph::draw(
             reading,

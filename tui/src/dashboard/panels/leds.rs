@@ -152,12 +152,11 @@ impl<'a> Leds<'a> {
     }
 
     fn colour(&self, dot: Dot) -> Color {
-        match dot.tile {
-            _ if self.is_lit(dot) => self
-                .palette
-                .led(dot.pixel, dot.tile.and_then(|tile| tile.depth)),
-            Some(_) => theme::UNLIT,
-            None => theme::BACKGROUND,
+        if self.is_lit(dot) {
+            self.palette
+                .led(dot.pixel, dot.tile.and_then(|tile| tile.depth))
+        } else {
+            backdrop(dot.tile)
         }
     }
 
@@ -192,14 +191,18 @@ impl<'a> Leds<'a> {
         } else {
             theme::ACCENT
         };
-        let on_tile = all.iter().any(|dot| dot.tile.is_some());
-        let style = Style::new().fg(ink).bg(if on_tile {
-            theme::UNLIT
-        } else {
-            theme::BACKGROUND
-        });
+        let tile = all.iter().find_map(|dot| dot.tile);
+        let style = Style::new().fg(ink).bg(backdrop(tile));
         let faint = self.palette == Palette::Plain && glyph != ' ' && peak < FULL_FROM.into();
         (glyph, if faint { style.dim() } else { style })
+    }
+}
+
+fn backdrop(tile: Option<&TileStatus>) -> Color {
+    match tile.map(|tile| tile.state) {
+        Some(TileState::Asleep) => theme::RESTING,
+        Some(_) => theme::UNLIT,
+        None => theme::BACKGROUND,
     }
 }
 
