@@ -173,9 +173,17 @@ impl Bdf {
         let points = (0..bounds.height).flat_map(|y| (0..bounds.width).map(move |x| (x, y)));
         let lit = points.filter(is_lit).map(|(x, y)| (x.into(), y.into()));
         let top = -bounds.bottom - i16::from(bounds.height);
+        let glyph = Glyph::trace(lit.collect()).moved(bounds.left, top);
+        // A clock that ends in a narrow 1 must not shift.
+        let least_width = if letter.is_ascii_digit() {
+            entry.advance - 1
+        } else {
+            0
+        };
         Some(Glyph {
             advance: entry.advance,
-            ..Glyph::trace(lit.collect()).moved(bounds.left, top)
+            width: glyph.right().max(least_width),
+            ..glyph
         })
     }
 }

@@ -78,6 +78,8 @@ impl Builtin {
             ' ' => Some(Glyph::default().spaced(0, (self.height + 1) / 4, 0)),
             // Hebrew and Arabic, set from left to right, would read backwards.
             '\u{590}'..='\u{8FF}' | '\u{FB1D}'..='\u{FDFF}' | '\u{FE70}'..='\u{FEFF}' => None,
+            // What these fonts keep at private-use codes is not what the sender meant.
+            _ if ('\u{E000}'..='\u{F8FF}').contains(&letter) => None,
             _ => self.latin(letter).or_else(|| self.cjk(letter)),
         }
     }

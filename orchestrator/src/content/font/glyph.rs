@@ -15,6 +15,8 @@ pub(in crate::content) struct Glyph {
     pub strokes: Vec<Stroke>,
     /// How far the pen moves.
     pub advance: i16,
+    /// How much it counts for at the end of a line, where no gap follows.
+    pub width: i16,
 }
 
 impl Glyph {
@@ -38,7 +40,7 @@ impl Glyph {
         }
         Self {
             strokes,
-            advance: 0,
+            ..Self::default()
         }
     }
 
@@ -49,7 +51,7 @@ impl Glyph {
     }
 
     /// The column after the last lit one.
-    pub(in crate::content) fn right(&self) -> i16 {
+    pub(super) fn right(&self) -> i16 {
         let edges = self.strokes.iter().map(|stroke| stroke.x + stroke.width);
         edges.max().unwrap_or(0)
     }
@@ -87,6 +89,7 @@ impl Glyph {
     pub(super) fn spaced(self, left: i16, right: i16, gap: i16) -> Self {
         Self {
             advance: right - left + gap,
+            width: right - left,
             ..self.moved(-left, 0)
         }
     }
@@ -95,6 +98,7 @@ impl Glyph {
     pub(super) fn followed_by(mut self, next: Self) -> Self {
         let next = next.moved(self.advance, 0);
         self.strokes.extend(next.strokes);
+        self.width = self.advance + next.width;
         self.advance += next.advance;
         self
     }

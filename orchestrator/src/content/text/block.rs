@@ -164,7 +164,7 @@ impl Block {
                 pen += i32::from(space.advance);
             } else {
                 let glyph = font.face.glyph(letter);
-                let right = i32::from(glyph.right());
+                let right = i32::from(glyph.width);
                 while pen + right > wrap_at && self.line_start() < self.glyphs.len() {
                     if next_line <= self.line_start() {
                         (next_line, self.split_a_word) = (self.glyphs.len(), true);
@@ -195,7 +195,7 @@ impl Block {
     fn end_line(&mut self, end: usize, pen: i32) -> i32 {
         let glyphs = self.line_start()..end;
         let last = self.glyphs[glyphs.clone()].last();
-        let width = last.map_or(0, |last| last.x + i32::from(last.glyph.right()));
+        let width = last.map_or(0, |last| last.x + i32::from(last.glyph.width));
         self.widest_line = self.widest_line.max(width);
         self.lines.push(Line { glyphs, width });
         let carried = &mut self.glyphs[end..];
