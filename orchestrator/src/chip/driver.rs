@@ -1,6 +1,7 @@
 //! What the engine asks of a chip family, and what it lends to one.
 
 use std::fmt;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -42,11 +43,58 @@ pub(crate) trait ChipDriver: Send {
     }
 }
 
-/// The way to one I2C address, with any mux seen to. Each call is one transaction.
+/// Keeps a chain of boards on SPI showing what they should, by the rules of [`ChipDriver`].
+pub(crate) trait ChainDriver: Send {
+    /// Brings the boards to their targets, which are listed from the host outwards.
+    fn update(&mut self, port: &mut dyn SpiPort, targets: &[Target]) -> Result<(), BusError>;
+
+    /// Called about once a second, and followed by an update. Nothing can be read from a chain, so
+    /// this forgets whatever is due to be sent again.
+    fn refresh(&mut self);
+
+    /// Assumes nothing more about the boards.
+    fn forget(&mut self);
+}
+
+/// The way to one I2C address, with any mux seen to.
 pub(crate) trait I2cPort {
+    /// One transaction.
     fn write(&mut self, bytes: &[u8]) -> Result<(), BusError>;
 
+    /// One transaction, with a repeated START.
     fn write_read(&mut self, bytes: &[u8], buffer: &mut [u8]) -> Result<(), BusError>;
+
+    /// The most bytes after the address that fit between the rows of host-scanned boards; at
+    /// least 12. A longer transfer works, but makes them flicker.
+    fn longest_transfer(&self) -> usize;
+
+    /// Keeps the whole bus idle for this long from now.
+    fn rest(&mut self, time: Duration);
+
+    /// Has the engine write these rows in turn from the next scan on, or with none stop at once.
+    fn scan(&mut self, scan: Option<HostScan>);
+}
+
+/// The way to one SPI chain.
+pub(crate) trait SpiPort {
+    /// Sends `frame` under one select, waiting `byte_gap` after each byte.
+    fn send(&mut self, frame: &[u8], byte_gap: Duration) -> Result<(), BusError>;
+
+    /// Keeps the whole controller idle for this long from now.
+    fn rest(&mut self, time: Duration);
+}
+
+/// One frame for a chip that cannot scan its own matrix.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct HostScan {
+    /// The write that shows each row.
+    pub rows: [Vec<u8>; Self::ROWS],
+    /// From one row to the next. The longest on a controller holds for all of its boards.
+    pub row_period: Duration,
+}
+
+impl HostScan {
+    pub(crate) const ROWS: usize = 8;
 }
 
 /// What one tile should be doing.

@@ -1,12 +1,26 @@
 //! The one list of drivers.
 
+use std::sync::Arc;
+
 use super::xmega::Xmega;
-use super::{Board, ChipDriver, Family};
+use super::{Board, ChainDriver, ChipDriver, Family};
 use crate::address::ChipAddress;
 
-/// A driver for one `board`. `group_address` is where it may listen for broadcasts.
-pub(crate) fn driver(board: &Board, group_address: Option<ChipAddress>) -> Box<dyn ChipDriver> {
-    match board.family {
-        Family::Xmega => Box::new(Xmega::new(group_address)),
-    }
+pub(crate) enum Driver {
+    Chip(Box<dyn ChipDriver>),
+    Chain(Box<dyn ChainDriver>),
+}
+
+/// What the layout says that a driver may need.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct DriverOptions {
+    /// Where an extended XMEGA chip may listen for broadcasts.
+    pub group_address: Option<ChipAddress>,
+}
+
+/// A driver for one board, or for a chain of them listed from the host outwards.
+pub(crate) fn driver(boards: &[Arc<Board>], options: DriverOptions) -> Option<Driver> {
+    Some(match boards.first()?.family {
+        Family::Xmega => Driver::Chip(Box::new(Xmega::new(options.group_address))),
+    })
 }

@@ -1,8 +1,9 @@
 //! A port for tests of exact bytes.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
-use super::I2cPort;
+use super::{HostScan, I2cPort};
 use crate::bus::BusError;
 
 type Answer = Result<Vec<u8>, BusError>;
@@ -14,6 +15,9 @@ pub(crate) struct MockPort {
     reads: VecDeque<(Vec<u8>, Answer)>,
     /// The next write is recorded, but reported as failed.
     pub fail_next_write: bool,
+    pub longest_transfer: Option<usize>,
+    pub rests: Vec<Duration>,
+    pub scan: Option<HostScan>,
 }
 
 impl MockPort {
@@ -52,5 +56,17 @@ impl I2cPort for MockPort {
         assert_eq!(bytes, written);
         buffer.copy_from_slice(&answer?);
         Ok(())
+    }
+
+    fn longest_transfer(&self) -> usize {
+        self.longest_transfer.unwrap_or(usize::MAX)
+    }
+
+    fn rest(&mut self, time: Duration) {
+        self.rests.push(time);
+    }
+
+    fn scan(&mut self, scan: Option<HostScan>) {
+        self.scan = scan;
     }
 }

@@ -9,6 +9,7 @@ pub(crate) mod xmega;
 
 pub use board::{Board, Family};
 pub(crate) use driver::{
-    Checkup, ChipDriver, ChipSettings, Finding, I2cPort, Power, Readings, Target, Timing,
+    ChainDriver, Checkup, ChipDriver, ChipSettings, Finding, HostScan, I2cPort, Power, Readings,
+    SpiPort, Target, Timing,
 };
-pub(crate) use drivers::driver;
+pub(crate) use drivers::{Driver, DriverOptions, driver};

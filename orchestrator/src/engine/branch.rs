@@ -12,9 +12,9 @@ use super::report::Reports;
 use super::settings::Settings;
 use super::stage::Frame;
 use super::sync::Timekeeper;
-use super::unit::{CHECK_INTERVAL, Unit};
-use crate::chip::{self, Timing};
-use crate::layout::{Layout, OnExit};
+use super::unit::Unit;
+use crate::chip::Timing;
+use crate::layout::OnExit;
 use crate::status::{BusState, Severity};
 use crate::units::Rates;
 
@@ -22,8 +22,6 @@ use crate::units::Rates;
 const REPEAT_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(super) struct Branch {
-    link: Link,
-    /// Sorted by route, so that a round of them switches each mux channel once.
     units: Vec<Unit>,
     groups: Vec<Group>,
     timekeeper: Timekeeper,
@@ -42,33 +40,7 @@ struct Group {
 }
 
 impl Branch {
-    pub(super) fn new(layout: &Layout, link: Link) -> Self {
-        let mut tiles: Vec<_> = layout
-            .tiles
-            .iter()
-            .enumerate()
-            .filter(|(_, tile)| tile.bus == link.id)
-            .collect();
-        tiles.sort_by_key(|(_, tile)| tile.route);
-
-        // Checks are spread over the second, so that no frame waits for more than one or two.
-        let now = link.line.clock.now().uptime;
-        let spacing = CHECK_INTERVAL / u32::try_from(tiles.len().max(1)).unwrap_or(u32::MAX);
-        let units: Vec<_> = (1..)
-            .zip(tiles)
-            .filter_map(|(place, (index, tile))| {
-                let group_address = link.spec.group_address.filter(|_| !tile.base_protocol);
-                let driver = chip::driver(&tile.board, group_address);
-                Some(Unit::new(
-                    index,
-                    tile.clone(),
-                    tile.route.address()?,
-                    driver,
-                    now + spacing * place,
-                ))
-            })
-            .collect();
-
+    pub(super) fn new(units: Vec<Unit>, now: Duration) -> Self {
         let mut groups: Vec<Group> = Vec::new();
         for members in units.chunk_by(|a, b| a.segment() == b.segment()) {
             let start = groups.last().map_or(0, |group| group.units.end);
@@ -79,7 +51,6 @@ impl Branch {
             });
         }
         Self {
-            link,
             units,
             groups,
             timekeeper: Timekeeper::default(),
@@ -98,26 +69,27 @@ impl Branch {
     /// Draws the frame that is due on every chip that shows at once what it is sent.
     pub(super) fn draw_current(
         &mut self,
+        link: &mut Link,
         frame: &Frame,
         rates: Rates,
         events: &Events,
         reports: &Reports,
     ) {
-        let now = self.link.line.clock.now();
+        let now = link.now();
         let blink_lit = rates.blink_is_lit(now.wall);
-        for group in self.round() {
+        for group in self.round(link) {
             for unit in &mut self.units[self.groups[group].units.clone()] {
                 unit.take_blink(blink_lit);
                 if unit.needs(&frame.canvas, now.uptime) && unit.timing() != Timing::Latched {
-                    unit.draw(&frame.canvas, &mut self.link, events);
+                    unit.draw(&frame.canvas, link, events);
                 }
             }
         }
         if std::mem::replace(&mut self.showing, frame.number) != frame.number
-            && self.link.state() == BusState::Running
+            && link.state() == BusState::Running
         {
-            self.link.line.meter.count_frame();
-            reports.buses[self.link.id.0].lock().showing = Arc::clone(&frame.canvas);
+            link.line().adapter.meter.count_frame();
+            reports.buses[link.line().id.0].lock().showing = Arc::clone(&frame.canvas);
         }
     }
 
@@ -125,61 +97,65 @@ impl Branch {
     ///
     /// A segment is told while its channel is open if the frame's own scan is assured. If not, the
     /// scan is chosen once all drafts are written, at the price of a second round of the muxes.
-    pub(super) fn draw_ahead(&mut self, frame: &Frame, rates: Rates, events: &Events) {
+    pub(super) fn draw_ahead(
+        &mut self,
+        link: &mut Link,
+        frame: &Frame,
+        rates: Rates,
+        events: &Events,
+    ) {
         let latch = Latch {
             due: frame.due,
             rates,
-            clock_hz: self.link.spec.clock_hz,
+            clock_hz: link.spec().clock_hz,
         };
-        let clock = Arc::clone(&self.link.line.clock);
-        let began = clock.now().uptime;
+        let began = link.now().uptime;
         let (mut chips_left, mut groups_left) = (self.units.len(), self.groups.len());
         let mut assured = true;
 
-        for group in self.round() {
+        for group in self.round(link) {
             let group = &mut self.groups[group];
-            let transfers = self.link.line.transfers;
+            let transfers = link.transfers();
             for unit in &mut self.units[group.units.clone()] {
                 if unit.needs(&frame.canvas, began) && unit.timing() == Timing::Latched {
-                    unit.draw(&frame.canvas, &mut self.link, events);
+                    unit.draw(&frame.canvas, link, events);
                 }
             }
-            group.untold |= self.link.line.transfers != transfers;
+            group.untold |= link.transfers() != transfers;
             chips_left -= group.units.len();
             if group.untold && assured {
-                let scan = latch.assured(clock.now(), chips_left, groups_left);
+                let scan = latch.assured(link.now(), chips_left, groups_left);
                 assured = scan.is_some();
-                group.untold =
-                    scan.is_none_or(|scan| !latch::show(&mut self.link, group.segment, scan));
+                group.untold = scan.is_none_or(|scan| !latch::show(link, group.segment, scan));
             }
             groups_left -= 1;
         }
 
         let untold = self.groups.iter().filter(|group| group.untold).count();
         if untold > 0 {
-            let scan = latch.soonest(clock.now(), untold);
-            for group in self.round() {
+            let scan = latch.soonest(link.now(), untold);
+            for group in self.round(link) {
                 let group = &mut self.groups[group];
                 // After a failure here, the next repeat sets it right.
                 if std::mem::take(&mut group.untold) {
-                    latch::show(&mut self.link, group.segment, scan);
+                    latch::show(link, group.segment, scan);
                 }
             }
         }
     }
 
     /// Broadcasts the time if that is due.
-    pub(super) fn keep_time(&mut self, rates: Rates) {
-        let now = self.link.line.clock.now();
+    pub(super) fn keep_time(&mut self, link: &mut Link, rates: Rates) {
+        let now = link.now();
         if !self.timekeeper.begin_round(now, rates) {
             return;
         }
         let repeat = now.uptime >= self.next_repeat;
         if repeat {
             self.next_repeat = now.uptime + REPEAT_INTERVAL;
-            self.link.muxes.distrust();
+            link.line().muxes.distrust();
         }
-        for group in self.round() {
+        for group in self.round(link) {
             let group = &mut self.groups[group];
             let has = |timing| {
                 self.units[group.units.clone()]
@@ -188,24 +164,24 @@ impl Branch {
             };
             if has(Timing::Latched) || has(Timing::Measuring) {
                 // A missed report costs little: the chips run on, trimmed, until the next.
-                let _ = self.timekeeper.report(&mut self.link, group.segment, rates);
+                let _ = self.timekeeper.report(link, group.segment, rates);
             }
             group.untold |= repeat && has(Timing::Latched);
         }
     }
 
-    pub(super) fn check(&mut self, events: &Events) {
-        let now = self.link.line.clock.now().uptime;
+    pub(super) fn check(&mut self, link: &mut Link, events: &Events) {
+        let now = link.now().uptime;
         for unit in &mut self.units {
-            unit.check_if_due(now, &mut self.link, events);
+            unit.check_if_due(now, link, events);
         }
     }
 
-    pub(super) fn publish(&mut self, events: &Events, reports: &Reports) {
+    pub(super) fn publish(&mut self, link: &mut Link, events: &Events, reports: &Reports) {
         for unit in &mut self.units {
             unit.publish(reports);
         }
-        let (now, state) = (self.link.line.clock.now(), self.link.state());
+        let (now, state) = (link.now(), link.state());
         if std::mem::replace(&mut self.announced, state) != state {
             let severity = if state == BusState::Running {
                 Severity::Info
@@ -215,12 +191,12 @@ impl Branch {
             events.record(
                 now,
                 severity,
-                format!("bus {} is {state}", self.link.spec.name),
+                format!("bus {} is {state}", link.spec().name),
             );
         }
-        let mut report = reports.buses[self.link.id.0].lock();
-        (report.state, report.errors) = (state, self.link.line.errors);
-        if let Some(throughput) = self.link.line.meter.poll(now.uptime) {
+        let mut report = reports.buses[link.line().id.0].lock();
+        (report.state, report.errors) = (state, link.line().adapter.errors);
+        if let Some(throughput) = link.line().adapter.meter.poll(now.uptime) {
             report.throughput = throughput;
         }
     }
@@ -233,20 +209,20 @@ impl Branch {
             .fold(self.timekeeper.next_due, Duration::min)
     }
 
-    pub(super) fn finish(&mut self, on_exit: OnExit, events: &Events) {
+    pub(super) fn finish(&mut self, link: &mut Link, on_exit: OnExit, events: &Events) {
         for unit in &mut self.units {
-            unit.finish(on_exit, &mut self.link, events);
+            unit.finish(on_exit, link, events);
         }
         // The next program on this bus will not expect an open channel.
-        let _ = self.link.select(None);
+        let _ = link.prepare(None, 0);
     }
 
     /// Every group's index once, starting with the one whose channel is open already.
-    fn round(&self) -> impl Iterator<Item = usize> + use<> {
+    fn round(&self, link: &mut Link) -> impl Iterator<Item = usize> + use<> {
         let open = self
             .groups
             .iter()
-            .position(|group| self.link.muxes.connects(group.segment));
+            .position(|group| link.line().muxes.connects(group.segment));
         let first = open.unwrap_or(0);
         (first..self.groups.len()).chain(0..first)
     }

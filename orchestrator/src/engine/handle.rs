@@ -12,7 +12,7 @@ use super::settings::{CommandError, Scope, Settings};
 use super::stage::Stage;
 use crate::address::ChipAddress;
 use crate::canvas::{Canvas, Pixel, Point};
-use crate::chip::{ChipSettings, Family, Power, Timing};
+use crate::chip::{ChipSettings, Power, Timing};
 use crate::command::{Command, KeptLine};
 use crate::content::{Cue, Surface};
 use crate::layout::{Layout, Tile};
@@ -189,7 +189,7 @@ fn tile_status(
     let strapped = tile
         .route
         .address()
-        .filter(|_| tile.board.family == Family::Xmega);
+        .filter(|_| tile.board.family.facts().pullup_addressing);
     TileStatus {
         name: tile.name.clone(),
         board: tile.board.name.clone(),

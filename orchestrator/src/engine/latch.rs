@@ -62,7 +62,7 @@ impl Latch {
 
 /// Tells a segment's chips when to show their drafts. Saying it twice does no harm.
 pub(super) fn show(link: &mut Link, segment: Segment, scan: Scan) -> bool {
-    let Some(group) = link.spec.group_address else {
+    let Some(group) = link.spec().group_address else {
         return true;
     };
     (0..TRIES).any(|_| broadcast::show_at(&mut link.port(segment, group), scan).is_ok())

@@ -1,169 +1,187 @@
-//! One open bus: its muxes, its load, and what to do when it fails as a whole.
+//! A controller's time, and a bus's share of it.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::meter::Meter;
-use super::mux::{Muxes, Segment};
+use super::beat::{Beat, Place};
+use super::line::Line;
+use super::mux::Segment;
 use crate::address::ChipAddress;
-use crate::bus::{Bus, BusError, Connector, I2cBus, OpenError};
-use crate::chip::I2cPort;
-use crate::layout::{BusId, BusSpec, Layout};
+use crate::bus::{BusError, I2cBus, i2c_clocks, wire_time};
+use crate::chip::{HostScan, I2cPort, SpiPort};
+use crate::layout::BusSpec;
 use crate::status::BusState;
-use crate::time::Clock;
+use crate::time::{Clock, Moment};
 
-/// Each try on a stuck bus blocks for a second, so the whole bus rests between them.
-const BACK_OFF: Duration = Duration::from_secs(1);
+/// Closing one mux and opening another, which any transfer may need first.
+const MUX_CLOCKS: usize = 2 * i2c_clocks(1, 0);
+/// Pieces shorter than this would be mostly addressing.
+const SHORTEST_PIECE: usize = 12;
 
-pub(super) struct Link {
-    pub id: BusId,
-    pub spec: BusSpec,
-    pub muxes: Muxes,
-    pub line: Line,
-}
-
-/// The device itself, below the muxes.
-pub(super) struct Line {
-    spec: BusSpec,
-    connector: Arc<dyn Connector>,
+/// One physical controller, whose lines take turns.
+pub(super) struct Controller {
     pub clock: Arc<dyn Clock>,
-    bus: Option<Bus>,
-    /// Why the bus is down, and when to try it again.
-    outage: Option<(BusError, Duration)>,
-    pub meter: Meter,
-    pub transfers: u64,
-    pub errors: u64,
+    lines: Vec<Line>,
+    beat: Beat,
+    quiet_until: Duration,
+    /// Transfers asked for by drivers; the beat's own are not counted.
+    transfers: u64,
 }
 
-impl Link {
-    pub(super) fn open(
-        layout: &Layout,
-        id: BusId,
-        connector: Arc<dyn Connector>,
-        clock: Arc<dyn Clock>,
-    ) -> Result<Self, OpenError> {
-        let spec = layout.buses[id.0].clone();
-        let bus = connector.open(spec.device, spec.clock_hz, Arc::clone(&clock))?;
-        let ports = layout
-            .tiles
-            .iter()
-            .filter(|tile| tile.bus == id)
-            .filter_map(|tile| tile.route.mux());
-        let line = Line {
-            spec: spec.clone(),
-            connector,
-            meter: Meter::new(clock.now().uptime),
+impl Controller {
+    pub(super) fn new(clock: Arc<dyn Clock>, lines: Vec<Line>) -> Self {
+        Self {
             clock,
-            bus: Some(bus),
-            outage: None,
+            lines,
+            beat: Beat::default(),
+            quiet_until: Duration::ZERO,
             transfers: 0,
-            errors: 0,
-        };
-        Ok(Self {
-            id,
-            spec,
-            muxes: Muxes::new(ports.map(|port| port.address)),
+        }
+    }
+
+    pub(super) const fn link(&mut self, line: usize) -> Link<'_> {
+        Link {
+            controller: self,
             line,
-        })
+        }
+    }
+
+    pub(super) fn next_beat(&self) -> Option<Duration> {
+        self.beat.next_due()
+    }
+
+    /// Returns once the bus can be had for `needed`, having played the beat if that is in the way.
+    /// What is too long for any gap goes straight after a beat.
+    pub(super) fn make_room(&mut self, needed: Duration) {
+        if !self.quiet_until.is_zero() {
+            self.clock
+                .sleep_until(std::mem::take(&mut self.quiet_until));
+        }
+        if self
+            .next_beat()
+            .is_some_and(|beat| self.clock.now().uptime + needed >= beat)
+        {
+            self.beat.play(&mut self.lines, self.clock.as_ref());
+        }
+    }
+}
+
+/// One line of a controller.
+pub(super) struct Link<'a> {
+    controller: &'a mut Controller,
+    line: usize,
+}
+
+impl Link<'_> {
+    pub(super) fn now(&self) -> Moment {
+        self.controller.clock.now()
+    }
+
+    pub(super) fn line(&mut self) -> &mut Line {
+        &mut self.controller.lines[self.line]
+    }
+
+    pub(super) fn spec(&self) -> &BusSpec {
+        &self.controller.lines[self.line].adapter.spec
+    }
+
+    pub(super) fn state(&self) -> BusState {
+        self.controller.lines[self.line].adapter.state()
+    }
+
+    /// Grows with each transfer tried.
+    pub(super) const fn transfers(&self) -> u64 {
+        self.controller.transfers
+    }
+
+    /// Readies the bus, so that a transfer of `clocks` on `segment` can start at once.
+    pub(super) fn prepare(&mut self, segment: Segment, clocks: usize) -> Result<(), BusError> {
+        self.controller
+            .make_room(wire_time(MUX_CLOCKS + clocks, self.spec().clock_hz));
+        self.line().select(segment)
     }
 
     /// The way to one address of a segment.
     pub(super) const fn port(&mut self, segment: Segment, address: ChipAddress) -> Port<'_> {
-        Port {
-            link: self,
+        let place = Place {
+            line: self.line,
             segment,
             address,
+        };
+        Port {
+            link: self.controller.link(self.line),
+            place,
         }
     }
 
-    pub(super) fn select(&mut self, segment: Segment) -> Result<(), BusError> {
-        self.muxes.select(segment, |mux, mask| {
-            self.line.transfer(|bus| i2c(bus)?.write(mux, &[mask]))
-        })
-    }
-
-    pub(super) const fn state(&self) -> BusState {
-        match self.line.outage {
-            None => BusState::Running,
-            Some((BusError::Unplugged, _)) => BusState::Unplugged,
-            Some(_) => BusState::Stuck,
-        }
+    fn keep_quiet(&mut self, time: Duration) {
+        self.controller.quiet_until = self.controller.quiet_until.max(self.now().uptime + time);
     }
 }
 
-impl Line {
-    fn transfer(
-        &mut self,
-        transfer: impl FnOnce(&mut Bus) -> Result<(), BusError>,
-    ) -> Result<(), BusError> {
-        let began = self.clock.now().uptime;
-        if let Some((cause, retry_at)) = self.outage
-            && began < retry_at
-        {
-            return Err(cause);
-        }
-        if self.bus.is_none() {
-            let clock = Arc::clone(&self.clock);
-            self.bus = self
-                .connector
-                .open(self.spec.device, self.spec.clock_hz, clock)
-                .ok();
-        }
-        let outcome = self.bus.as_mut().map_or(Err(BusError::Unplugged), transfer);
-        let ended = self.clock.now().uptime;
-
-        self.meter.count_busy(ended.saturating_sub(began));
-        self.transfers += 1;
-        self.errors += u64::from(outcome.is_err());
-        match outcome {
-            Err(cause @ (BusError::Stuck | BusError::Unplugged)) => {
-                self.outage = Some((cause, ended + BACK_OFF));
-            }
-            Err(BusError::Claimed) => {}
-            _ => self.outage = None,
-        }
-        if outcome == Err(BusError::Unplugged) {
-            self.bus = None;
-        }
-        outcome
+impl SpiPort for Link<'_> {
+    fn send(&mut self, frame: &[u8], byte_gap: Duration) -> Result<(), BusError> {
+        self.controller.make_room(Duration::ZERO);
+        self.controller.transfers += 1;
+        self.line().adapter.spi(|bus| bus.send(frame, byte_gap))
     }
-}
 
-fn i2c(bus: &mut Bus) -> Result<&mut dyn I2cBus, BusError> {
-    match bus {
-        Bus::I2c(bus) => Ok(bus.as_mut()),
-        Bus::Spi(_) => Err(BusError::Unplugged),
+    fn rest(&mut self, time: Duration) {
+        self.keep_quiet(time);
     }
 }
 
 pub(super) struct Port<'a> {
-    link: &'a mut Link,
-    segment: Segment,
-    address: ChipAddress,
+    link: Link<'a>,
+    place: Place,
 }
 
 impl Port<'_> {
     fn transfer(
         &mut self,
-        transfer: impl FnOnce(&mut Bus) -> Result<(), BusError>,
+        clocks: usize,
+        transfer: impl FnOnce(&mut dyn I2cBus, ChipAddress) -> Result<(), BusError>,
     ) -> Result<(), BusError> {
-        self.link.select(self.segment)?;
-        let outcome = self.link.line.transfer(transfer);
-        if outcome.is_err() {
-            self.link.muxes.suspect(self.segment);
-        }
-        outcome
+        let Place {
+            segment, address, ..
+        } = self.place;
+        self.link.controller.transfers += 1;
+        self.link.prepare(segment, clocks)?;
+        self.link.line().i2c(segment, |bus| transfer(bus, address))
     }
 }
 
 impl I2cPort for Port<'_> {
     fn write(&mut self, bytes: &[u8]) -> Result<(), BusError> {
-        let address = self.address;
-        self.transfer(|bus| i2c(bus)?.write(address, bytes))
+        self.transfer(i2c_clocks(bytes.len(), 0), |bus, address| {
+            bus.write(address, bytes)
+        })
     }
 
     fn write_read(&mut self, bytes: &[u8], buffer: &mut [u8]) -> Result<(), BusError> {
-        let address = self.address;
-        self.transfer(|bus| i2c(bus)?.write_read(address, bytes, buffer))
+        let clocks = i2c_clocks(bytes.len(), buffer.len());
+        self.transfer(clocks, |bus, address| {
+            bus.write_read(address, bytes, buffer)
+        })
+    }
+
+    fn longest_transfer(&self) -> usize {
+        let Some(gap) = self.link.controller.beat.gap() else {
+            return usize::MAX;
+        };
+        let clocks = gap.as_nanos() * u128::from(self.link.spec().clock_hz) / 1_000_000_000;
+        let for_bytes = usize::try_from(clocks)
+            .unwrap_or(0)
+            .saturating_sub(MUX_CLOCKS + i2c_clocks(0, 0));
+        SHORTEST_PIECE.max(for_bytes / 9)
+    }
+
+    fn rest(&mut self, time: Duration) {
+        self.link.keep_quiet(time);
+    }
+
+    fn scan(&mut self, scan: Option<HostScan>) {
+        let now = self.link.now().uptime;
+        self.link.controller.beat.set(self.place, scan, now);
     }
 }

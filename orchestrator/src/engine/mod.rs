@@ -6,22 +6,26 @@
 //! ```
 //!
 //! There is a worker for each physical controller, a branch for each of its buses in the layout,
-//! and a unit for each chip.
+//! and a unit for each chip or chain.
 //!
 //! The conductor and the workers are given the time, do what is due and say when to call again.
 //! [`Sign`] gives each a thread; [`SteppedSign`] runs them in turn on simulated time.
 
+mod beat;
 mod branch;
 mod conductor;
+mod device;
 mod events;
 mod handle;
 mod health;
 mod latch;
+mod line;
 mod link;
 mod meter;
 mod mux;
 mod report;
 mod rig;
+mod roster;
 mod settings;
 mod sign;
 mod stage;

@@ -9,8 +9,10 @@ use super::branch::Branch;
 use super::conductor::Conductor;
 use super::events::Events;
 use super::handle::{Shared, SignHandle};
-use super::link::Link;
+use super::line::Line;
+use super::link::Controller;
 use super::report::Reports;
+use super::roster;
 use super::settings::Settings;
 use super::stage::Stage;
 use super::worker::Worker;
@@ -40,15 +42,15 @@ pub(super) fn assemble(
     let mut workers = Vec::new();
     for buses in controllers.into_values() {
         let clock = new_clock();
-        let open = |bus| Link::open(&layout, bus, Arc::clone(connector), Arc::clone(&clock));
-        let links = buses.into_iter().map(open).collect::<Result<Vec<_>, _>>()?;
-        let branches = links
-            .into_iter()
-            .map(|link| Branch::new(&layout, link))
-            .collect();
+        let open = |&bus| Line::open(&layout, bus, Arc::clone(connector), Arc::clone(&clock));
+        let lines = buses.iter().map(open).collect::<Result<_, _>>()?;
+        let now = clock.now().uptime;
+        let branches = buses
+            .iter()
+            .map(|&bus| Branch::new(roster::units(&layout, bus, now), now));
         workers.push(Worker::new(
-            clock,
-            branches,
+            Controller::new(clock, lines),
+            branches.collect(),
             Arc::clone(&stage),
             Arc::clone(&events),
             Arc::clone(&reports),

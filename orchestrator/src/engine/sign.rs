@@ -1,5 +1,6 @@
 //! A sign running in real time.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
@@ -44,8 +45,10 @@ impl Sign {
         });
         let workers = workers.into_iter().map(|mut worker| {
             thread::spawn(move || {
-                worker.run();
+                // Even after a bug, a host-scanned board must not be left with one row burning.
+                let outcome = panic::catch_unwind(AssertUnwindSafe(|| worker.run()));
                 worker.finish(on_exit);
+                outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
             })
         });
         Ok(Self {

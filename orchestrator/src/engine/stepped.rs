@@ -76,11 +76,16 @@ impl SteppedSign {
         loop {
             let (now, version) = (shared.clock.now().uptime, shared.stage.version());
             let due = |(worker, wake): &(Worker, Wake)| {
-                worker.clock.now().uptime.max(if wake.version == version {
-                    wake.at
-                } else {
-                    now
-                })
+                worker
+                    .controller
+                    .clock
+                    .now()
+                    .uptime
+                    .max(if wake.version == version {
+                        wake.at
+                    } else {
+                        now
+                    })
             };
             let first = self
                 .workers
@@ -90,7 +95,7 @@ impl SteppedSign {
             match first {
                 Some((at, (worker, wake))) if at < self.conductor_due.min(end) => {
                     shared.clock.sleep_until(at);
-                    worker.clock.sleep_until(at);
+                    worker.controller.clock.sleep_until(at);
                     *wake = worker.step();
                 }
                 _ if self.conductor_due < end => {
@@ -109,7 +114,7 @@ impl SteppedSign {
     pub fn stop(mut self) -> Moment {
         let now = self.now();
         for (worker, _) in &mut self.workers {
-            worker.clock.sleep_until(now.uptime);
+            worker.controller.clock.sleep_until(now.uptime);
             worker.finish(self.handle.0.layout.on_exit);
         }
         self.clocks

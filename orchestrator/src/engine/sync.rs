@@ -53,17 +53,17 @@ impl Timekeeper {
         segment: Segment,
         rates: Rates,
     ) -> Result<(), BusError> {
-        let Some(group) = link.spec.group_address else {
+        let Some(group) = link.spec().group_address else {
             return Ok(());
         };
-        let on_the_wire = wire_time(broadcast::ONE_WORD_CLOCKS, link.spec.clock_hz);
+        let on_the_wire = wire_time(broadcast::ONE_WORD_CLOCKS, link.spec().clock_hz);
         let mut usual = Duration::ZERO;
         for marks in 1..=MOST_MARKS {
             self.tag = self.tag.wrapping_add(1);
-            link.select(segment)?;
-            let before = link.line.clock.now();
+            link.prepare(segment, broadcast::ONE_WORD_CLOCKS)?;
+            let before = link.now();
             broadcast::mark(&mut link.port(segment, group), self.tag)?;
-            let after = link.line.clock.now();
+            let after = link.now();
 
             let slack = after.uptime.saturating_sub(before.uptime + on_the_wire);
             usual = self.usual_slack.map_or(slack, |usual| usual.min(slack));

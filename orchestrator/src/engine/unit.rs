@@ -1,18 +1,18 @@
-//! One chip in a worker's care: its driver, its part of the canvas and its health.
+//! One chip or chain in a worker's care: its driver, its part of the canvas and its health.
 
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::device::Device;
 use super::events::Events;
 use super::health::Health;
 use super::link::Link;
 use super::mux::Segment;
 use super::report::{Reports, TileReport};
 use super::settings::Settings;
-use crate::address::ChipAddress;
 use crate::bus::BusError;
 use crate::canvas::{Canvas, Pixel};
-use crate::chip::{ChipDriver, ChipSettings, Finding, I2cPort, Power, Target, Timing};
+use crate::chip::{ChipSettings, Finding, Power, Target, Timing};
 use crate::layout::{OnExit, Tile};
 use crate::status::{BusState, Severity, TileState};
 
@@ -21,14 +21,15 @@ const TRIES: usize = 3;
 /// A fault that keeps coming back is counted each time, but announced only this often.
 const QUIET_AFTER_FINDING: Duration = Duration::from_secs(60);
 
+/// A tile, and its place in the layout.
+pub(super) type Member = (usize, Tile);
+
 pub(super) struct Unit {
-    /// The tile's place in the layout.
-    index: usize,
-    tile: Tile,
-    address: ChipAddress,
-    driver: Box<dyn ChipDriver>,
-    target: Target,
-    /// The canvas that the chip is known to be up to date with.
+    device: Device,
+    /// One for a chip; for a chain, nearest the host first.
+    members: Vec<Member>,
+    targets: Vec<Target>,
+    /// The canvas that it is known to be up to date with.
     drawn: Option<Arc<Canvas>>,
     health: Health,
     /// Its going offline was an event of its own, and not part of a bus failure.
@@ -43,24 +44,16 @@ pub(super) struct Unit {
 }
 
 impl Unit {
-    pub(super) fn new(
-        index: usize,
-        tile: Tile,
-        address: ChipAddress,
-        driver: Box<dyn ChipDriver>,
-        first_check: Duration,
-    ) -> Self {
-        let picture = Canvas::new(tile.board.size);
+    pub(super) fn new(device: Device, members: Vec<Member>, first_check: Duration) -> Self {
+        let dark = |(_, tile): &Member| Target {
+            picture: Canvas::new(tile.board.size),
+            blink_lit: true,
+            settings: ChipSettings::default(),
+        };
         Self {
-            index,
-            tile,
-            address,
-            driver,
-            target: Target {
-                picture,
-                blink_lit: true,
-                settings: ChipSettings::default(),
-            },
+            device,
+            targets: members.iter().map(dark).collect(),
+            members,
             drawn: None,
             health: Health::NEW,
             missed: false,
@@ -73,30 +66,39 @@ impl Unit {
     }
 
     pub(super) const fn segment(&self) -> Segment {
-        self.tile.route.mux()
+        self.device.segment()
     }
 
     pub(super) fn timing(&self) -> Timing {
-        self.driver.timing()
+        self.device.timing()
     }
 
     pub(super) fn take_settings(&mut self, settings: &Settings) {
-        let settings = settings.of_tile(self.index);
-        if std::mem::replace(&mut self.target.settings, settings) != settings {
-            self.drawn = None;
-            self.report_changed = true;
+        for (&(index, _), target) in self.members.iter().zip(&mut self.targets) {
+            let settings = settings.of_tile(index);
+            if std::mem::replace(&mut target.settings, settings) != settings {
+                self.drawn = None;
+                self.report_changed = true;
+            }
         }
     }
 
     pub(super) fn take_blink(&mut self, lit: bool) {
-        if std::mem::replace(&mut self.target.blink_lit, lit) != lit && self.timing() == Timing::Own
-        {
-            self.drawn = None;
+        for target in &mut self.targets {
+            if std::mem::replace(&mut target.blink_lit, lit) != lit
+                && self.device.timing() == Timing::Own
+            {
+                self.drawn = None;
+            }
         }
     }
 
     pub(super) fn needs(&self, canvas: &Arc<Canvas>, now: Duration) -> bool {
-        self.may_try(now)
+        let may_try = self
+            .health
+            .retry_at()
+            .is_none_or(|retry_at| retry_at <= now);
+        may_try
             && !self
                 .drawn
                 .as_ref()
@@ -104,13 +106,11 @@ impl Unit {
     }
 
     pub(super) fn draw(&mut self, canvas: &Arc<Canvas>, link: &mut Link, events: &Events) {
-        self.tile
-            .orientation
-            .crop(canvas, self.tile.at, &mut self.target.picture);
+        for ((_, tile), target) in self.members.iter().zip(&mut self.targets) {
+            tile.orientation.crop(canvas, tile.at, &mut target.picture);
+        }
         let was_latched = self.timing() == Timing::Latched;
-        let drawn = self.attempt(link, events, |driver, port, target| {
-            driver.update(port, target)
-        });
+        let drawn = self.attempt(link, events, Device::update);
         // A chip that has changed its timing belongs to the other frame from now on.
         let same_timing = was_latched == (self.timing() == Timing::Latched);
         self.drawn = drawn.filter(|()| same_timing).map(|()| Arc::clone(canvas));
@@ -118,10 +118,9 @@ impl Unit {
 
     /// When it next needs the bus, whatever the frames do.
     pub(super) fn next_due(&self) -> Option<Duration> {
-        match self.health.retry_at() {
-            Some(retry_at) => Some(retry_at),
-            None if self.drawn.is_none() => Some(Duration::ZERO),
-            None => self.check_due(),
+        match self.drawn {
+            None => Some(self.health.retry_at().unwrap_or_default()),
+            Some(_) => self.check_due(),
         }
     }
 
@@ -133,7 +132,8 @@ impl Unit {
             Health::Faltering(_) => self.health.retry_at(),
             Health::Probing { .. } | Health::Offline { .. } => None,
         };
-        due.filter(|_| self.drawn.is_some() && self.target.settings.power == Power::Awake)
+        let awake = |target: &Target| target.settings.power == Power::Awake;
+        due.filter(|_| self.drawn.is_some() && self.targets.iter().any(awake))
     }
 
     pub(super) fn check_if_due(&mut self, now: Duration, link: &mut Link, events: &Events) {
@@ -144,7 +144,7 @@ impl Unit {
             self.next_check += Duration::from_secs(overdue.as_secs()) + CHECK_INTERVAL;
         }
         self.check_now = false;
-        let checkup = self.attempt(link, events, |driver, port, _| driver.check(port));
+        let checkup = self.attempt(link, events, |device, link, _| device.check(link));
         self.drawn = None;
         self.report_changed = true;
         let Some(checkup) = checkup else { return };
@@ -153,10 +153,8 @@ impl Unit {
         self.report.phase_error_us = checkup.phase_error_us;
         if let Some(finding) = checkup.finding {
             self.count_error(&finding);
-            if self
-                .announced
-                .is_none_or(|(last, at)| last != finding || now >= at + QUIET_AFTER_FINDING)
-            {
+            let is_news = |(last, at)| last != finding || now >= at + QUIET_AFTER_FINDING;
+            if self.announced.is_none_or(is_news) {
                 self.announced = Some((finding, now));
                 self.announce(
                     link,
@@ -170,61 +168,56 @@ impl Unit {
 
     /// The last word to the chip, which has nobody to retry for it later.
     pub(super) fn finish(&mut self, on_exit: OnExit, link: &mut Link, events: &Events) {
-        let Target {
+        for Target {
             picture,
             blink_lit,
             settings,
-        } = &mut self.target;
-        (*blink_lit, settings.sync) = (true, false);
-        if on_exit == OnExit::Blank {
-            picture.fill(Pixel::BLACK);
-            if let Power::Asleep(keep) = &mut settings.power {
-                *keep = None;
+        } in &mut self.targets
+        {
+            (*blink_lit, settings.sync) = (true, false);
+            if on_exit == OnExit::Blank {
+                picture.fill(Pixel::BLACK);
+                if let Power::Asleep(keep) = &mut settings.power {
+                    *keep = None;
+                }
             }
         }
-        if !self.health.is_offline() {
-            self.attempt(link, events, |driver, port, target| {
-                driver.update(port, target)?;
-                driver.release(port)
-            });
-        }
+        self.attempt(link, events, |device, link, targets| {
+            let updated = device.update(link, targets);
+            device.release(link).and(updated)
+        });
     }
 
     pub(super) fn publish(&mut self, reports: &Reports) {
         if !std::mem::take(&mut self.report_changed) {
             return;
         }
-        self.report.state = match (self.health, self.target.settings.power) {
-            (Health::Probing { .. }, _) => TileState::Probing,
-            (Health::Offline { .. }, _) => TileState::Offline,
-            (_, Power::Asleep(_)) => TileState::Asleep,
-            (_, Power::Awake) => TileState::Online,
-        };
         self.report.timing = Some(self.timing());
-        self.report.registers = self.driver.registers();
-        reports.tiles[self.index].lock().clone_from(&self.report);
-    }
-
-    fn may_try(&self, now: Duration) -> bool {
-        self.health
-            .retry_at()
-            .is_none_or(|retry_at| retry_at <= now)
+        self.report.registers = self.device.registers();
+        for (&(index, _), target) in self.members.iter().zip(&self.targets) {
+            self.report.state = match (self.health, target.settings.power) {
+                (Health::Probing { .. }, _) => TileState::Probing,
+                (Health::Offline { .. }, _) => TileState::Offline,
+                (_, Power::Asleep(_)) => TileState::Asleep,
+                (_, Power::Awake) => TileState::Online,
+            };
+            reports.tiles[index].lock().clone_from(&self.report);
+        }
     }
 
     fn attempt<T>(
         &mut self,
         link: &mut Link,
         events: &Events,
-        mut work: impl FnMut(&mut dyn ChipDriver, &mut dyn I2cPort, &Target) -> Result<T, BusError>,
+        mut work: impl FnMut(&mut Device, &mut Link, &[Target]) -> Result<T, BusError>,
     ) -> Option<T> {
         let mut tries_left = if self.health.is_offline() { 1 } else { TRIES };
-        let transfers = link.line.transfers;
+        let transfers = link.transfers();
         loop {
-            let mut port = link.port(self.tile.route.mux(), self.address);
-            match work(self.driver.as_mut(), &mut port, &self.target) {
+            match work(&mut self.device, link, &self.targets) {
                 Ok(outcome) => {
                     // Work that needed no transfer proves nothing about the chip.
-                    if link.line.transfers != transfers {
+                    if link.transfers() != transfers {
                         self.succeeded(link, events);
                     }
                     return Some(outcome);
@@ -254,11 +247,11 @@ impl Unit {
         }
     }
 
-    fn failed(&mut self, error: BusError, link: &Link, events: &Events) {
-        self.health = self.health.failed(link.line.clock.now().uptime);
+    fn failed(&mut self, error: BusError, link: &mut Link, events: &Events) {
+        self.health = self.health.failed(link.now().uptime);
         self.report_changed = true;
         if self.health.is_offline() {
-            self.driver.forget();
+            self.device.forget(link);
             self.report.phase_error_us = None;
             if link.state() == BusState::Running && !std::mem::replace(&mut self.missed, true) {
                 self.announce(
@@ -278,10 +271,10 @@ impl Unit {
     }
 
     fn announce(&self, link: &Link, events: &Events, severity: Severity, what: &str) {
-        events.record(
-            link.line.clock.now(),
-            severity,
-            format!("{} {what}", self.tile.name),
-        );
+        let message = match self.members.as_slice() {
+            [(_, tile)] => format!("{} {what}", tile.name),
+            _ => format!("the chain on bus {} {what}", link.spec().name),
+        };
+        events.record(link.now(), severity, message);
     }
 }

@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use super::branch::Branch;
 use super::events::Events;
+use super::link::Controller;
 use super::report::Reports;
 use super::settings::Settings;
 use super::stage::Stage;
 use crate::layout::OnExit;
-use crate::time::Clock;
 
 pub(super) struct Worker {
-    pub clock: Arc<dyn Clock>,
+    pub controller: Controller,
     branches: Vec<Branch>,
     stage: Arc<Stage>,
     events: Arc<Events>,
@@ -33,14 +33,14 @@ pub(super) struct Wake {
 
 impl Worker {
     pub(super) fn new(
-        clock: Arc<dyn Clock>,
+        controller: Controller,
         branches: Vec<Branch>,
         stage: Arc<Stage>,
         events: Arc<Events>,
         reports: Arc<Reports>,
     ) -> Self {
         Self {
-            clock,
+            controller,
             branches,
             stage,
             events,
@@ -53,7 +53,8 @@ impl Worker {
 
     /// Does each kind of work that is due, once, so that a full bus starves none of them.
     pub(super) fn step(&mut self) -> Wake {
-        let now = self.clock.now();
+        self.controller.make_room(Duration::ZERO);
+        let now = self.controller.clock.now();
         let cast = self
             .stage
             .cast(now.uptime, self.sent, now.uptime + self.sending_took);
@@ -69,20 +70,23 @@ impl Worker {
             self.settings = Some(cast.settings);
         }
 
-        for branch in &mut self.branches {
-            branch.draw_current(&cast.current, rates, &self.events, &self.reports);
-            branch.keep_time(rates);
+        for (line, branch) in self.branches.iter_mut().enumerate() {
+            let link = &mut self.controller.link(line);
+            branch.draw_current(link, &cast.current, rates, &self.events, &self.reports);
+            branch.keep_time(link, rates);
         }
-        let began = self.clock.now().uptime;
-        for branch in &mut self.branches {
-            branch.draw_ahead(&cast.ahead, rates, &self.events);
+        let began = self.controller.clock.now().uptime;
+        for (line, branch) in self.branches.iter_mut().enumerate() {
+            let link = &mut self.controller.link(line);
+            branch.draw_ahead(link, &cast.ahead, rates, &self.events);
         }
         if std::mem::replace(&mut self.sent, cast.ahead.number) != cast.ahead.number {
-            self.sending_took = self.clock.now().uptime.saturating_sub(began);
+            self.sending_took = self.controller.clock.now().uptime.saturating_sub(began);
         }
-        for branch in &mut self.branches {
-            branch.check(&self.events);
-            branch.publish(&self.events, &self.reports);
+        for (line, branch) in self.branches.iter_mut().enumerate() {
+            let link = &mut self.controller.link(line);
+            branch.check(link, &self.events);
+            branch.publish(link, &self.events, &self.reports);
         }
 
         let blink_edge = now.uptime + rates.until_blink_edge(now.wall);
@@ -96,6 +100,7 @@ impl Worker {
             .iter()
             .map(Branch::next_due)
             .chain(frame)
+            .chain(self.controller.next_beat())
             .fold(blink_edge, Duration::min);
         Wake {
             at,
@@ -109,7 +114,7 @@ impl Worker {
             let wake = self.step();
             if !self.stage.wait(
                 wake.version,
-                wake.at.saturating_sub(self.clock.now().uptime),
+                wake.at.saturating_sub(self.controller.clock.now().uptime),
             ) {
                 return;
             }
@@ -117,8 +122,9 @@ impl Worker {
     }
 
     pub(super) fn finish(&mut self, on_exit: OnExit) {
-        for branch in &mut self.branches {
-            branch.finish(on_exit, &self.events);
+        for (line, branch) in self.branches.iter_mut().enumerate() {
+            let link = &mut self.controller.link(line);
+            branch.finish(link, on_exit, &self.events);
         }
     }
 }

@@ -71,14 +71,22 @@ impl Plan {
         wanted: &Bitmap,
         mut sequence: Sequence,
     ) -> Result<Sequence, BusError> {
-        if let Some((shift, steps)) = self.shift {
-            let lines = (0..steps).flat_map(|step| {
-                incoming_line(shift, steps - 1 - step, wanted)
-                    .into_iter()
-                    .take(shift.words())
-            });
-            words::write(port, shift.register(sequence), lines)?;
-            sequence = (0..steps).fold(sequence, |sequence, _| sequence.next());
+        if let Some((shift, mut left)) = self.shift {
+            while left > 0 {
+                let steps = left.min(usize::from(words::longest_burst(port)) / shift.words());
+                let line = |depth| {
+                    incoming_line(shift, depth, wanted)
+                        .into_iter()
+                        .take(shift.words())
+                };
+                words::write(
+                    port,
+                    shift.register(sequence),
+                    (left - steps..left).rev().flat_map(line),
+                )?;
+                sequence = (0..steps).fold(sequence, |sequence, _| sequence.next());
+                left -= steps;
+            }
         }
         self.patches.send(port, wanted)?;
         Ok(sequence)
@@ -232,10 +240,11 @@ impl Patches {
     }
 
     fn send(&self, port: &mut dyn I2cPort, wanted: &Bitmap) -> Result<(), BusError> {
-        for (first, columns) in runs(self.plain, wanted) {
+        let longest = u32::from(words::longest_burst(port));
+        for (first, columns) in runs(self.plain, longest, wanted) {
             words::write(port, register::BITMAP + first, columns.iter().copied())?;
         }
-        for (first, columns) in runs(self.mono, wanted) {
+        for (first, columns) in runs(self.mono, 2 * longest, wanted) {
             let pairs = columns
                 .chunks_exact(2)
                 .map(|pair| one_bit(pair[0]) | one_bit(pair[1]) << 8);
@@ -245,14 +254,14 @@ impl Patches {
     }
 }
 
-/// Each unbroken run of the set: its first column, and its words.
-fn runs(set: ColumnSet, bitmap: &Bitmap) -> impl Iterator<Item = (u8, &[u16])> {
+/// Each unbroken run of the set, cut to `longest`: its first column, and its words.
+fn runs(set: ColumnSet, longest: u32, bitmap: &Bitmap) -> impl Iterator<Item = (u8, &[u16])> {
     let mut left = u32::from(set);
     std::iter::from_fn(move || {
         let first = u8::try_from(left.trailing_zeros())
             .ok()
             .filter(|_| left != 0)?;
-        let length = (left >> first).trailing_ones();
+        let length = (left >> first).trailing_ones().min(longest);
         left &= !(((1 << length) - 1) << first);
         Some((
             first,

@@ -8,6 +8,19 @@ use crate::chip::I2cPort;
 /// The longest burst is a whole bitmap.
 const MOST_BYTES: usize = 2 * COLUMNS;
 
+/// Words that one burst may carry.
+pub(super) fn longest_burst(port: &dyn I2cPort) -> u8 {
+    u8::try_from(
+        port.longest_transfer()
+            .min(1 + MOST_BYTES)
+            .saturating_sub(1)
+            / 2,
+    )
+    .unwrap_or(0)
+    .max(2)
+}
+
+/// One burst, of no more words than a bitmap has.
 pub(super) fn write(
     port: &mut dyn I2cPort,
     register: u8,
@@ -22,13 +35,17 @@ pub(super) fn write(
     port.write(&bytes[..length])
 }
 
-/// A combined read, so that no other program can move the pointer in between.
+/// Combined reads, so that no other program can move the pointer in between.
 pub(super) fn read<const N: usize>(
     port: &mut dyn I2cPort,
     register: u8,
 ) -> Result<[u16; N], BusError> {
     let mut bytes = [[0; 2]; N];
-    port.write_read(&[register], bytes.as_flattened_mut())?;
+    // Even, so that no piece ends inside a value of two words.
+    let longest = longest_burst(port) & !1;
+    for (piece, bytes) in (0..).zip(bytes.chunks_mut(longest.into())) {
+        port.write_read(&[register + piece * longest], bytes.as_flattened_mut())?;
+    }
     Ok(bytes.map(u16::from_le_bytes))
 }
 

@@ -104,6 +104,31 @@ fn a_one_bit_picture_takes_a_byte_per_column() {
     assert_eq!(sent, [[&[0x60][..], &[0x83; 16]].concat()]);
 }
 
+#[test]
+fn bursts_are_cut_to_fit_between_the_rows_of_scanned_boards() {
+    let ramp = |from: u16| Bitmap {
+        columns: std::array::from_fn(|x| from + u16::try_from(x).unwrap()),
+    };
+    let (held, wanted) = (ramp(0x100), ramp(0x107));
+    for (plan, registers) in [
+        (
+            Plan::base(Some(&held), &wanted),
+            &[0x00, 0x05, 0x0A, 0x0F][..],
+        ),
+        (Plan::extended(Some(&held), &wanted), &[0x8E, 0x83]),
+    ] {
+        let mut port = MockPort::default();
+        port.longest_transfer = Some(12);
+        plan.send(&mut port, &wanted, Sequence::new(14)).unwrap();
+        let sent = port.take_writes();
+        assert_eq!(
+            sent.iter().map(|bytes| bytes[0]).collect::<Vec<_>>(),
+            registers
+        );
+        assert_eq!(play(&sent, held), wanted);
+    }
+}
+
 fn bitmaps() -> impl Strategy<Value = Bitmap> {
     let column = prop_oneof![any::<u8>().prop_map(expand_mono), any::<u16>(), Just(0)];
     prop_oneof![

@@ -1,0 +1,53 @@
+//! Turns the tiles of a bus into units, each with its driver.
+
+use std::time::Duration;
+
+use super::device::Device;
+use super::unit::{CHECK_INTERVAL, Member, Unit};
+use crate::address::Route;
+use crate::chip::{self, Driver, DriverOptions};
+use crate::layout::{BusId, Layout};
+
+/// Sorted by segment, so that a round of them switches each mux channel once.
+pub(super) fn units(layout: &Layout, bus: BusId, now: Duration) -> Vec<Unit> {
+    let on_bus = layout
+        .tiles
+        .iter()
+        .enumerate()
+        .filter(|(_, tile)| tile.bus == bus);
+    let mut members: Vec<Member> = on_bus.map(|(index, tile)| (index, tile.clone())).collect();
+    members.sort_by_key(|(_, tile)| tile.route);
+    let groups: Vec<_> = members
+        .chunk_by(|(_, a), _| a.route.position().is_some())
+        .collect();
+
+    // Checks are spread over the second, so that no frame waits for more than one or two.
+    let spacing = CHECK_INTERVAL / u32::try_from(groups.len().max(1)).unwrap_or(u32::MAX);
+    let unit = |(place, members): (u32, &[Member])| {
+        Some(Unit::new(
+            device(layout, members)?,
+            members.to_vec(),
+            now + spacing * place,
+        ))
+    };
+    (1..).zip(groups).filter_map(unit).collect()
+}
+
+/// None for a board on the wrong kind of bus, which no checked layout has.
+fn device(layout: &Layout, members: &[Member]) -> Option<Device> {
+    let (_, first) = members.first()?;
+    let bus = layout.bus_of(first);
+    let boards: Vec<_> = members.iter().map(|(_, tile)| tile.board.clone()).collect();
+    let options = DriverOptions {
+        group_address: bus.group_address.filter(|_| !first.base_protocol),
+    };
+    match (chip::driver(&boards, options)?, first.route) {
+        (Driver::Chip(driver), Route::I2c { mux, address }) => Some(Device::Chip {
+            driver,
+            segment: mux,
+            address,
+        }),
+        (Driver::Chain(driver), Route::Spi { .. }) => Some(Device::Chain(driver)),
+        _ => None,
+    }
+}
