@@ -2,9 +2,9 @@
 
 mod linux;
 
-use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
+use std::{fmt, io};
 
 pub use self::linux::{Adapter, AdapterKind, Linux};
 use crate::address::ChipAddress;
@@ -32,6 +32,10 @@ impl fmt::Display for Device {
         }
     }
 }
+
+/// A Raspberry Pi's GPIO pin, by its BCM number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Gpio(pub u8);
 
 /// Why a transfer failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -101,6 +105,11 @@ pub enum Bus {
 pub trait Connector: Send + Sync {
     /// Opens `device`. A simulated bus spends its wire time by sleeping on `clock`.
     fn open(&self, device: Device, clock_hz: u32, clock: Arc<dyn Clock>) -> Result<Bus, OpenError>;
+
+    /// Pulls a pin low for a moment, and lets it go.
+    fn pulse_low(&self, _gpio: Gpio) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
 
     /// The same value for all devices that share one physical controller, and so take turns.
     fn controller(&self, device: Device) -> Device {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::draft::{BusDraft, Wall};
 use super::reader::{Finding, Span, Table, Value, quoted};
-use super::{BusId, BusSpec, Tile, addresses, limits};
+use super::{BusId, BusSpec, Tile, addresses, limits, mux_reset};
 use crate::address::ChipAddress;
 use crate::bus::Device;
 
@@ -53,6 +53,11 @@ fn read_bus(entry: Value<'_>) -> Option<BusDraft<'_>> {
     let group_address = table.get("group_address");
     let group_address =
         group_address.and_then(|value| Some((addresses::read(value)?, value.span())));
+    let host = table.get("host").and_then(Value::name);
+    let mux_resets = table
+        .get("mux_reset")
+        .and_then(mux_reset::read)
+        .unwrap_or_default();
     table.finish();
     Some(BusDraft {
         name,
@@ -60,6 +65,8 @@ fn read_bus(entry: Value<'_>) -> Option<BusDraft<'_>> {
         device,
         clock_hz,
         group_address,
+        host,
+        mux_resets,
     })
 }
 
@@ -101,7 +108,7 @@ pub(super) fn conclude(wall: &Wall<'_>, tiles: &[Tile]) -> Vec<BusSpec> {
         let Some((device, span)) = bus.device else {
             continue;
         };
-        let (first, first_span) = *users.entry(device).or_insert((bus.name, span));
+        let (first, first_span) = *users.entry((bus.host, device)).or_insert((bus.name, span));
         if first_span != span {
             let message = format!(
                 "buses {} and {} both use {device}",
@@ -130,6 +137,8 @@ pub(super) fn conclude(wall: &Wall<'_>, tiles: &[Tile]) -> Vec<BusSpec> {
             device,
             clock_hz: bus.clock_hz.map_or(DEFAULT_I2C_HZ, |(hz, _)| hz),
             group_address: has_group.then(|| group_address(wall, id)).flatten(),
+            host: bus.host.map(str::to_owned),
+            mux_resets: bus.mux_resets.iter().map(|&(reset, _)| reset).collect(),
         });
     }
     specs

@@ -6,7 +6,11 @@ use super::draft::Wall;
 use super::reader::{Finding, Problems, Span, Table, Value};
 use super::settings::Settings;
 use super::{Layout, LayoutError, Problem};
-use super::{buses, clashes, content, decode, grid, model, placement, segments, syntax, tile};
+use super::{
+    buses, clashes, content, decode, grid, hosts, mux_reset, network, placement, protection,
+    segments, syntax, tile,
+};
+use crate::content::Surface;
 
 /// The newest version of the format that this program knows.
 const VERSION: i64 = 1;
@@ -64,11 +68,19 @@ fn read(source: &str, base_dir: &Path, problems: &Problems) -> Option<Layout> {
     let tiles = wall.sound_tiles();
     let buses = buses::conclude(&wall, &tiles);
     segments::check(&wall, &tiles);
+    hosts::check(&wall);
+    mux_reset::check(&wall);
+    let limits = protection::read(&mut root);
+    let network = network::read(&mut root, buses.iter().any(|bus| bus.host.is_some()));
+    let patches: Vec<_> = tiles
+        .iter()
+        .map(|tile| (tile.area(), tile.board.depth))
+        .collect();
     let programme = content::read(
         &mut root,
         problems,
         base_dir,
-        &model::surface(canvas, &tiles),
+        &Surface::new(canvas, patches.clone()),
     );
 
     if !root.finish().any_of(&["grid", "tile"]) && is_empty {
@@ -88,6 +100,10 @@ fn read(source: &str, base_dir: &Path, problems: &Problems) -> Option<Layout> {
         buses,
         tiles,
         programme,
+        limits,
+        network,
+        host: None,
+        patches,
         warnings: Vec::new(),
     })
 }

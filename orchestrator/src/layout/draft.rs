@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::reader::{Problems, Span, quoted};
-use super::{BusId, Tile, limits};
+use super::{BusId, MuxReset, Tile, limits};
 use crate::address::{ChipAddress, Route};
 use crate::bus::Device;
 use crate::canvas::{Orientation, Rect};
@@ -25,6 +25,8 @@ pub(super) struct BusDraft<'a> {
     /// With the header's span if it is the default.
     pub(super) clock_hz: Option<(u32, Span)>,
     pub(super) group_address: Option<(ChipAddress, Span)>,
+    pub(super) host: Option<&'a str>,
+    pub(super) mux_resets: Vec<(MuxReset, Span)>,
 }
 
 /// A tile's wiring and its place are checked apart, so a slip in one hides nothing in the other.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Problem;
+use super::{Limits, Network, Problem};
 use crate::address::{ChipAddress, Route};
-use crate::bus::Device;
-use crate::canvas::{Orientation, Point, Rect, Size};
+use crate::bus::{Device, Gpio};
+use crate::canvas::{Depth, Orientation, Point, Rect, Size};
 use crate::chip::Board;
 use crate::content::{Programme, Surface};
 use crate::units::{Brightness, Rates};
@@ -32,6 +32,14 @@ pub struct Layout {
     pub tiles: Vec<Tile>,
     /// What the sign plays.
     pub programme: Programme,
+    /// When the sign protects itself.
+    pub limits: Limits,
+    /// The services that it turns on.
+    pub network: Network,
+    /// The host whose part this is; see [`Layout::for_host`].
+    pub host: Option<String>,
+    /// Every host's tiles, so that all dither a picture alike.
+    pub(super) patches: Vec<(Rect, Depth)>,
     /// What is allowed but unlikely to work as meant.
     pub warnings: Vec<Problem>,
 }
@@ -44,13 +52,8 @@ impl Layout {
 
     /// The canvas as content needs to know it: where there are LEDs, and what they can show.
     pub fn surface(&self) -> Surface {
-        surface(self.canvas, &self.tiles)
+        Surface::new(self.canvas, self.patches.clone())
     }
-}
-
-pub(super) fn surface(canvas: Size, tiles: &[Tile]) -> Surface {
-    let patches = tiles.iter().map(|tile| (tile.area(), tile.board.depth));
-    Surface::new(canvas, patches.collect())
 }
 
 /// Who blinks a chip that cannot follow the shared time base.
@@ -90,6 +93,19 @@ pub struct BusSpec {
     /// The address that its XMEGA chips share for broadcasts, free on every segment.
     /// None if it has no chip that could use one.
     pub group_address: Option<ChipAddress>,
+    /// The machine that drives it, in a sign of several.
+    pub host: Option<String>,
+    /// The muxes that can be reset.
+    pub mux_resets: Vec<MuxReset>,
+}
+
+/// A mux whose RESET pin is wired to the host, which is the only way to free a stuck channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MuxReset {
+    /// The mux.
+    pub address: ChipAddress,
+    /// The pin that resets it when low.
+    pub gpio: Gpio,
 }
 
 /// One module on the wall.

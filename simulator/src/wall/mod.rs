@@ -2,12 +2,12 @@
 
 mod observe;
 
-use std::fmt;
 use std::sync::Arc;
+use std::{fmt, io};
 
 use fastrand::Rng;
 use parking_lot::Mutex;
-use tilesign_orchestrator::bus::{Bus, Connector, Device, OpenError};
+use tilesign_orchestrator::bus::{Bus, Connector, Device, Gpio, OpenError};
 use tilesign_orchestrator::canvas::Size;
 use tilesign_orchestrator::layout::{BusSpec, Layout, Tile};
 use tilesign_orchestrator::time::{Clock, Moment};
@@ -162,6 +162,23 @@ impl Connector for Wall {
             Device::I2c(_) => Bus::I2c(Box::new(handle)),
             Device::Spi { .. } => Bus::Spi(Box::new(handle)),
         })
+    }
+
+    fn pulse_low(&self, gpio: Gpio) -> io::Result<()> {
+        for bus in &self.0.buses {
+            for reset in bus
+                .spec
+                .mux_resets
+                .iter()
+                .filter(|reset| reset.gpio == gpio)
+            {
+                // A mux keeps no time.
+                bus.wire
+                    .lock()
+                    .set_fault(0, Scope::Mux(reset.address), Fault::Reset, true);
+            }
+        }
+        Ok(())
     }
 }
 

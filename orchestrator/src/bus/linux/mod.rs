@@ -6,13 +6,14 @@ mod spi;
 mod sysfs;
 
 use std::fs::File;
-use std::io;
 use std::sync::Arc;
+use std::time::Duration;
+use std::{io, thread};
 
 use rustix::fs::{FlockOperation, flock};
 
 pub use self::sysfs::{Adapter, AdapterKind};
-use super::{Bus, Connector, Device, OpenError};
+use super::{Bus, Connector, Device, Gpio, OpenError};
 use crate::time::Clock;
 
 /// Opens `/dev/i2c-N` and `/dev/spidevB.S`.
@@ -49,6 +50,18 @@ impl Connector for Linux {
                 Bus::Spi(Box::new(spi::Spi::open(bus, select, clock_hz, lock)?))
             }
         })
+    }
+
+    fn pulse_low(&self, Gpio(pin): Gpio) -> io::Result<()> {
+        let pin = rppal::gpio::Gpio::new()
+            .and_then(|pins| pins.get(pin))
+            .map_err(io::Error::other)?;
+        let mut pin = pin.into_output_low();
+        // A TCA9548A needs nanoseconds; this also gets through a long wire's capacitance.
+        thread::sleep(Duration::from_micros(100));
+        pin.set_high();
+        // Dropping it restores its mode, and leaves RESET to its pull-up.
+        Ok(())
     }
 
     fn controller(&self, device: Device) -> Device {

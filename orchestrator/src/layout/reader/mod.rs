@@ -11,7 +11,6 @@
 //! ```
 //!
 //! A method of [`Value`] that returns `None` has already told [`Problems`] why.
-#![allow(dead_code)]
 
 mod problems;
 mod table;
