@@ -1,10 +1,13 @@
 //! Flash, RAM and the hold of SCL. Every [`Rig`] checks the last two; these tests press on them.
 
-use fastrand::Rng;
+use std::ops::Range;
 use std::time::Duration;
+
+use fastrand::Rng;
+use tilesign_emulator::leds::Recording;
 use tilesign_emulator::xmega::{Board, Power};
 
-use crate::rig::{CHIP, Rig, image_for, ms, polarities};
+use crate::rig::{CHIP, Rig, assert_near, image_for, ms, polarities, us};
 use crate::time_base::Host;
 
 #[test]
@@ -20,7 +23,7 @@ fn every_image_fits_its_flash_and_static_ram() {
 }
 
 /// Repeats `traffic` for a while at the fastest scan, on a slow chip, at every phase of its cycles.
-fn press(name: &str, duration: Duration, mut traffic: impl FnMut(&mut Rig, &mut Rng)) {
+fn press(name: &str, duration: Duration, mut traffic: impl FnMut(&mut Rig, &mut Rng)) -> Recording {
     let mut rng = Rng::with_seed(7);
     let mut rig = Rig::of([Board {
         clock_error: -0.015,
@@ -28,6 +31,7 @@ fn press(name: &str, duration: Duration, mut traffic: impl FnMut(&mut Rig, &mut 
     }]);
     rig.write(0x00, &[0x5AF5; 16]);
     rig.write(0x40, &[250, 10]);
+    rig.chip().record();
     let end = rig.bus.now() + duration;
     while rig.bus.now() < end {
         traffic(&mut rig, &mut rng);
@@ -37,23 +41,41 @@ fn press(name: &str, duration: Duration, mut traffic: impl FnMut(&mut Rig, &mut 
     println!("budget: {name}: SCL held {hold} cycles, stack {stack} bytes");
     assert!(hold > 0, "no hold was measured");
     assert_eq!(rig.bus.stretched_clocks(), 0);
+    // By then a time base has renumbered the rows for the last time.
+    rig.chip().recording().during(ms(500)..end)
+}
+
+/// A row that is not ready in time shows as one repeated, missed or late.
+#[track_caller]
+fn assert_no_row_slipped(recording: &Recording) {
+    let pulses = recording.pulses(|lines| lines.rows != 0);
+    let row = |pulse: &Range<Duration>| {
+        let first = recording.during(pulse.start..pulse.start).states().next();
+        first.unwrap().1.rows
+    };
+    for pair in pulses[1..].windows(2) {
+        let at = pair[1].start;
+        assert_eq!(row(&pair[0]).rotate_left(1), row(&pair[1]), "at {at:?}");
+        assert_near(at.abs_diff(pair[0].start), us(250), us(12));
+    }
 }
 
 #[test]
 #[ignore = "needs the image: run `cargo xtask test`"]
-fn scl_is_not_stretched_while_scanning() {
-    press("scanning", ms(1000), |rig, rng| {
+fn scl_and_the_rows_keep_time_while_scanning() {
+    let recording = press("scanning", ms(1000), |rig, rng| {
         let columns: Vec<_> = (0..rng.usize(1..=16)).map(|_| rng.u16(..)).collect();
         rig.write(0x00, &columns);
         assert_eq!(rig.read(0x00, columns.len()), columns);
         rig.bus.read(CHIP, &mut [0; 3]).unwrap();
     });
+    assert_no_row_slipped(&recording);
 }
 
 #[test]
 #[ignore = "needs the image: run `cargo xtask test`"]
-fn scl_is_not_stretched_while_measuring() {
-    press("measuring", ms(1000), |rig, _| {
+fn scl_and_the_rows_keep_time_while_measuring() {
+    let recording = press("measuring", ms(1000), |rig, _| {
         // Switching the ADC on starts a round of conversions.
         rig.write(0x20, &[0x0800]);
         rig.write(0x20, &[0x1800]);
@@ -61,13 +83,14 @@ fn scl_is_not_stretched_while_measuring() {
             rig.read(0x50, 2);
         }
     });
+    assert_no_row_slipped(&recording);
 }
 
 #[test]
 #[ignore = "needs the image: run `cargo xtask test`"]
-fn scl_is_not_stretched_while_shifting() {
+fn scl_and_the_rows_keep_time_while_shifting() {
     let mut sequence = 0;
-    press("shifting", ms(1500), |rig, rng| {
+    let recording = press("shifting", ms(1500), |rig, rng| {
         rig.write(0x5C, &[0xC35A, 0, 200, 1]);
         let (direction, steps) = (0x80 + 0x10 * rng.u8(..6), rng.u8(1..=15));
         let words = if direction >= 0xC0 { steps * 2 } else { steps };
@@ -82,13 +105,14 @@ fn scl_is_not_stretched_while_shifting() {
         }
         assert_eq!(rig.read(0x52, 2)[0] & 0x0F, u16::from(sequence));
     });
+    assert_no_row_slipped(&recording);
 }
 
 #[test]
 #[ignore = "needs the image: run `cargo xtask test`"]
-fn scl_is_not_stretched_while_synchronising() {
+fn scl_and_the_rows_keep_time_while_synchronising() {
     let host = Host::new(250, 10);
-    press("synchronising", ms(2500), |rig, rng| {
+    let recording = press("synchronising", ms(2500), |rig, rng| {
         rig.write(0x5C, &[0xC35A, 0x60, 200, 1]);
         host.report(rig);
         if rng.bool() {
@@ -96,6 +120,7 @@ fn scl_is_not_stretched_while_synchronising() {
         }
         rig.read(0x50, 6);
     });
+    assert_no_row_slipped(&recording);
 }
 
 #[test]

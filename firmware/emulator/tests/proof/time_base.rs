@@ -248,3 +248,44 @@ fn a_chip_left_without_reports_for_ten_seconds_shows_its_draft_again() {
     assert!(!rig.watch(ms(100)).lit_time(1, 0).is_zero());
     assert_eq!(rig.word(0x52) & (SYNC | IN_STEP), 0);
 }
+
+#[test]
+#[ignore = "needs the image: run `cargo xtask test`"]
+fn a_chip_in_front_of_a_mux_is_steered_once_a_round() {
+    let host = Host::new(1000, 1000);
+    let mut rig = host.wall(&[0.015]);
+    let keep_time = |rig: &mut Rig, rounds| {
+        for _ in 0..rounds {
+            // It hears each channel's report. Over so short a time their noise is a large rate.
+            for misjudged in [0, 400, 0, 400] {
+                host.report_late(rig, us(misjudged), Duration::ZERO);
+                rig.wait(ms(1));
+            }
+            rig.wait(ms(245));
+        }
+    };
+    keep_time(&mut rig, 4);
+    let miss = host.worst_miss(&rig.record_all(|rig| keep_time(rig, 4)));
+    assert!(miss <= us(50), "{miss:?}");
+}
+
+#[test]
+#[ignore = "needs the image: run `cargo xtask test`"]
+fn the_lock_returns_after_sleep_and_after_a_change_of_period() {
+    let mut host = Host::new(1000, 1000);
+    let mut rig = host.wall(&[-0.015]);
+    host.keep_time(&mut rig, 4);
+    for (register, word) in [(0x20, 0x9800), (0x40, 2000)] {
+        rig.write(register, &[word]);
+        rig.wait(ms(333));
+        host.scan_us = rig.word(0x40);
+        assert_eq!(rig.word(0x52) & (SYNC | IN_STEP), SYNC);
+
+        // The rate is kept, so one report is enough, once its step has been made.
+        host.report(&mut rig);
+        let miss = host.worst_miss(&[rig.watch(ms(250))]);
+        assert!(miss <= us(125), "{miss:?} after a write to {register:#04x}");
+        host.keep_time(&mut rig, 1);
+        assert_eq!(rig.word(0x52) & IN_STEP, IN_STEP);
+    }
+}
