@@ -27,8 +27,8 @@ impl Slave {
         self.first_word = None;
     }
 
-    /// Whether a word written now is one of the slow kind, from MONO to the shifts. All of those
-    /// leave the pointer at a register that reads as zero.
+    /// Whether the pointer is among the slow registers, from MONO to the shifts. Each of them reads
+    /// as zero, and so does the one after it.
     pub fn is_write_only(&self) -> bool {
         (MONO..=Shift::Down as u8 | 0x0F).contains(&self.pointer)
     }

@@ -66,7 +66,12 @@ impl Shared for Lock {
 
 #[inline(never)]
 fn stage(state: &State) {
-    twi::stage(state.slave.peek(&state.registers));
+    // The short cut matters in a burst of shifts, which is the heaviest load there is.
+    twi::stage(if state.slave.is_write_only() {
+        0
+    } else {
+        state.slave.peek(&state.registers)
+    });
 }
 
 /// TCD5 has overflowed, which means that events are queued.

@@ -13,6 +13,9 @@ use super::system;
 /// How long before its start a row is staged: 220 us, which fits in the shortest trimmed row.
 const LEAD_TICKS: u16 = 110;
 
+/// A slow job that starts less than 100 us before a row is due could, on a busy bus, make it late.
+const NEAR_TICKS: u16 = 50;
+
 /// The levels of pins that light nothing.
 const ROWS_OFF: u8 = if cfg!(feature = "rows-high") { 0 } else { !0 };
 const COLUMNS_OFF: u16 = if cfg!(feature = "columns-low") { !0 } else { 0 };
@@ -65,6 +68,9 @@ static NEXT_ON: Staged = Staged::new();
 /// The current row's copy, since the next may be staged before its dim LEDs go dark.
 static ON: Staged = Staged::new();
 
+/// When the next row is due to be staged, by [`system::now`]. Only the main loop uses it.
+static DUE_TICK: Volatile<u16> = Volatile::new(0);
+
 /// Holds the columns off, so that no LED conducts while the straps are read.
 pub(super) fn drive_columns() {
     Columns::DARK.output();
@@ -100,8 +106,16 @@ pub(super) fn next_row_tick() -> u16 {
     system::now().wrapping_add(left).wrapping_add(1)
 }
 
-/// Sets up the row that the next overflow begins.
-pub(super) fn stage(row: &Row) {
+/// Whether a row is about to be due, so that a slow job had better wait.
+pub(super) fn row_is_near() -> bool {
+    io::TCC4_CTRLA.read() != io::TIMER_OFF
+        && DUE_TICK.get().wrapping_sub(system::now()) < NEAR_TICKS
+}
+
+/// Sets up the row that the next overflow begins, at `tick`.
+pub(super) fn stage(row: &Row, tick: u16) {
+    // A little late, so that there is no moment when the row is neither near nor due.
+    DUE_TICK.set(tick.wrapping_add(row.length_ticks - LEAD_TICKS + 3));
     let shown = if row.on_ticks == 0 { 0 } else { !0 };
     NEXT_ROWS.set((1 << row.index()) ^ ROWS_OFF);
     NEXT_LIT.set(Columns::lighting(

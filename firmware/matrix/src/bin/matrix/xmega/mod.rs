@@ -41,7 +41,10 @@ extern "C" fn main() -> ! {
 
         // A row has a deadline, so it gets a turn before each slow job.
         serve_leds(&mut lock, &mut scanner);
-        scanner.poll(&mut lock, serve_leds);
+        scanner.poll(&mut lock, |lock, scanner| {
+            while leds::row_is_near() {}
+            serve_leds(lock, scanner);
+        });
         refresh_checksum(&mut lock, |lock| serve_leds(lock, &mut scanner));
         lock.restage();
         serve_leds(&mut lock, &mut scanner);
@@ -52,7 +55,10 @@ extern "C" fn main() -> ! {
             twi::drop_abandoned_transfer();
             measurement.begin();
         }
-        measurement.poll(&mut lock, &mut sensors, measuring);
+        // The row will wake the loop again.
+        if !leds::row_is_near() && !Flag::RowDue.is_set() {
+            measurement.poll(&mut lock, &mut sensors, measuring);
+        }
 
         // Only an address wakes the chip from standby: a data byte would hang the bus.
         let wanted = if asleep && !Flag::InTransfer.is_set() {
@@ -79,7 +85,7 @@ fn serve_leds(lock: &mut Lock, scanner: &mut Scanner) {
 fn stage_row(lock: &mut Lock, scanner: &mut Scanner) {
     Flag::RowDue.clear();
     let tick = lock.with(|_| leds::next_row_tick());
-    leds::stage(&scanner.next_row(lock, tick));
+    leds::stage(&scanner.next_row(lock, tick), tick);
 }
 
 #[panic_handler]
