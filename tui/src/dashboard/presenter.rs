@@ -28,6 +28,9 @@ const FRAME_PAUSE: Duration = Duration::from_millis(30);
 /// Readings are not held back for this long after a command, so that its effect shows at once.
 const ATTENTION: Duration = Duration::from_millis(600);
 
+/// The longest that a tile's change of state waits behind costly readings.
+const NEWS_WAIT: Duration = Duration::from_secs(1);
+
 pub(super) struct Presenter {
     app: App,
     painter: Painter,
@@ -35,6 +38,8 @@ pub(super) struct Presenter {
     new_readings: bool,
     /// The user has done something, and waits to see it.
     urgent: bool,
+    /// The picture has changed since the last readings were drawn.
+    moving: bool,
     last_frame: Instant,
     frame_due: Instant,
     readings_due: Instant,
@@ -49,6 +54,7 @@ impl Presenter {
             new_picture: None,
             new_readings: false,
             urgent: true,
+            moving: false,
             last_frame: now,
             frame_due: now,
             readings_due: now,
@@ -59,6 +65,18 @@ impl Presenter {
     pub(super) fn handle_status(&mut self, status: Option<Arc<Status>>, now: Instant) {
         self.urgent |= status.is_some() != self.app.is_connected() || now < self.attentive_until;
         self.new_readings = true;
+        if let Some(status) = &status {
+            let health = |status: &Status| {
+                status
+                    .tiles
+                    .iter()
+                    .map(|tile| tile.state)
+                    .collect::<Vec<_>>()
+            };
+            if health(status) != health(&self.app.status) {
+                self.readings_due = self.readings_due.min(now + NEWS_WAIT);
+            }
+        }
         self.app.handle_status(status);
     }
 
@@ -109,6 +127,7 @@ impl Presenter {
         }
         if !readings_turn && let Some(picture) = self.new_picture.take() {
             self.app.picture = picture;
+            self.moving = !urgent;
         }
 
         let mut buffer = Buffer::empty(Rect::from((Position::ORIGIN, size)));
@@ -117,11 +136,18 @@ impl Presenter {
 
         let cost = |bytes_per_s: f64| Duration::from_secs_f64(bytes.len() as f64 / bytes_per_s);
         let cells = f64::from(size.width) * f64::from(size.height);
-        let pause = cost(BYTES_PER_S * (cells / USUAL_CELLS).max(1.0));
+        let largeness = (cells / USUAL_CELLS).max(1.0);
+        let pause = cost(BYTES_PER_S * largeness);
         self.last_frame = now;
         if readings_turn {
             self.frame_due = now + pause;
-            self.readings_due = now + cost(READINGS_BYTES_PER_S).max(READINGS_PAUSE);
+            // A still sign's budget holds at any size.
+            let share = if std::mem::take(&mut self.moving) {
+                largeness
+            } else {
+                1.0
+            };
+            self.readings_due = now + cost(READINGS_BYTES_PER_S * share).max(READINGS_PAUSE);
         } else {
             self.frame_due = now + pause.max(FRAME_PAUSE);
         }
