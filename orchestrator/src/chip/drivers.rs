@@ -22,5 +22,6 @@ pub(crate) struct DriverOptions {
 pub(crate) fn driver(boards: &[Arc<Board>], options: DriverOptions) -> Option<Driver> {
     Some(match boards.first()?.family {
         Family::Xmega => Driver::Chip(Box::new(Xmega::new(options.group_address))),
+        _ => return None,
     })
 }

@@ -24,6 +24,7 @@ use crate::time::Nanos;
 pub(crate) fn build(specimen: Specimen<'_>) -> Chip {
     match specimen.tile.board.family {
         Family::Xmega => Chip::I2c(xmega::build(specimen)),
+        other => unimplemented!("no model of {other:?}"),
     }
 }
 
