@@ -31,7 +31,7 @@ extern "C" fn main() -> ! {
     let mut sleep = Sleep::Idle;
     system::TICKED.set(1);
     loop {
-        // Any interrupt from here on cancels the sleep, so no work is slept on.
+        // From here on, a handler that leaves work cancels the sleep.
         system::arm(sleep);
 
         match lock.with(|chip| (!chip.is_scanning()).then(|| chip.static_lines())) {

@@ -89,6 +89,7 @@ pub(super) fn acknowledge() {
     io::TCD5_INTFLAGS.write(io::OVFIF);
 }
 
+/// Whether the queue is empty. [`caught_up`] answers for the events up to this call.
 pub(super) fn is_drained() -> bool {
     Flag::Queued.clear();
     TAIL.get() == HEAD.get()
@@ -117,7 +118,7 @@ pub(super) fn pop() -> Option<Event> {
 /// Sets the word that a read gets next. One that is half sent keeps its high byte.
 pub(super) fn stage(word: u16) {
     let [low, high] = word.to_le_bytes();
-    // SAFETY: writes general-purpose registers, with the handler held off for five cycles.
+    // SAFETY: writes general-purpose registers, with the handler held off for a few cycles.
     unsafe {
         asm!(
             "cli",
@@ -141,7 +142,7 @@ pub(super) fn stage(word: u16) {
 
 /// Says that the staged word reflects every event, unless one has come since [`is_drained`].
 pub(super) fn caught_up() {
-    // SAFETY: writes a flag and CTRLA, with the handler held off for seven cycles.
+    // SAFETY: writes a flag and CTRLA, with the handler held off for a few cycles.
     unsafe {
         asm!(
             "cli",

@@ -1,5 +1,5 @@
-; The TWI slave's handler; twi.rs says why. SCL is held until CTRLB is written, so nothing before
-; that touches SREG or more than one register.
+; The TWI slave's handler; twi.rs says why. SCL is held until CTRLB is written, so the way there
+; leaves SREG alone and saves as little as it can.
 
 .set DIF, 7                     ; STATUS
 .set RXACK, 4
@@ -10,6 +10,17 @@
 .set COMPLETE, 2                ; CTRLB
 .set RESPOND, 3
 .set SREG, 0x3F
+
+.macro accept_address
+    ldi r24, RESPOND
+    sts {ctrlb}, r24
+    ldi r24, 0
+    sts {quiet}, r24
+    sts {sleep}, r24
+    cbi {flags}, {halfway}
+    sbi {flags}, {first_byte}
+    sbi {flags}, {in_transfer}
+.endm
 
 .section .text.__vector_10, "ax", @progbits
 .global __vector_10
@@ -68,33 +79,26 @@ __vector_10:
     sbrs r24, COLL
     sbrs r24, AP
     rjmp .Lstop
-    sbrc r24, DIR
-    sbis {flags}, {stale}
-    rjmp .Laddress
-
-    ; A read has overtaken the writes before it. Let it wait.
-    ldi r24, {masked}
-    sts {ctrla}, r24
-    rjmp .Lreturn
-
-.Laddress:
-    push r25
-    ldi r25, RESPOND
-    sts {ctrlb}, r25
-    ldi r25, 0
-    sts {quiet}, r25
-    sts {sleep}, r25
-    pop r25
-    cbi {flags}, {halfway}
-    sbi {flags}, {first_byte}
-    sbi {flags}, {in_transfer}
     sbrs r24, DIR
-    rjmp .Laddressed
+    rjmp .Lwrite_address
+    sbic {flags}, {stale}
+    rjmp .Lovertaken
+    accept_address
     ; A read wants its first byte one clock from now, so all else comes after that.
     in r24, {staged_low}
     out {next_byte}, r24
     pop r24
     reti
+
+.Lovertaken:
+    ; A read has overtaken the writes before it. Let it wait.
+    ldi r24, {masked}
+    sts {ctrla}, r24
+    rjmp .Lreturn
+
+.Lwrite_address:
+    accept_address
+    rjmp .Laddressed
 
 .Lstop:
     ldi r24, APIF_COLL_BUSERR
