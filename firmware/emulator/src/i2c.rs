@@ -208,7 +208,8 @@ impl<D: Device> Bus<D> {
 
     /// Lets go of both wires with no STOP, as a master does that loses its power.
     pub fn abandon(&mut self) -> Result<(), Error> {
-        self.rise(true)
+        self.rise(true)?;
+        self.wait(self.half_clock)
     }
 
     /// The usual cure for a stuck bus: clocks until the slave lets go of SDA, then a STOP.
