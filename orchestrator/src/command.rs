@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::content::Cue;
+use crate::content::{Cue, Period};
 use crate::units::Brightness;
 
 /// An order for a running sign.
@@ -36,6 +36,57 @@ pub enum Command {
         #[serde(default)]
         tile: Option<String>,
     },
+    /// Shows a test pattern over all content, until [`Cue::Playlist`] or its time is up.
+    Pattern {
+        /// Which; none ends it and leaves messages as they were.
+        #[serde(default)]
+        pattern: Option<Pattern>,
+        /// For how long.
+        #[serde(default)]
+        duration: Option<Period>,
+    },
+}
+
+/// A picture that is drawn on each tile by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Pattern {
+    /// Its address in hexadecimal, under a mark along its top from the left.
+    Identify,
+    /// Every LED on, to find dead ones.
+    All,
+    /// Alternate LEDs in turn, to find bridged ones.
+    Checker,
+    /// One row after another.
+    Rows,
+    /// One column after another.
+    Columns,
+    /// Red, green and blue in turn.
+    Colors,
+}
+
+impl Pattern {
+    /// Every pattern.
+    pub const ALL: [Self; 6] = [
+        Self::Identify,
+        Self::All,
+        Self::Checker,
+        Self::Rows,
+        Self::Columns,
+        Self::Colors,
+    ];
+
+    /// The word for it in commands.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Identify => "identify",
+            Self::All => "all",
+            Self::Checker => "checker",
+            Self::Rows => "rows",
+            Self::Columns => "columns",
+            Self::Colors => "colors",
+        }
+    }
 }
 
 /// Something that can be set while the sign runs.

@@ -24,6 +24,10 @@ pub struct Status {
     pub brightness: Brightness,
     /// Whether chips are told to follow the shared time base.
     pub sync: bool,
+    /// Whether the supply is low anywhere on the wall.
+    pub supply_alarm: Option<Alarm>,
+    /// The most that the LEDs can be drawing, if the layout sets a limit.
+    pub current_ma: Option<u32>,
     /// A few words on the content.
     pub showing: String,
     /// In the layout's order.
@@ -49,6 +53,9 @@ pub struct TileStatus {
     pub depth: Option<Depth>,
     /// The name of its bus.
     pub bus: String,
+    /// The machine that drives it, in a sign of several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub host: Option<String>,
     /// Its I2C address; none on SPI.
     pub address: Option<ChipAddress>,
     /// The mux channel that it hangs on.
@@ -70,7 +77,9 @@ pub struct TileStatus {
     pub supply_mv: Option<Millivolts>,
     /// The readings are old: the chip is asleep, offline or not measuring.
     pub stale: bool,
-    /// Its own setting.
+    /// Whether it is hot.
+    pub heat_alarm: Option<Alarm>,
+    /// Its own setting, which alarms and the limit on current may overrule.
     pub brightness: Brightness,
     /// Whether its matrix is set to be scanned.
     pub scan: bool,
@@ -120,6 +129,16 @@ impl fmt::Display for TileState {
     }
 }
 
+/// How far a reading is beyond the layout's limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Alarm {
+    /// Beyond the first.
+    Warning,
+    /// Beyond the second.
+    Critical,
+}
+
 /// One register of a chip.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Register {
@@ -136,6 +155,9 @@ pub struct Register {
 pub struct BusStatus {
     /// Its name.
     pub name: String,
+    /// The machine that drives it, in a sign of several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub host: Option<String>,
     /// Its device file.
     pub device: String,
     /// Its clock, as the layout gives it.

@@ -117,7 +117,7 @@ pub enum RatesError {
 
 impl Rates {
     /// The shortest row that the XMEGA firmware scans.
-    pub const MIN_SCAN_US: u16 = 250;
+    pub const MIN_SCAN_US: u16 = tilesign_protocol::MIN_SCAN_PERIOD_US;
 
     /// Checks the pair.
     pub fn new(scan_us: u16, blink_ms: u16) -> Result<Self, RatesError> {

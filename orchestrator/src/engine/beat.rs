@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::line::Line;
 use super::mux::Segment;
 use crate::address::ChipAddress;
+use crate::bus::Device;
 use crate::chip::HostScan;
 use crate::time::Clock;
 
@@ -22,8 +23,7 @@ pub(super) struct Beat {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Place {
-    /// Among the controller's lines.
-    pub line: usize,
+    pub device: Device,
     pub segment: Segment,
     pub address: ChipAddress,
 }
@@ -84,9 +84,12 @@ impl Beat {
             if self.row == 0 && coming.is_some() {
                 *showing = coming.take();
             }
-            if let Some(scan) = showing {
+            let line = lines
+                .iter_mut()
+                .find(|line| line.adapter.spec.device == place.device);
+            if let Some((scan, line)) = showing.as_ref().zip(line) {
                 // The next row is a better remedy than a retry, and the chip's check finds an absence.
-                let _ = lines[place.line].i2c(place.segment, |bus| {
+                let _ = line.i2c(place.segment, |bus| {
                     bus.write(place.address, &scan.rows[self.row])
                 });
             }

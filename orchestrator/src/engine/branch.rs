@@ -14,7 +14,7 @@ use super::stage::Frame;
 use super::sync::Timekeeper;
 use super::unit::Unit;
 use crate::chip::Timing;
-use crate::layout::OnExit;
+use crate::layout::{BusSpec, OnExit};
 use crate::status::{BusState, Severity};
 use crate::units::Rates;
 
@@ -58,6 +58,29 @@ impl Branch {
             showing: 0,
             announced: BusState::Running,
         }
+    }
+
+    /// Hands each unit on to `next`, this bus under a new layout. Tiles that are gone go dark.
+    pub(super) fn hand_over(
+        self,
+        link: &mut Link,
+        next: Option<(&mut Self, &BusSpec)>,
+        events: &Events,
+    ) {
+        let same_bus = next.as_ref().is_some_and(|(_, spec)| *spec == link.spec());
+        let heirs = next.map_or(&mut [][..], |(next, _)| {
+            next.announced = self.announced;
+            &mut next.units
+        });
+        for mut unit in self.units {
+            match heirs.iter_mut().find(|heir| heir.shares_route(&unit)) {
+                Some(heir) if same_bus && heir.is_same_hardware(&unit) => heir.succeed(unit),
+                Some(_) => unit.let_go(link),
+                None => unit.finish(OnExit::Blank, link, events),
+            }
+        }
+        // The new layout may not know of the mux that is open.
+        let _ = link.prepare(None, 0);
     }
 
     pub(super) fn take_settings(&mut self, settings: &Settings) {
@@ -193,6 +216,9 @@ impl Branch {
                 severity,
                 format!("bus {} is {state}", link.spec().name),
             );
+        }
+        if let Some(trouble) = link.line().reset_trouble.take() {
+            events.record(now, Severity::Error, trouble);
         }
         let mut report = reports.buses[link.line().id.0].lock();
         (report.state, report.errors) = (state, link.line().adapter.errors);

@@ -1,228 +1,183 @@
-//! The way in to a running sign: commands, status and its picture.
+//! The way in to a running sign.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::conductor::Conductor;
+use super::conductor::{Conductor, Test};
 use super::events::Events;
-use super::report::{Reports, TileReport};
-use super::settings::{CommandError, Scope, Settings};
+use super::memory::Memory;
+use super::observe;
+use super::refusal::CommandError;
+use super::settings::{Scope, Settings};
 use super::stage::Stage;
-use crate::address::ChipAddress;
-use crate::canvas::{Canvas, Pixel, Point};
-use crate::chip::{ChipSettings, Power, Timing};
-use crate::command::{Command, KeptLine};
-use crate::content::{Cue, Surface};
+use crate::canvas::Canvas;
+use crate::chip::Power;
+use crate::command::Command;
+use crate::content::Cue;
 use crate::layout::{Layout, Tile};
-use crate::status::{BusStatus, Severity, Status, TileState, TileStatus};
-use crate::time::Clock;
+use crate::status::{Severity, Status};
+use crate::time::{Clock, Moment};
 
 /// Steers and watches a sign, from any thread. No call waits for a bus.
 #[derive(Clone)]
 pub struct SignHandle(pub(super) Arc<Shared>);
 
 pub(super) struct Shared {
-    pub layout: Layout,
-    pub surface: Arc<Surface>,
     pub clock: Arc<dyn Clock>,
     pub started: Duration,
-    /// Also held while the settings are changed, so that no change undoes another.
     pub conductor: Mutex<Conductor>,
     pub stage: Arc<Stage>,
     pub events: Arc<Events>,
-    pub reports: Arc<Reports>,
+}
+
+impl Shared {
+    /// Lets the conductor do what is due, and returns the uptime at which to call again.
+    pub(super) fn conduct(&self) -> Duration {
+        self.conductor
+            .lock()
+            .step(self.clock.now(), &self.stage, &self.events)
+    }
 }
 
 impl SignHandle {
     /// Carries out a command. Decoding a picture may take a while, but delays no frame.
     pub fn command(&self, command: Command) -> Result<(), CommandError> {
-        let tiles = &self.0.layout.tiles;
-        match command {
-            Command::Show(cue) => self.show(cue),
-            Command::Set { setting, tile } => {
-                let scope = Scope::find(tile.as_deref(), tiles)?;
-                self.change_settings(&setting.to_string(), tile, |settings| {
-                    settings.set(setting, scope)
-                })
-            }
-            Command::Sleep { keep, tile } => {
-                let scope = Scope::find(tile.as_deref(), tiles)?;
-                keep.map_or(Ok(()), |keep| scope.check_line(keep, tiles))?;
-                self.change_settings("sleep", tile, |settings| {
-                    settings.set_power(Power::Asleep(keep), scope);
-                    Ok(())
-                })
-            }
-            Command::Wake { tile } => {
-                let scope = Scope::find(tile.as_deref(), tiles)?;
-                self.change_settings("wake", tile, |settings| {
-                    settings.set_power(Power::Awake, scope);
-                    Ok(())
-                })
-            }
-        }
+        self.obey(command, None)
+    }
+
+    /// Carries out a command whose content began, or will begin, at `since` on the wall clock.
+    /// Hosts that are given the same time show the same pixels.
+    pub fn command_since(&self, command: Command, since: Duration) -> Result<(), CommandError> {
+        self.obey(command, Some(since))
     }
 
     /// Shows live pixels in place of all other content, until they stop coming.
     pub fn show_frame(&self, frame: Canvas) -> Result<(), CommandError> {
-        let (given, canvas) = (frame.size(), self.0.layout.canvas);
+        let mut conductor = self.0.conductor.lock();
+        let (given, canvas) = (frame.size(), conductor.steward.production.layout.canvas);
         if given != canvas {
             return Err(CommandError::FrameSize { given, canvas });
         }
-        self.0
-            .conductor
-            .lock()
-            .director
-            .show_frame(frame, self.0.clock.now());
+        conductor.director.show_frame(frame, self.0.clock.now());
         Ok(())
+    }
+
+    /// Adds an event to the log and to status.
+    pub fn announce(&self, severity: Severity, message: String) {
+        self.0.events.record(self.0.clock.now(), severity, message);
     }
 
     /// The sign's health.
     pub fn status(&self) -> Status {
-        let Shared {
-            layout, reports, ..
-        } = &*self.0;
-        let (now, settings) = (self.0.clock.now(), self.0.stage.settings());
-        let showing = self.0.conductor.lock().director.describe(now);
-        let tiles = layout.tiles.iter().enumerate().map(|(index, tile)| {
-            let report = reports.tiles[index].lock().clone();
-            tile_status(layout, tile, settings.of_tile(index), report)
-        });
-        let buses = layout
-            .buses
-            .iter()
-            .zip(&reports.buses)
-            .map(|(bus, report)| {
-                let report = report.lock().clone();
-                BusStatus {
-                    name: bus.name.clone(),
-                    device: bus.device.to_string(),
-                    clock_hz: bus.clock_hz,
-                    state: report.state,
-                    fps: report.throughput.fps,
-                    load: report.throughput.load,
-                    errors: report.errors,
-                }
-            });
+        let now = self.0.clock.now();
+        let conductor = self.0.conductor.lock();
+        let (showing, current_ma) = (
+            conductor.describe(now),
+            conductor.steward.limiter.estimate_ma,
+        );
+        drop(conductor);
         Status {
-            canvas: layout.canvas,
             uptime_s: now.uptime.saturating_sub(self.0.started).as_secs(),
-            scan_us: settings.rates.scan_us(),
-            blink_ms: settings.rates.blink_ms(),
-            brightness: settings.wall.brightness(),
-            sync: settings.sync,
             showing,
-            tiles: tiles.collect(),
-            buses: buses.collect(),
+            current_ma,
             events: self.0.events.recent(),
+            ..observe::status(&self.0.stage.script())
         }
     }
 
     /// The LEDs as the chips hold them at this instant. Tiles that do not answer are black.
     pub fn picture(&self) -> Canvas {
-        let Shared {
-            layout, reports, ..
-        } = &*self.0;
-        let settings = self.0.stage.settings();
-        let frames: Vec<_> = reports
-            .buses
-            .iter()
-            .map(|bus| Arc::clone(&bus.lock().showing))
-            .collect();
-        let mut wall = Canvas::new(layout.canvas);
-        for (index, tile) in layout.tiles.iter().enumerate() {
-            let (state, settings) = (reports.tiles[index].lock().state, settings.of_tile(index));
-            let mut leds = Canvas::new(tile.board.size);
-            match (state, settings.power) {
-                (TileState::Online, _) if settings.scan => {
-                    tile.orientation
-                        .crop(&frames[tile.bus.0], tile.at, &mut leds);
-                }
-                (TileState::Asleep, Power::Asleep(Some(line))) => light_line(line, &mut leds),
-                _ => continue,
-            }
-            tile.orientation.paste(&leds, tile.at, &mut wall);
-        }
-        self.0.surface.reduce(&mut wall);
-        wall.resolve_blink(settings.rates.blink_is_lit(self.0.clock.now().wall));
-        wall
+        observe::picture(&self.0.stage.script(), self.0.clock.now())
     }
 
-    fn show(&self, cue: Cue) -> Result<(), CommandError> {
-        let prepared = self.0.layout.programme.prepare(cue, &self.0.surface)?;
-        self.0
+    /// The layout in force.
+    pub fn layout(&self) -> Arc<Layout> {
+        Arc::clone(&self.0.stage.script().production.layout)
+    }
+
+    /// What has been set that a restart should bring back.
+    pub fn memory(&self) -> Memory {
+        self.0.conductor.lock().memory()
+    }
+
+    fn obey(&self, command: Command, since: Option<Duration>) -> Result<(), CommandError> {
+        match command {
+            Command::Show(cue) => self.show(cue, since),
+            Command::Pattern { pattern, duration } => {
+                let from = self.moment(since).uptime;
+                let until = duration.map_or(Duration::MAX, |duration| {
+                    from.saturating_add(duration.get())
+                });
+                self.0.conductor.lock().test = pattern.map(|pattern| Test {
+                    pattern,
+                    from,
+                    until,
+                });
+                Ok(())
+            }
+            Command::Set { setting, tile } => {
+                self.change_settings(&setting.to_string(), tile, |settings, scope, _| {
+                    settings.set(setting, scope)
+                })
+            }
+            Command::Sleep { keep, tile } => {
+                self.change_settings("sleep", tile, |settings, scope, tiles| {
+                    keep.map_or(Ok(()), |keep| scope.check_line(keep, tiles))?;
+                    settings.set_power(Power::Asleep(keep), scope);
+                    Ok(())
+                })
+            }
+            Command::Wake { tile } => self.change_settings("wake", tile, |settings, scope, _| {
+                settings.set_power(Power::Awake, scope);
+                Ok(())
+            }),
+        }
+    }
+
+    fn show(&self, cue: Cue, since: Option<Duration>) -> Result<(), CommandError> {
+        let production = self.0.stage.script().production;
+        let prepared = production
+            .layout
+            .programme
+            .prepare(cue.clone(), &production.surface)?;
+        Ok(self
+            .0
             .conductor
             .lock()
-            .director
-            .apply(prepared, self.0.clock.now())?;
-        Ok(())
+            .cue(cue, prepared, self.moment(since))?)
+    }
+
+    /// The moment at which the wall clock reads `wall`, or the present.
+    fn moment(&self, wall: Option<Duration>) -> Moment {
+        let now = self.0.clock.now();
+        wall.map_or(now, |wall| Moment {
+            uptime: now.uptime.saturating_add(wall).saturating_sub(now.wall),
+            wall,
+        })
     }
 
     fn change_settings(
         &self,
         what: &str,
         tile: Option<String>,
-        change: impl FnOnce(&mut Settings) -> Result<(), CommandError>,
+        change: impl FnOnce(&mut Settings, Scope, &[Tile]) -> Result<(), CommandError>,
     ) -> Result<(), CommandError> {
-        let conductor = self.0.conductor.lock();
-        let mut settings = (*self.0.stage.settings()).clone();
-        change(&mut settings)?;
-        self.0.stage.set_settings(settings);
+        let mut conductor = self.0.conductor.lock();
+        let steward = &mut conductor.steward;
+        let tiles = &steward.production.layout.tiles;
+        change(
+            &mut steward.settings,
+            Scope::find(tile.as_deref(), tiles)?,
+            tiles,
+        )?;
+        conductor.publish(self.0.clock.now(), &self.0.stage);
         drop(conductor);
-
-        let message = tile.map_or_else(|| what.to_owned(), |tile| format!("{tile}: {what}"));
-        self.0
-            .events
-            .record(self.0.clock.now(), Severity::Info, message);
+        self.announce(
+            Severity::Info,
+            tile.map_or_else(|| what.to_owned(), |tile| format!("{tile}: {what}")),
+        );
         Ok(())
-    }
-}
-
-fn tile_status(
-    layout: &Layout,
-    tile: &Tile,
-    settings: ChipSettings,
-    report: TileReport,
-) -> TileStatus {
-    let strapped = tile
-        .route
-        .address()
-        .filter(|_| tile.board.family.facts().pullup_addressing);
-    TileStatus {
-        name: tile.name.clone(),
-        board: tile.board.name.clone(),
-        depth: Some(tile.board.depth),
-        bus: layout.bus_of(tile).name.clone(),
-        address: tile.route.address(),
-        mux: tile.route.mux(),
-        position: tile.route.position(),
-        pullups: strapped.map(ChipAddress::pullups),
-        area: tile.area(),
-        state: report.state,
-        temperature_c: report.readings.map(|readings| readings.temperature),
-        supply_mv: report.readings.map(|readings| readings.supply),
-        stale: report.readings.is_some() && (report.state != TileState::Online || !settings.adc),
-        brightness: settings.brightness,
-        scan: settings.scan,
-        adc: settings.adc,
-        extended: report.timing.is_some_and(|timing| timing != Timing::Own),
-        phase_error_us: report
-            .phase_error_us
-            .filter(|_| report.state == TileState::Online),
-        registers: report.registers,
-        errors: report.errors,
-        last_error: report.last_error,
-    }
-}
-
-fn light_line(line: KeptLine, leds: &mut Canvas) {
-    let on_line = |led: &Point| match line {
-        KeptLine::Row(row) => led.y == u16::from(row),
-        KeptLine::Column(column) => led.x == u16::from(column),
-    };
-    for led in leds.size().points().filter(on_line) {
-        leds.set(led, Pixel::WHITE);
     }
 }

@@ -15,6 +15,8 @@ use crate::units::Rates;
 /// What a system call may add to a transfer, usually and on a bad day.
 const USUAL_DELAY: Duration = Duration::from_micros(200);
 const RARE_DELAY: Duration = Duration::from_millis(5);
+/// The firmware prepares a row 0.25 ms before it, and a chip may be as much ahead of its time.
+const NOTICE: Duration = Duration::from_micros(500);
 const WHOLE_BITMAP_CLOCKS: usize = i2c_clocks(33, 0);
 const TRIES: usize = 3;
 
@@ -51,7 +53,7 @@ impl Latch {
 
     /// A mux write and a broadcast for each.
     fn time_to_tell(self, segments: usize) -> Duration {
-        self.time_of(2 * segments, broadcast::ONE_WORD_CLOCKS)
+        self.time_of(2 * segments, broadcast::ONE_WORD_CLOCKS) + NOTICE
     }
 
     fn time_of(self, transfers: usize, clocks: usize) -> Duration {

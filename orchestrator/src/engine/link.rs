@@ -21,7 +21,7 @@ const SHORTEST_PIECE: usize = 12;
 /// One physical controller, whose lines take turns.
 pub(super) struct Controller {
     pub clock: Arc<dyn Clock>,
-    lines: Vec<Line>,
+    pub lines: Vec<Line>,
     beat: Beat,
     quiet_until: Duration,
     /// Transfers asked for by drivers; the beat's own are not counted.
@@ -29,10 +29,10 @@ pub(super) struct Controller {
 }
 
 impl Controller {
-    pub(super) fn new(clock: Arc<dyn Clock>, lines: Vec<Line>) -> Self {
+    pub(super) fn new(clock: Arc<dyn Clock>) -> Self {
         Self {
             clock,
-            lines,
+            lines: Vec::new(),
             beat: Beat::default(),
             quiet_until: Duration::ZERO,
             transfers: 0,
@@ -102,9 +102,9 @@ impl Link<'_> {
     }
 
     /// The way to one address of a segment.
-    pub(super) const fn port(&mut self, segment: Segment, address: ChipAddress) -> Port<'_> {
+    pub(super) fn port(&mut self, segment: Segment, address: ChipAddress) -> Port<'_> {
         let place = Place {
-            line: self.line,
+            device: self.spec().device,
             segment,
             address,
         };

@@ -1,85 +1,127 @@
 //! Puts a sign's parts together, ready to be run by threads or by steps.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::branch::Branch;
 use super::conductor::Conductor;
 use super::events::Events;
 use super::handle::{Shared, SignHandle};
-use super::line::Line;
-use super::link::Controller;
-use super::report::Reports;
-use super::roster;
-use super::settings::Settings;
+use super::memory::Memory;
+use super::production::Production;
 use super::stage::Stage;
+use super::steward::Steward;
 use super::worker::Worker;
-use crate::bus::{Connector, OpenError};
-use crate::content::{Anchor, Director};
-use crate::layout::{BusId, Layout};
+use crate::bus::{Connector, Device, OpenError};
+use crate::command::Command;
+use crate::layout::Layout;
 use crate::status::Severity;
 use crate::time::Clock;
 
-/// Opens every bus. `new_clock` is called for the conductor first, then for each worker.
-pub(super) fn assemble(
-    layout: Layout,
-    connector: &Arc<dyn Connector>,
-    mut new_clock: impl FnMut() -> Arc<dyn Clock>,
-) -> Result<(SignHandle, Vec<Worker>), OpenError> {
-    let clock = new_clock();
-    let stage = Arc::new(Stage::new(Settings::new(&layout)));
-    let (events, reports) = (Arc::new(Events::default()), Arc::new(Reports::new(&layout)));
+pub(super) struct Rig {
+    pub handle: SignHandle,
+    connector: Arc<dyn Connector>,
+    /// The controllers that have a worker. One whose buses are all gone idles until they return.
+    staffed: BTreeSet<Device>,
+}
 
-    let mut controllers: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (index, bus) in layout.buses.iter().enumerate() {
-        controllers
-            .entry(connector.controller(bus.device))
-            .or_default()
-            .push(BusId(index));
+impl Rig {
+    /// Renders the first frame, so that the chips' first picture is the right one.
+    pub(super) fn new(
+        layout: Layout,
+        connector: Arc<dyn Connector>,
+        memory: Memory,
+        clock: Arc<dyn Clock>,
+    ) -> Self {
+        let steward = Steward::new(Production::new(layout, connector.as_ref()), &memory);
+        let now = clock.now();
+        let handle = SignHandle(Arc::new(Shared {
+            clock,
+            started: now.uptime,
+            stage: Arc::new(Stage::new(steward.script())),
+            conductor: Mutex::new(Conductor::new(steward, now)),
+            events: Arc::new(Events::default()),
+        }));
+        for message in memory.messages {
+            // A Pi's clock may not have caught up since it was saved.
+            let since = Duration::from_micros(message.since_us).min(now.wall);
+            if let Err(error) = handle.command_since(Command::Show(message.cue), since) {
+                handle.announce(
+                    Severity::Warning,
+                    format!("a saved message cannot be shown: {error}"),
+                );
+            }
+        }
+        handle.0.conduct();
+        Self {
+            handle,
+            connector,
+            staffed: BTreeSet::new(),
+        }
     }
-    let mut workers = Vec::new();
-    for buses in controllers.into_values() {
-        let clock = new_clock();
-        let open = |&bus| Line::open(&layout, bus, Arc::clone(connector), Arc::clone(&clock));
-        let lines = buses.iter().map(open).collect::<Result<_, _>>()?;
-        let now = clock.now().uptime;
-        let branches = buses
+
+    /// Opens every bus, and returns the workers to run.
+    pub(super) fn open(
+        &mut self,
+        new_clock: impl FnMut() -> Arc<dyn Clock>,
+    ) -> Result<Vec<Worker>, OpenError> {
+        let mut workers = self.hire(new_clock);
+        workers.iter_mut().try_for_each(Worker::open)?;
+        self.announce("started");
+        Ok(workers)
+    }
+
+    /// Changes the layout, and returns any further workers to run. After an error nothing has changed.
+    pub(super) fn reload(
+        &mut self,
+        layout: Layout,
+        new_clock: impl FnMut() -> Arc<dyn Clock>,
+    ) -> Result<Vec<Worker>, OpenError> {
+        let (shared, old) = (&*self.handle.0, self.handle.layout());
+        for bus in layout
+            .buses
             .iter()
-            .map(|&bus| Branch::new(roster::units(&layout, bus, now), now));
-        workers.push(Worker::new(
-            Controller::new(clock, lines),
-            branches.collect(),
-            Arc::clone(&stage),
-            Arc::clone(&events),
-            Arc::clone(&reports),
-        ));
+            .filter(|bus| old.buses.iter().all(|old| old.device != bus.device))
+        {
+            self.connector
+                .open(bus.device, bus.clock_hz, Arc::clone(&shared.clock))?;
+        }
+        let production = Production::new(layout, self.connector.as_ref());
+        let mut conductor = shared.conductor.lock();
+        conductor.reload(production);
+        conductor.step(shared.clock.now(), &shared.stage, &shared.events);
+        drop(conductor);
+        self.announce("layout reloaded");
+        Ok(self.hire(new_clock))
     }
 
-    let now = clock.now();
-    let (surface, anchor) = (Arc::new(layout.surface()), Anchor::Start(now));
-    let director = Director::new(layout.programme.clone(), Arc::clone(&surface), anchor);
-    let mut conductor = Conductor::new(&layout, director, anchor);
-    // The chips' first picture is then the right one.
-    conductor.step(now, &stage);
-    let (tiles, canvas) = (layout.tiles.len(), layout.canvas);
-    events.record(
-        now,
-        Severity::Info,
-        format!("started: {canvas} pixels on {tiles} tiles"),
-    );
+    fn hire(&mut self, mut new_clock: impl FnMut() -> Arc<dyn Clock>) -> Vec<Worker> {
+        let Shared { stage, events, .. } = &*self.handle.0;
+        let controllers = stage.script().production.controllers().into_iter();
+        let worker = |device| {
+            Worker::new(
+                device,
+                Arc::clone(&self.connector),
+                new_clock(),
+                Arc::clone(stage),
+                Arc::clone(events),
+            )
+        };
+        controllers
+            .filter(|&device| self.staffed.insert(device))
+            .map(worker)
+            .collect()
+    }
 
-    let conductor = Mutex::new(conductor);
-    let shared = Shared {
-        layout,
-        surface,
-        clock,
-        started: now.uptime,
-        conductor,
-        stage,
-        events,
-        reports,
-    };
-    Ok((SignHandle(Arc::new(shared)), workers))
+    fn announce(&self, what: &str) {
+        let layout = self.handle.layout();
+        let (canvas, tiles) = (layout.canvas, layout.tiles.len());
+        let plural = if tiles == 1 { "" } else { "s" };
+        self.handle.announce(
+            Severity::Info,
+            format!("{what}: {canvas} pixels on {tiles} tile{plural}"),
+        );
+    }
 }

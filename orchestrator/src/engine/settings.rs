@@ -1,54 +1,14 @@
-//! What the owner has asked of the chips, and the commands that change it.
+//! What the chips are to do: as the owner asks, as the schedule says, and as is safe.
 
-use crate::canvas::Size;
+use super::guard::HeatAlarm;
+use super::memory::{Memory, Override, TileMemory};
+use super::refusal::CommandError;
 use crate::chip::{ChipSettings, Power};
 use crate::command::{KeptLine, Setting};
-use crate::content::{ContentError, Scheduled};
+use crate::content::Scheduled;
 use crate::layout::{BlinkSource, Layout, Tile};
-use crate::units::{Brightness, Rates, RatesError};
-
-/// Why a command was refused. The sign carries on as it was.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum CommandError {
-    /// The layout has no tile of that name.
-    #[error("no tile is named {name:?}; the nearest name is {nearest:?}")]
-    UnknownTile {
-        /// The name given.
-        name: String,
-        /// The likeliest one meant.
-        nearest: String,
-    },
-    /// One tile was named for a setting that all must share.
-    #[error("{0} is the same on every tile, or they would fall out of step: name no tile")]
-    WallWide(&'static str),
-    /// The line to keep lit is off a tile.
-    #[error("tile {tile:?} has no {line} {index}: they run from 0 to {last}")]
-    NoSuchLine {
-        /// The tile.
-        tile: String,
-        /// `row` or `column`.
-        line: &'static str,
-        /// The number given.
-        index: u8,
-        /// The highest that there is.
-        last: u16,
-    },
-    /// Live pixels do not fit the canvas.
-    #[error("a frame of {given} pixels does not fit the canvas, which is {canvas}")]
-    FrameSize {
-        /// The frame's size.
-        given: Size,
-        /// The canvas's.
-        canvas: Size,
-    },
-    /// The scan and blink periods do not go together.
-    #[error(transparent)]
-    Rates(#[from] RatesError),
-    /// The content cannot be shown.
-    #[error(transparent)]
-    Content(#[from] ContentError),
-}
+use crate::status::Alarm;
+use crate::units::{Brightness, Rates};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Settings {
@@ -59,6 +19,17 @@ pub(super) struct Settings {
     pub wall: TileSettings,
     /// In the layout's order.
     tiles: Vec<TileSettings>,
+    pub protection: Protection,
+}
+
+/// What overrules the owner.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Protection {
+    /// In the layout's order.
+    pub heat: Vec<HeatAlarm>,
+    pub supply: Option<Alarm>,
+    /// The most brightness that the supply's current allows.
+    pub ceiling: Brightness,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +44,40 @@ pub(super) struct TileSettings {
 }
 
 impl TileSettings {
+    fn recall(memory: TileMemory, layout: &Layout) -> Self {
+        let TileMemory {
+            brightness,
+            scan,
+            adc,
+            power,
+        } = memory;
+        let brightness = Override::resolve(brightness, layout.brightness);
+        Self {
+            brightness,
+            scan,
+            adc,
+            power,
+            scheduled_brightness: None,
+            scheduled_sleep: false,
+        }
+    }
+
+    fn memory(self, layout: &Layout) -> TileMemory {
+        let Self {
+            brightness,
+            scan,
+            adc,
+            power,
+            ..
+        } = self;
+        TileMemory {
+            brightness: Override::of(brightness, layout.brightness),
+            scan,
+            adc,
+            power,
+        }
+    }
+
     pub(super) fn brightness(self) -> Brightness {
         self.scheduled_brightness.unwrap_or(self.brightness)
     }
@@ -86,26 +91,78 @@ impl TileSettings {
 }
 
 impl Settings {
-    pub(super) fn new(layout: &Layout) -> Self {
-        let wall = TileSettings {
-            brightness: layout.brightness,
-            scan: true,
-            adc: true,
-            power: Power::Awake,
-            scheduled_brightness: None,
-            scheduled_sleep: false,
-        };
+    pub(super) fn new(layout: &Layout, memory: &Memory) -> Self {
+        let (scan_us, blink_ms) = Override::resolve(memory.rates, periods(layout.rates));
+        let of_tile = |tile: &Tile| *memory.tiles.get(&tile.name).unwrap_or(&memory.wall);
         Self {
-            rates: layout.rates,
+            rates: Rates::new(scan_us, blink_ms).unwrap_or(layout.rates),
             sync: true,
             own_blink: layout.blink == BlinkSource::Chip,
-            wall,
-            tiles: vec![wall; layout.tiles.len()],
+            wall: TileSettings::recall(memory.wall, layout),
+            tiles: layout
+                .tiles
+                .iter()
+                .map(|tile| TileSettings::recall(of_tile(tile), layout))
+                .collect(),
+            protection: Protection::default(),
         }
     }
 
-    /// For the tile at this place in the layout.
+    /// All that [`Settings::new`] needs to arrive here again.
+    pub(super) fn memory(&self, layout: &Layout) -> Memory {
+        let wall = self.wall.memory(layout);
+        let tiles = layout
+            .tiles
+            .iter()
+            .zip(&self.tiles)
+            .map(|(tile, settings)| (tile, settings.memory(layout)));
+        Memory {
+            rates: Override::of(periods(self.rates), periods(layout.rates)),
+            wall,
+            tiles: tiles
+                .filter(|(_, own)| *own != wall)
+                .map(|(tile, own)| (tile.name.clone(), own))
+                .collect(),
+            messages: Vec::new(),
+        }
+    }
+
+    /// What the tile at this place in the layout is to do.
     pub(super) fn of_tile(&self, index: usize) -> ChipSettings {
+        let settings = self.protected(index);
+        ChipSettings {
+            brightness: settings.brightness.min(self.protection.ceiling),
+            ..settings
+        }
+    }
+
+    /// The same, but for the limit on current.
+    pub(super) fn protected(&self, index: usize) -> ChipSettings {
+        let asked = self.asked(index);
+        let heat = self
+            .protection
+            .heat
+            .get(index)
+            .filter(|heat| heat.trusted)
+            .and_then(|heat| heat.level);
+        let supply = self.protection.supply;
+        let percent_left = match (supply, heat) {
+            (None, None) => 100,
+            (Some(Alarm::Critical), _) => 10,
+            _ => 50,
+        };
+        ChipSettings {
+            brightness: Brightness::new(asked.brightness.of(percent_left))
+                .unwrap_or(asked.brightness),
+            scan: asked.scan && heat != Some(Alarm::Critical),
+            // Only a reading can end an alarm.
+            adc: asked.adc || heat.or(supply).is_some(),
+            ..asked
+        }
+    }
+
+    /// What the owner and the schedule ask of it.
+    pub(super) fn asked(&self, index: usize) -> ChipSettings {
         let tile = self.tiles.get(index).unwrap_or(&self.wall);
         ChipSettings {
             rates: self.rates,
@@ -175,6 +232,10 @@ impl Settings {
             Scope::Tile(index) => self.tiles.get_mut(index).into_iter().for_each(change),
         }
     }
+}
+
+const fn periods(rates: Rates) -> (u16, u16) {
+    (rates.scan_us(), rates.blink_ms())
 }
 
 /// The tiles that a command is for.

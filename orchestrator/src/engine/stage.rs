@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
+use super::production::Production;
 use super::settings::Settings;
 use crate::canvas::Canvas;
 use crate::time::Moment;
@@ -22,6 +23,13 @@ pub(super) struct Frame {
     pub canvas: Arc<Canvas>,
 }
 
+/// Settings go by a tile's place in the layout, so the two change together.
+#[derive(Clone, Debug)]
+pub(super) struct Script {
+    pub production: Arc<Production>,
+    pub settings: Arc<Settings>,
+}
+
 #[derive(Debug)]
 pub(super) struct Stage {
     state: Mutex<State>,
@@ -32,14 +40,14 @@ pub(super) struct Stage {
 struct State {
     /// The frame now showing, then those to come.
     frames: VecDeque<Frame>,
-    settings: Arc<Settings>,
+    script: Script,
     version: u64,
     closed: bool,
 }
 
 /// What a worker needs for one step.
 pub(super) struct Cast {
-    pub settings: Arc<Settings>,
+    pub script: Script,
     /// The frame that should be showing now.
     pub current: Frame,
     /// When the one after it is due.
@@ -52,10 +60,10 @@ pub(super) struct Cast {
 }
 
 impl Stage {
-    pub(super) fn new(settings: Settings) -> Self {
+    pub(super) fn new(script: Script) -> Self {
         let state = State {
             frames: VecDeque::new(),
-            settings: Arc::new(settings),
+            script,
             version: 0,
             closed: false,
         };
@@ -78,12 +86,12 @@ impl Stage {
         });
     }
 
-    pub(super) fn settings(&self) -> Arc<Settings> {
-        Arc::clone(&self.state.lock().settings)
+    pub(super) fn script(&self) -> Script {
+        self.state.lock().script.clone()
     }
 
-    pub(super) fn set_settings(&self, settings: Settings) {
-        self.change(|state| state.settings = Arc::new(settings));
+    pub(super) fn set_script(&self, script: Script) {
+        self.change(|state| state.script = script);
     }
 
     /// The frame to send ahead is the first after `sent` that is due no sooner than `ready_by`, so
@@ -98,7 +106,7 @@ impl Stage {
             .find(|frame| frame.number > sent && frame.due.uptime >= ready_by)
             .or(newest);
         Cast {
-            settings: Arc::clone(&state.settings),
+            script: state.script.clone(),
             current: frames
                 .get(coming.saturating_sub(1))
                 .cloned()

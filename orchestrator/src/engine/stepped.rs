@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::handle::SignHandle;
-use super::rig;
+use super::memory::Memory;
+use super::rig::Rig;
 use super::worker::{Wake, Worker};
 use crate::bus::{Connector, OpenError};
 use crate::layout::Layout;
@@ -15,7 +16,7 @@ use crate::time::{Clock, ManualClock, Moment};
 /// Each bus has a clock of its own, so buses overlap in time as they do on their threads. Whichever
 /// part is due first takes the next step, and a run gives the same result every time.
 pub struct SteppedSign {
-    handle: SignHandle,
+    rig: Rig,
     /// The conductor's clock, then the workers'.
     clocks: Vec<Arc<ManualClock>>,
     conductor_due: Duration,
@@ -24,41 +25,64 @@ pub struct SteppedSign {
 
 impl SteppedSign {
     /// Opens the layout's buses at uptime zero, with the wall clock reading `wall`.
-    #[expect(
-        clippy::needless_pass_by_value,
-        reason = "lets callers pass any Arc<impl Connector>"
-    )]
     pub fn start(
         layout: Layout,
         connector: Arc<dyn Connector>,
         wall: Duration,
     ) -> Result<Self, OpenError> {
+        Self::resume(
+            layout,
+            connector,
+            Memory::default(),
+            Moment {
+                uptime: Duration::ZERO,
+                wall,
+            },
+        )
+    }
+
+    /// Starts at `now` as an earlier run left off.
+    pub fn resume(
+        layout: Layout,
+        connector: Arc<dyn Connector>,
+        memory: Memory,
+        now: Moment,
+    ) -> Result<Self, OpenError> {
         let mut clocks = Vec::new();
-        let (handle, workers) = rig::assemble(layout, &connector, || {
-            let clock = Arc::new(ManualClock::new(wall));
-            clocks.push(Arc::clone(&clock));
-            clock
-        })?;
-        let workers = workers
+        let mut rig = Rig::new(layout, connector, memory, add_clock(&mut clocks, now));
+        let workers = rig
+            .open(|| add_clock(&mut clocks, now))?
             .into_iter()
             .map(|worker| (worker, Wake::default()))
             .collect();
         Ok(Self {
-            handle,
+            rig,
             clocks,
-            conductor_due: Duration::ZERO,
+            conductor_due: now.uptime,
             workers,
         })
     }
 
+    /// See [`Sign::reload`](super::Sign::reload).
+    pub fn reload(&mut self, layout: Layout) -> Result<(), OpenError> {
+        let now = self.now();
+        let hired = self
+            .rig
+            .reload(layout, || add_clock(&mut self.clocks, now))?;
+        self.workers
+            .extend(hired.into_iter().map(|worker| (worker, Wake::default())));
+        self.conductor_due = now.uptime;
+        Ok(())
+    }
+
     /// A way to steer and watch it.
     pub fn handle(&self) -> SignHandle {
-        self.handle.clone()
+        self.rig.handle.clone()
     }
 
     /// The time reached. A bus may be further on, by the work that it had begun.
     pub fn now(&self) -> Moment {
-        self.handle.0.clock.now()
+        self.rig.handle.0.clock.now()
     }
 
     /// Makes the wall clock jump, as NTP does.
@@ -71,7 +95,7 @@ impl SteppedSign {
 
     /// Does all that falls due in the next `duration`.
     pub fn run_for(&mut self, duration: Duration) {
-        let shared = &*self.handle.0;
+        let shared = &*self.rig.handle.0;
         let end = shared.clock.now().uptime + duration;
         loop {
             let (now, version) = (shared.clock.now().uptime, shared.stage.version());
@@ -100,10 +124,7 @@ impl SteppedSign {
                 }
                 _ if self.conductor_due < end => {
                     shared.clock.sleep_until(self.conductor_due);
-                    self.conductor_due = shared
-                        .conductor
-                        .lock()
-                        .step(shared.clock.now(), &shared.stage);
+                    self.conductor_due = shared.conduct();
                 }
                 _ => return shared.clock.sleep_until(end),
             }
@@ -115,7 +136,7 @@ impl SteppedSign {
         let now = self.now();
         for (worker, _) in &mut self.workers {
             worker.controller.clock.sleep_until(now.uptime);
-            worker.finish(self.handle.0.layout.on_exit);
+            worker.finish();
         }
         self.clocks
             .iter()
@@ -123,4 +144,11 @@ impl SteppedSign {
             .max_by_key(|moment| moment.uptime)
             .unwrap_or(now)
     }
+}
+
+fn add_clock(clocks: &mut Vec<Arc<ManualClock>>, now: Moment) -> Arc<dyn Clock> {
+    let clock = Arc::new(ManualClock::new(now.wall.saturating_sub(now.uptime)));
+    clock.sleep_until(now.uptime);
+    clocks.push(Arc::clone(&clock));
+    clock
 }

@@ -65,6 +65,53 @@ impl Unit {
         }
     }
 
+    /// Whether the two are at the same place on a bus.
+    pub(super) fn shares_route(&self, other: &Self) -> bool {
+        let route = |unit: &Self| unit.members.first().map(|(_, tile)| tile.route);
+        route(self) == route(other)
+    }
+
+    /// Whether the two differ at most in their names and their places on the canvas.
+    pub(super) fn is_same_hardware(&self, other: &Self) -> bool {
+        let alike = |((_, ours), (_, theirs)): (&Member, &Member)| {
+            let Tile {
+                name,
+                bus,
+                at,
+                orientation,
+                ..
+            } = ours.clone();
+            *ours
+                == Tile {
+                    name,
+                    bus,
+                    at,
+                    orientation,
+                    ..theirs.clone()
+                }
+        };
+        self.members.len() == other.members.len()
+            && self.members.iter().zip(&other.members).all(alike)
+    }
+
+    /// Carries on from the unit that drove the same hardware under another layout.
+    pub(super) fn succeed(&mut self, old: Self) {
+        let members = std::mem::take(&mut self.members);
+        *self = Self {
+            members,
+            next_check: self.next_check,
+            drawn: None,
+            report_changed: true,
+            ..old
+        };
+    }
+
+    /// Leaves the picture as it is, for another driver to take over.
+    pub(super) fn let_go(&mut self, link: &mut Link) {
+        // The next driver sets everything up anyway.
+        let _ = self.device.release(link);
+    }
+
     pub(super) const fn segment(&self) -> Segment {
         self.device.segment()
     }
@@ -150,6 +197,9 @@ impl Unit {
         let Some(checkup) = checkup else { return };
 
         self.report.readings = checkup.readings.or(self.report.readings);
+        if checkup.readings.is_some() && self.targets.iter().all(|target| target.settings.adc) {
+            self.report.measured_at = Some(now);
+        }
         self.report.phase_error_us = checkup.phase_error_us;
         if let Some(finding) = checkup.finding {
             self.count_error(&finding);

@@ -1,0 +1,146 @@
+//! Status and picture, put together from what the workers have reported.
+
+use std::sync::Arc;
+
+use super::production::Production;
+use super::stage::Script;
+use crate::address::ChipAddress;
+use crate::canvas::{Canvas, Pixel, Point};
+use crate::chip::{Power, Timing};
+use crate::command::KeptLine;
+use crate::status::{BusStatus, Status, TileState, TileStatus};
+use crate::time::Moment;
+
+/// The fields that describe the wall; the rest are left at their defaults.
+pub(super) fn status(script: &Script) -> Status {
+    let (
+        Production {
+            layout, reports, ..
+        },
+        settings,
+    ) = (&*script.production, &script.settings);
+    let buses = layout
+        .buses
+        .iter()
+        .zip(&reports.buses)
+        .map(|(bus, report)| {
+            let report = report.lock().clone();
+            BusStatus {
+                name: bus.name.clone(),
+                host: bus.host.clone(),
+                device: bus.device.to_string(),
+                clock_hz: bus.clock_hz,
+                state: report.state,
+                fps: report.throughput.fps,
+                load: report.throughput.load,
+                errors: report.errors,
+            }
+        });
+    Status {
+        canvas: layout.canvas,
+        scan_us: settings.rates.scan_us(),
+        blink_ms: settings.rates.blink_ms(),
+        brightness: settings.wall.brightness(),
+        sync: settings.sync,
+        supply_alarm: settings.protection.supply,
+        tiles: (0..layout.tiles.len())
+            .map(|index| tile_status(script, index))
+            .collect(),
+        buses: buses.collect(),
+        ..Status::default()
+    }
+}
+
+fn tile_status(
+    Script {
+        production,
+        settings,
+    }: &Script,
+    index: usize,
+) -> TileStatus {
+    let tile = &production.layout.tiles[index];
+    let bus = production.layout.bus_of(tile);
+    let report = production.reports.tiles[index].lock().clone();
+    let asked = settings.asked(index);
+    let is_online = report.state == TileState::Online;
+    let strapped = tile
+        .route
+        .address()
+        .filter(|_| tile.board.family.facts().pullup_addressing);
+    TileStatus {
+        name: tile.name.clone(),
+        board: tile.board.name.clone(),
+        depth: Some(tile.board.depth),
+        bus: bus.name.clone(),
+        host: bus.host.clone(),
+        address: tile.route.address(),
+        mux: tile.route.mux(),
+        position: tile.route.position(),
+        pullups: strapped.map(ChipAddress::pullups),
+        area: tile.area(),
+        state: report.state,
+        temperature_c: report.readings.map(|readings| readings.temperature),
+        supply_mv: report.readings.map(|readings| readings.supply),
+        stale: report.readings.is_some() && !(is_online && settings.of_tile(index).adc),
+        heat_alarm: settings
+            .protection
+            .heat
+            .get(index)
+            .and_then(|heat| heat.level),
+        brightness: asked.brightness,
+        scan: asked.scan,
+        adc: asked.adc,
+        extended: report.timing.is_some_and(|timing| timing != Timing::Own),
+        phase_error_us: report.phase_error_us.filter(|_| is_online),
+        registers: report.registers,
+        errors: report.errors,
+        last_error: report.last_error,
+    }
+}
+
+pub(super) fn picture(
+    Script {
+        production,
+        settings,
+    }: &Script,
+    now: Moment,
+) -> Canvas {
+    let Production {
+        layout,
+        reports,
+        surface,
+        ..
+    } = &**production;
+    let frames: Vec<_> = reports
+        .buses
+        .iter()
+        .map(|bus| Arc::clone(&bus.lock().showing))
+        .collect();
+    let mut wall = Canvas::new(layout.canvas);
+    for (index, tile) in layout.tiles.iter().enumerate() {
+        let (state, settings) = (reports.tiles[index].lock().state, settings.of_tile(index));
+        let mut leds = Canvas::new(tile.board.size);
+        match (state, settings.power) {
+            (TileState::Online, _) if settings.scan && settings.brightness.percent() > 0 => {
+                tile.orientation
+                    .crop(&frames[tile.bus.0], tile.at, &mut leds);
+            }
+            (TileState::Asleep, Power::Asleep(Some(line))) => light_line(line, &mut leds),
+            _ => continue,
+        }
+        tile.orientation.paste(&leds, tile.at, &mut wall);
+    }
+    surface.reduce(&mut wall);
+    wall.resolve_blink(settings.rates.blink_is_lit(now.wall));
+    wall
+}
+
+fn light_line(line: KeptLine, leds: &mut Canvas) {
+    let on_line = |led: &Point| match line {
+        KeptLine::Row(row) => led.y == u16::from(row),
+        KeptLine::Column(column) => led.x == u16::from(column),
+    };
+    for led in leds.size().points().filter(on_line) {
+        leds.set(led, Pixel::WHITE);
+    }
+}
