@@ -1,0 +1,139 @@
+//! Full-motion noise in real time, through rppal and the system calls.
+//!
+//! The sender is this program again, in a child process over the preloaded devices.
+
+use std::process::Command;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use std::{env, thread};
+
+use anyhow::{Context, Result, bail, ensure};
+use fastrand::Rng;
+use tilesign_fake_devices::{FakeDevices, Options};
+use tilesign_orchestrator::bus::{Bus, Connector, Linux};
+use tilesign_orchestrator::engine::Sign;
+use tilesign_orchestrator::layout::Layout;
+use tilesign_orchestrator::time::SystemClock;
+
+use crate::table::{Row, Table};
+use crate::walls;
+use crate::wire::carries_pixels;
+
+/// Well above the 108 that twelve chips can take, so that the wire is the limit.
+const FPS: u16 = 200;
+const SETTLING: Duration = Duration::from_millis(700);
+const WINDOW: Duration = Duration::from_secs(2);
+const ROUNDS: usize = 5;
+/// Holds the child's job: `bare`, or a number of buses.
+const JOB: &str = "BENCH_THROUGHPUT_JOB";
+
+pub(crate) fn measure() -> Result<Table> {
+    // In turns, so that whatever else the machine is doing falls on all three alike.
+    let mut rates = [("bare", 1), ("1", 1), ("4", 4)].map(|job| (job, Vec::new()));
+    for _ in 0..ROUNDS {
+        for ((job, buses), samples) in &mut rates {
+            samples.push(bitmaps_per_second(job, *buses)?);
+        }
+    }
+    let [bare, one, four] = rates.map(|(_, mut samples)| {
+        samples.sort_by(f64::total_cmp);
+        samples[ROUNDS / 2]
+    });
+    Ok(Table(vec![
+        Row {
+            what: "Noise on 12 tiles through the Linux bus code".into(),
+            measured: format!("{one:.0} bitmaps/s, {:.1}%", 100.0 * one / bare),
+            baseline: format!("{bare:.0} in a bare write loop"),
+            target: "95%".into(),
+            met: one >= 0.95 * bare,
+        },
+        Row {
+            what: "The same on each of 4 buses".into(),
+            measured: format!("{four:.0} bitmaps/s, {:.2} times", four / one),
+            baseline: format!("{one:.0} on 1 bus"),
+            target: "3.8 times".into(),
+            met: four >= 3.8 * one,
+        },
+    ]))
+}
+
+fn layout(buses: u16) -> Result<Layout> {
+    walls::parse(&walls::line_of_tiles(buses, 1, FPS))
+}
+
+fn bitmaps_per_second(job: &str, buses: u16) -> Result<f64> {
+    let layout = layout(buses)?;
+    let devices = FakeDevices::with_options(
+        &layout,
+        Options {
+            log: false,
+            ..Options::default()
+        },
+    )?;
+    let mut child = Command::new(env::current_exe()?)
+        .envs(devices.env())
+        .env(JOB, job)
+        .spawn()?;
+    thread::sleep(SETTLING);
+    devices.wall().log_transfers(true);
+    ensure!(child.wait()?.success(), "the sender failed");
+
+    let rate_of = |name: &str| {
+        let transfers = devices.wall().take_transfers(name)?;
+        let end = transfers.first()?.start + WINDOW;
+        let sent = transfers
+            .iter()
+            .filter(|transfer| transfer.start < end && carries_pixels(transfer));
+        let bytes: usize = sent.map(|transfer| transfer.written.len() - 1).sum();
+        Some(bytes as f64 / 32.0 / WINDOW.as_secs_f64())
+    };
+    layout
+        .buses
+        .iter()
+        .map(|bus| rate_of(&bus.name).context("nothing was sent"))
+        .sum()
+}
+
+/// Does the child's job if this process has one, and says whether it had.
+pub(crate) fn serve_as_child() -> Result<bool> {
+    let Ok(job) = env::var(JOB) else {
+        return Ok(false);
+    };
+    ensure!(
+        tilesign_fake_devices::is_preloaded(),
+        "this would write to a real bus"
+    );
+    let end = Instant::now() + 2 * SETTLING + WINDOW;
+    if job == "bare" {
+        write_in_a_loop(&layout(1)?, end)
+    } else {
+        play_noise(layout(job.parse()?)?, end)
+    }?;
+    Ok(true)
+}
+
+fn write_in_a_loop(layout: &Layout, end: Instant) -> Result<()> {
+    let spec = &layout.buses[0];
+    let Bus::I2c(mut bus) = Linux::new().open(spec.device, spec.clock_hz, Arc::new(SystemClock))?
+    else {
+        bail!("the bus is not I2C");
+    };
+    let addresses = layout.tiles.iter().filter_map(|tile| tile.route.address());
+    for address in addresses.cycle().take_while(|_| Instant::now() < end) {
+        bus.write(address, &[0; 33])?;
+    }
+    Ok(())
+}
+
+fn play_noise(layout: Layout, end: Instant) -> Result<()> {
+    let mut rng = Rng::with_seed(1);
+    let frames: Vec<_> = (0..61)
+        .map(|_| walls::noise(layout.canvas, &mut rng))
+        .collect();
+    let sign = Sign::start(layout, Arc::new(Linux::new()))?;
+    for frame in frames.iter().cycle().take_while(|_| Instant::now() < end) {
+        sign.handle().show_frame(frame.clone())?;
+        thread::sleep(Duration::from_secs(1) / u32::from(2 * FPS));
+    }
+    Ok(())
+}
