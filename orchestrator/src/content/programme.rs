@@ -254,7 +254,8 @@ impl Programme {
         }
     }
 
-    pub(super) fn time_zone(&self) -> &TimeZone {
+    /// The zone of its clocks and schedules.
+    pub fn time_zone(&self) -> &TimeZone {
         &self.0.time_zone
     }
 

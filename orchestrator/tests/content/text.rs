@@ -95,6 +95,13 @@ fn text_shrinks_to_half_the_height_to_stand_still_and_no_further() {
 }
 
 #[test]
+fn on_a_tall_sign_text_stands_still_at_any_legible_size() {
+    let mut sign = Stage::showing(128, 48, SceneSpec::text("Platform 4"));
+    assert!(sign.picture(ms(0)).contains('#'));
+    assert_eq!(sign.picture(ms(0)), sign.picture(ms(700)));
+}
+
+#[test]
 fn an_own_font_is_drawn_as_designed_and_can_be_enlarged() {
     assert_eq!(tiny(5, 2, json!({"text": "L I"})), "#...# ##..#");
     let mut doubled = Stage::showing(4, 4, spec(json!({"text": "L", "font": "tiny@2"})));

@@ -11,6 +11,8 @@ const LOWEST_LINE: i32 = 6;
 
 /// Text is not shrunk below this to make it fit: under it there is no Chinese or Japanese.
 const LOWEST_BY_CHOICE: i32 = 7;
+/// On a tall sign, still text of this height reads better than a few huge letters going past.
+const ALWAYS_LEGIBLE: i32 = 13;
 
 /// Sets text for one area.
 #[derive(Clone, Debug)]
@@ -45,7 +47,8 @@ impl Typesetter {
 
         if self.font.is_none() && !sideways && stacked {
             let fonts = Font::up_to(line_room);
-            let lowest = LOWEST_BY_CHOICE.max(if wrap { 0 } else { line_room / 2 });
+            let lowest = if wrap { 0 } else { line_room / 2 };
+            let lowest = lowest.clamp(LOWEST_BY_CHOICE, ALWAYS_LEGIBLE);
             let lowest = lowest.min(fonts[0].height());
             let mut fonts = fonts.iter().take_while(|font| font.height() >= lowest);
             if fonts.any(|font| block.fits(words, font, flow, (width, height))) {
