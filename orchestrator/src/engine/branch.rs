@@ -111,7 +111,7 @@ impl Branch {
         if std::mem::replace(&mut self.showing, frame.number) != frame.number
             && link.state() == BusState::Running
         {
-            link.line().adapter.meter.count_frame();
+            link.line().adapter.meter.count_frame(frame.due.uptime);
             reports.buses[link.line().id.0].lock().showing = Arc::clone(&frame.canvas);
         }
     }
