@@ -9,16 +9,19 @@ use object::{Object, ObjectSection};
 
 use crate::shell;
 use crate::toolchain::Toolchain;
+use crate::variant::{Level, Variant};
 
-pub(crate) const FIRMWARES: &[Firmware] = &[Firmware {
+pub(crate) const FIRMWARES: &[Firmware] = &[MATRIX];
+
+const MATRIX: Firmware = Firmware {
     name: "matrix",
     package: "tilesign-matrix",
     cpu: "atxmega8e5",
-    variants: &[
-        &[],
-        &["rows-high"],
-        &["columns-low"],
-        &["rows-high", "columns-low"],
+    tested: &[
+        Variant::DEFAULT,
+        polarity(Level::High, Level::High),
+        polarity(Level::Low, Level::Low),
+        polarity(Level::High, Level::Low),
     ],
     budget: Size {
         flash: 8192,
@@ -34,15 +37,23 @@ pub(crate) const FIRMWARES: &[Firmware] = &[Firmware {
         ("fuse4", 0xFF),
         ("fuse5", 0xE9),
     ],
-}];
+};
+
+const fn polarity(rows: Level, columns: Level) -> Variant {
+    Variant {
+        rows: Some(rows),
+        columns: Some(columns),
+        ..Variant::DEFAULT
+    }
+}
 
 pub(crate) struct Firmware {
     /// Of its binary, and of its files in target/firmware.
     pub(crate) name: &'static str,
     package: &'static str,
     cpu: &'static str,
-    /// The sets of Cargo features that it can be built with.
-    variants: &'static [&'static [&'static str]],
+    /// The variants that the tests run.
+    tested: &'static [Variant],
     budget: Size,
     /// The chip, its usual programmer and its fuses, as avrdude names them.
     pub(crate) part: &'static str,
@@ -61,17 +72,31 @@ pub(crate) fn named(name: &str) -> Result<&'static Firmware, String> {
 /// One variant of a firmware.
 pub(crate) struct Image {
     pub(crate) firmware: &'static Firmware,
-    features: &'static [&'static str],
+    variant: Variant,
 }
 
 impl Image {
-    pub(crate) fn all(firmware: &'static Firmware) -> impl Iterator<Item = Self> {
-        let variants = firmware.variants.iter();
-        variants.map(move |&features| Self { firmware, features })
+    /// Refuses the options of other firmwares.
+    pub(crate) fn new(firmware: &'static Firmware, variant: Variant) -> Result<Self> {
+        let name = firmware.name;
+        for (flag, owner) in variant.flags() {
+            ensure!(owner == name, "{flag} is for {owner}, not for {name}");
+        }
+        Ok(Self { firmware, variant })
     }
 
-    pub(crate) fn new(firmware: &'static Firmware, features: &[&str]) -> Option<Self> {
-        Self::all(firmware).find(|image| image.features == features)
+    /// Each takes the options that are its own.
+    pub(crate) fn of_each_firmware(variant: Variant) -> impl Iterator<Item = Self> {
+        FIRMWARES.iter().map(move |firmware| Self {
+            firmware,
+            variant: variant.of(firmware.name),
+        })
+    }
+
+    /// All that the tests need.
+    pub(crate) fn all(firmware: &'static Firmware) -> impl Iterator<Item = Self> {
+        let variants = firmware.tested.iter();
+        variants.map(move |&variant| Self { firmware, variant })
     }
 
     /// Each variant has a file name of its own, so that one is never flashed in mistake for another.
@@ -137,16 +162,24 @@ impl Image {
             .args(["--target", "avr-none", "-Zbuild-std=core"])
             .args(["--package", self.firmware.package])
             .args(["--bin", self.firmware.name])
-            .arg(format!("--features={}", self.features.join(",")))
+            .arg(format!("--features={}", self.variant.features().join(",")))
             .arg("--target-dir")
             .arg(self.build_directory());
+        for (name, value) in self.variant.environment() {
+            match value {
+                Some(value) => command.env(name, value.to_string()),
+                None => command.env_remove(name),
+            };
+        }
         command
     }
 }
 
 impl fmt::Display for Image {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&[&[self.firmware.name], self.features].concat().join("-"))
+        formatter.write_str(self.firmware.name)?;
+        let mut suffixes = self.variant.suffixes();
+        suffixes.try_for_each(|suffix| write!(formatter, "-{suffix}"))
     }
 }
 

@@ -10,7 +10,7 @@ use crate::shell;
 
 #[derive(Args, Default)]
 pub(crate) struct Options {
-    /// As in `avrdude -c '?'` [default for matrix: atmelice_pdi]
+    /// As in `avrdude -c '?'` [default: atmelice_pdi for matrix, otherwise usbasp]
     #[arg(long)]
     #[expect(clippy::doc_markdown, reason = "this is help text")]
     programmer: Option<String>,
@@ -54,7 +54,7 @@ mod tests {
 
     #[test]
     fn the_chosen_image_is_written_with_its_fuses() {
-        let image = Image::new(named("matrix").unwrap(), &["rows-high"]).unwrap();
+        let image = Image::all(named("matrix").unwrap()).nth(1).unwrap();
         let options = Options {
             port: Some("usb".into()),
             ..Options::default()

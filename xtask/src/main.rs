@@ -5,12 +5,14 @@ mod flash;
 mod packages;
 mod shell;
 mod toolchain;
+mod variant;
 
-use anyhow::{Context, Result, bail};
-use clap::{Args, Parser, ValueEnum};
+use anyhow::{Result, bail};
+use clap::Parser;
 
 use crate::firmware::{FIRMWARES, Firmware, Image};
 use crate::toolchain::Toolchain;
+use crate::variant::Variant;
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "The chores of tilesign")]
@@ -21,7 +23,7 @@ enum Chore {
         #[arg(value_parser = firmware::named)]
         firmware: Option<&'static Firmware>,
         #[command(flatten)]
-        polarity: Polarity,
+        variant: Variant,
     },
     /// Build an image and write it and its fuses to a chip, with avrdude
     Flash {
@@ -29,9 +31,9 @@ enum Chore {
         #[arg(value_parser = firmware::named, default_value = "matrix")]
         firmware: &'static Firmware,
         #[command(flatten)]
-        polarity: Polarity,
-        #[command(flatten)]
         options: flash::Options,
+        #[command(flatten)]
+        variant: Variant,
     },
     /// Install missing tools, build and lint every image, and run every test
     Test {
@@ -48,36 +50,6 @@ enum Chore {
     },
 }
 
-/// The circuits in docs/wiring.md say which to choose.
-#[derive(Args)]
-struct Polarity {
-    /// The level of a matrix row's pin that lights it
-    #[arg(long, value_name = "LEVEL", default_value = "low")]
-    rows: Level,
-    /// The level of a matrix column's pin that lights it
-    #[arg(long, value_name = "LEVEL", default_value = "high")]
-    columns: Level,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Level {
-    Low,
-    High,
-}
-
-impl Polarity {
-    fn features(&self) -> Vec<&'static str> {
-        let rows = (self.rows == Level::High).then_some("rows-high");
-        let columns = (self.columns == Level::Low).then_some("columns-low");
-        rows.into_iter().chain(columns).collect()
-    }
-
-    fn image(&self, firmware: &'static Firmware) -> Result<Image> {
-        Image::new(firmware, &self.features())
-            .with_context(|| format!("{} has no choice of polarity", firmware.name))
-    }
-}
-
 fn main() -> std::process::ExitCode {
     match run(Chore::parse()) {
         Ok(()) => std::process::ExitCode::SUCCESS,
@@ -90,13 +62,10 @@ fn main() -> std::process::ExitCode {
 
 fn run(chore: Chore) -> Result<()> {
     match chore {
-        Chore::Firmware { firmware, polarity } => {
+        Chore::Firmware { firmware, variant } => {
             let images = match firmware {
-                Some(firmware) => vec![polarity.image(firmware)?],
-                None => FIRMWARES
-                    .iter()
-                    .flat_map(|firmware| polarity.image(firmware))
-                    .collect(),
+                Some(firmware) => vec![Image::new(firmware, variant)?],
+                None => Image::of_each_firmware(variant).collect(),
             };
             let toolchain = avr_toolchain()?;
             for image in images {
@@ -106,10 +75,10 @@ fn run(chore: Chore) -> Result<()> {
         }
         Chore::Flash {
             firmware,
-            polarity,
             options,
+            variant,
         } => {
-            let image = polarity.image(firmware)?;
+            let image = Image::new(firmware, variant)?;
             if !options.dry_run {
                 packages::require(packages::FLASHING)?;
             }
