@@ -69,6 +69,15 @@ pub enum Offence {
         /// The register written.
         register: u8,
     },
+    /// A chip was treated against its documents. Not reported while its bus has a fault, nor for a
+    /// minute after one, since the host cannot know what state the chip is in.
+    #[error("tile \"{tile}\" {rule}")]
+    BrokenRule {
+        /// The tile's name.
+        tile: String,
+        /// What befell it, in words for people.
+        rule: &'static str,
+    },
 }
 
 /// One pass of a chip over its rows.

@@ -5,7 +5,8 @@ use std::time::Duration;
 /// Nanoseconds of uptime.
 pub(crate) type Nanos = u64;
 
-pub(crate) const MILLISECOND: Nanos = 1_000_000;
+pub(crate) const MICROSECOND: Nanos = 1000;
+pub(crate) const MILLISECOND: Nanos = 1000 * MICROSECOND;
 pub(crate) const SECOND: Nanos = 1000 * MILLISECOND;
 
 pub(crate) fn nanos(duration: Duration) -> Nanos {

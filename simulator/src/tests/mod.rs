@@ -1,6 +1,6 @@
 //! The simulator against the specifications, driven with bare bytes.
 
-mod chain;
+mod boards;
 mod chips;
 mod faults;
 mod timing;

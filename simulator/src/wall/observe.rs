@@ -19,7 +19,8 @@ pub struct TileView {
     pub picture: Canvas,
     /// Whether its blinking LEDs are lit.
     pub blink_lit: bool,
-    /// Its brightness, from 0 to 255.
+    /// Its chip's brightness control, from 0 to 255. A chip without one is at 255, and can only be
+    /// dimmed in the picture.
     pub light: u8,
     /// Whether it is in low-power mode.
     pub asleep: bool,

@@ -1,12 +1,17 @@
 //! What each fault does to a wire and to the chips on it.
 
+use std::mem;
+
 use fastrand::Rng;
 use tilesign_orchestrator::address::{ChipAddress, MuxPort};
 
 use super::{Mux, Node, Wire};
 use crate::chip::{Chip, Stress};
 use crate::fault::Fault;
-use crate::time::Nanos;
+use crate::time::{Nanos, SECOND};
+
+/// How long a host has to mend what it cannot see.
+const TIME_TO_HEAL: Nanos = 60 * SECOND;
 
 /// A part of a wire.
 #[derive(Clone, Copy)]
@@ -59,6 +64,10 @@ impl Link {
     /// The data byte and the bit that will be inverted, if any.
     pub(super) fn draw_damage(&self, length: usize, rng: &mut Rng) -> Option<(usize, u8)> {
         (length > 0 && happens(self.noise_percent, rng)).then(|| (rng.usize(..length), rng.u8(..8)))
+    }
+
+    fn is_faulty(&self) -> bool {
+        self.absent || self.nak_percent > 0 || self.noise_percent > 0 || self.mishap.is_some()
     }
 
     /// Returns whether the fault is one of a link.
@@ -118,10 +127,21 @@ impl Wire {
             }
         }
         self.follow_muxes();
+        self.healed_at = self.healed_at.max(now + TIME_TO_HEAL);
         applies
     }
 
+    /// Whether a fault may have left a chip in another state than the host has reason to think.
+    pub(super) fn is_disturbed(&self, at: Nanos) -> bool {
+        let nodes = self.nodes.iter().map(|node| &node.link);
+        let mut links = nodes.chain(self.muxes.iter().map(|mux| &mux.link));
+        at < self.healed_at || links.any(Link::is_faulty)
+    }
+
     pub(crate) fn clear_faults(&mut self, now: Nanos) {
+        if self.is_disturbed(now) {
+            self.healed_at = now + TIME_TO_HEAL;
+        }
         self.stuck = false;
         self.stuck_channels.clear();
         self.unplugged = false;
@@ -159,14 +179,17 @@ impl Node {
         let model = self.chip.model();
         model.advance(now);
         match (fault, model.stress()) {
-            (Fault::Absent, _) => {
-                self.link.absent = on;
-                model.set_power(!on);
-            }
+            (Fault::Absent, _) => match (mem::replace(&mut self.link.absent, on), on) {
+                (false, true) => model.power_off(),
+                (true, false) => model.power_on(),
+                _ => {}
+            },
             (Fault::Reset | Fault::FlippedBit { .. } | Fault::FlippedBits { .. }, _) if !on => {}
             (Fault::Reset, _) => {
-                model.set_power(false);
-                model.set_power(!self.link.absent);
+                if !self.link.absent {
+                    model.power_off();
+                    model.power_on();
+                }
             }
             (Fault::FlippedBit { register, bit }, _) => model.flip_bit(register, bit),
             (Fault::FlippedBits { count }, _) => (0..count).for_each(|_| model.flip_any_bit(rng)),

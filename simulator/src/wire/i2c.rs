@@ -54,6 +54,7 @@ impl Wire {
     ) -> Result<(), BusError> {
         let bytes = write.unwrap_or_default();
         let mut listeners = mem::take(&mut self.listeners);
+        self.announce_start(time.now());
         let at = time.spend(START_CLOCKS + BYTE_CLOCKS);
         let read_length = read.as_ref().map(|buffer| buffer.len());
         self.hail(&mut listeners, at, address, bytes.len(), read_length);
@@ -80,6 +81,20 @@ impl Wire {
         }
         self.listeners = listeners;
         result
+    }
+
+    /// Some chips suffer from traffic that is not meant for them.
+    fn announce_start(&mut self, at: Nanos) {
+        for index in 0..self.nodes.len() {
+            let node = &mut self.nodes[index];
+            let behind = node.route.mux();
+            if behind.is_none_or(|port| self.open_channels.contains(&port))
+                && let Chip::I2c(model) = &mut node.chip
+                && let Err(rule) = model.overhear_start(at)
+            {
+                self.report_broken_rule(at, index, rule);
+            }
+        }
     }
 
     /// Offers the address to every slave that is connected, and collects those that take it.
@@ -200,7 +215,11 @@ impl Wire {
 
         // What noise has done is not the host's doing.
         let blameless = listener.damage.is_some();
-        match (listener.place, slave.take_stray_write()) {
+        let (stray_write, broken_rule) = (slave.take_stray_write(), slave.take_broken_rule());
+        if let (Place::Node(index), Some(rule)) = (listener.place, broken_rule) {
+            self.report_broken_rule(at, index, rule);
+        }
+        match (listener.place, stray_write) {
             (Place::Node(index), Some(register)) if !blameless => {
                 let tile = self.nodes[index].name.clone();
                 self.report(at, Offence::StrayWrite { tile, register });

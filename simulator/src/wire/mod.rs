@@ -16,7 +16,7 @@ use tilesign_orchestrator::layout::Tile;
 use self::faults::Link;
 pub(crate) use self::faults::Scope;
 pub(crate) use self::handle::Handle;
-use crate::chip::{Chip, Tca9548a};
+use crate::chip::{Chip, Rule, Tca9548a};
 use crate::conditions::Lateness;
 use crate::record::{Counters, Offence, Transfer, Violation};
 use crate::time::{Nanos, SECOND};
@@ -63,6 +63,8 @@ pub(crate) struct Wire {
     unplugged: bool,
     /// Counts the times that the adapter has gone, each of which kills what was open.
     unpluggings: u64,
+    /// When the last fault stops excusing the host.
+    healed_at: Nanos,
 
     pub(crate) counters: Counters,
     pub(crate) log: Option<Vec<Transfer>>,
@@ -118,6 +120,7 @@ impl Wire {
             stuck_channels: BTreeSet::new(),
             unplugged: false,
             unpluggings: 0,
+            healed_at: 0,
             counters: Counters::default(),
             log: None,
             violations: Vec::new(),
@@ -217,6 +220,13 @@ impl Wire {
         self.open_channels.clear();
         let open = self.muxes.iter().flat_map(|mux| mux.chip.open_channels());
         self.open_channels.extend(open);
+    }
+
+    fn report_broken_rule(&mut self, at: Nanos, node: usize, rule: Rule) {
+        if !self.is_disturbed(at) {
+            let tile = self.nodes[node].name.clone();
+            self.report(at, Offence::BrokenRule { tile, rule });
+        }
     }
 
     fn report(&mut self, at: Nanos, offence: Offence) {

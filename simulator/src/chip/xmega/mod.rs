@@ -8,7 +8,6 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use tilesign_matrix::{Calibration, TICK_US};
-use tilesign_orchestrator::address::ChipAddress;
 use tilesign_orchestrator::canvas::{Canvas, Pixel};
 use tilesign_protocol::{COLUMNS, Led, ROWS, register};
 
@@ -30,7 +29,7 @@ const ROWS_PER_BLINK: u16 = 1000;
 
 pub(super) fn build(mut specimen: Specimen<'_>) -> Box<dyn I2cModel> {
     let (tile, conditions) = (specimen.tile, specimen.conditions);
-    let address = tile.route.address().map_or(0, ChipAddress::get);
+    let address = specimen.address();
     let sensor = Sensor {
         codes_per_kelvin: 4.0 + either_way(0.12, &mut specimen.rng),
     };
@@ -175,12 +174,15 @@ impl<F: Firmware> Model for Xmega<F> {
         self.now = self.now.max(now);
     }
 
-    fn set_power(&mut self, on: bool) {
-        if on && !self.powered {
-            self.firmware = self.after_reset.clone();
-            self.next_measurement = self.now + FIRST_MEASUREMENT;
-        }
-        self.powered = on;
+    fn power_off(&mut self) {
+        self.powered = false;
+        self.follow_control();
+    }
+
+    fn power_on(&mut self) {
+        self.firmware = self.after_reset.clone();
+        self.next_measurement = self.now + FIRST_MEASUREMENT;
+        self.powered = true;
         self.follow_control();
     }
 
