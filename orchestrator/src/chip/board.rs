@@ -1,6 +1,8 @@
 //! Boards: a chip family, a size and the way its LEDs are wired.
 
-use super::Family;
+use std::time::Duration;
+
+use super::{Family, backpack, neopixel, oled};
 use crate::bus::i2c_clocks;
 use crate::canvas::{Depth, Point, Size};
 use crate::units::Brightness;
@@ -122,14 +124,69 @@ impl Board {
         ]
     }
 
-    /// The bus clocks that it takes to change every LED.
+    /// The bus clocks that it takes to change every LED. Zero for a board that the host scans,
+    /// whose rows are sent whether they change or not.
     pub fn full_frame_clocks(&self) -> usize {
-        // The register's address, then a word for each column.
-        i2c_clocks(1 + 2 * usize::from(self.size.width), 0)
+        let (width, pages) = (usize::from(self.size.width), self.size.height.div_ceil(8));
+        let (pages, spanned) = (usize::from(pages), self.outputs_spanned());
+        // So many writes, with so many bytes in all, addresses included.
+        let i2c = |writes: usize, bytes: usize| writes * i2c_clocks(0, 0) + 9 * (bytes - writes);
+        match self.family {
+            // The register's address, then a word for each column.
+            Family::Xmega => i2c(1, 2 + 2 * 16),
+            Family::Ht16k33 => i2c(1, 2 + spanned.div_ceil(8)),
+            // A page for the duties, and another for the flip.
+            Family::Is31fl3731 => i2c(4, 3 + 2 + spanned + 3 + 3),
+            Family::Ssd1306 => i2c(2, oled::SSD1306_WINDOW_BYTES + width * pages),
+            Family::Sh1106 => pages * i2c(2, oled::SH1106_WINDOW_BYTES + width),
+            Family::Pca9622 => 0,
+            Family::Neopixel => i2c(1, 2 + 3 * spanned),
+            Family::RgbBackpack => 8 * backpack::FRAME_BYTES,
+            Family::Max7219 => 8 * 16,
+        }
+    }
+
+    /// How long its bus stands idle in the course of a frame.
+    pub(crate) fn frame_pauses(&self, byte_gap: Duration) -> Duration {
+        match self.family {
+            Family::Neopixel => neopixel::quiet_time(self),
+            Family::RgbBackpack => byte_gap.mul_f64(backpack::FRAME_BYTES as f64),
+            _ => Duration::ZERO,
+        }
+    }
+
+    /// The current with every LED fully lit.
+    pub(crate) fn worst_case_ua(&self) -> u64 {
+        let leds = match (&self.wiring, self.depth) {
+            (Wiring::Panel { .. }, _) => self.size.area(),
+            (_, Depth::Rgb444 | Depth::Rgb888) => 3 * self.fitted().count(),
+            _ => self.fitted().count(),
+        };
+        leds as u64 * u64::from(self.led_ua)
+    }
+
+    /// Empty unless it has one output for each pixel.
+    pub(super) fn outputs(&self) -> &[Option<u8>] {
+        match &self.wiring {
+            Wiring::Single(outputs) => outputs,
+            Wiring::RedGreen { .. } | Wiring::Panel { .. } => &[],
+        }
+    }
+
+    /// The outputs up to the last that has an LED.
+    pub(super) fn outputs_spanned(&self) -> usize {
+        self.fitted().max().map_or(0, |last| usize::from(last) + 1)
+    }
+
+    fn fitted(&self) -> impl Iterator<Item = u8> {
+        let colours = match &self.wiring {
+            Wiring::RedGreen { red, green } => [&red[..], green],
+            _ => [self.outputs(), &[]],
+        };
+        colours.into_iter().flatten().flatten().copied()
     }
 
     /// At most this share of [`Board::led_ua`] flows at `brightness`, given the chip's steps.
-    #[allow(dead_code)]
     pub(crate) fn light_share(&self, brightness: Brightness) -> f32 {
         let in_steps = |steps| f32::from(brightness.of(steps)) / f32::from(steps);
         match self.family {

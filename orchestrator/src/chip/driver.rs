@@ -163,6 +163,16 @@ pub(crate) struct Checkup {
     pub finding: Option<Finding>,
 }
 
+impl Checkup {
+    /// Of a chip with no sensors.
+    pub(super) fn finding(finding: Option<Finding>) -> Self {
+        Self {
+            finding,
+            ..Self::default()
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Readings {
     pub temperature: Celsius,

@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use super::pca9622;
 use crate::address::ChipAddress;
+use crate::canvas::Size;
 
 /// A kind of chip, which has one driver.
 ///
@@ -49,6 +51,10 @@ pub(crate) struct Facts {
     pub(crate) extensible: bool,
     /// The default of [`Board::led_ua`](super::Board::led_ua).
     pub(crate) led_ua: u32,
+    /// Its outputs as columns and rows, numbered row by row.
+    pub(crate) matrix: Size,
+    /// The bus clocks of one row, if the host must scan it.
+    pub(crate) scanned_row_clocks: Option<usize>,
 }
 
 impl Facts {
@@ -67,6 +73,8 @@ impl Facts {
             pullup_addressing: false,
             extensible: false,
             led_ua: 0,
+            matrix: Size::new(8, 8),
+            scanned_row_clocks: None,
         }
     }
 }
@@ -80,36 +88,44 @@ impl Family {
                 extensible: true,
                 // 10 mA a column, for one row in eight.
                 led_ua: 1250,
+                matrix: Size::new(16, 8),
                 ..Facts::i2c("ATxmega8E5", &[ChipAddress::USABLE])
             },
             Self::Ht16k33 => Facts {
                 // 20 mA, for one COM in eight.
                 led_ua: 2500,
+                matrix: Size::new(16, 8),
                 ..Facts::i2c("HT16K33", &[0x70..=0x77])
             },
             Self::Is31fl3731 => Facts {
                 // 30 mA, for one line in nine.
                 led_ua: 3300,
+                matrix: Size::new(16, 9),
                 ..Facts::i2c("IS31FL3731", &[0x74..=0x77])
             },
             Self::Ssd1306 => Facts {
                 // 33 mA for a white 128x64 panel.
                 led_ua: 4,
+                matrix: Size::new(128, 64),
                 ..Facts::i2c("SSD1306", &[0x3C..=0x3D])
             },
             Self::Sh1106 => Facts {
                 led_ua: 4,
+                matrix: Size::new(132, 64),
                 ..Facts::i2c("SH1106", &[0x3C..=0x3D])
             },
             Self::Pca9622 => Facts {
                 top_clock_hz: 1_000_000,
                 // 20 mA, for one row in eight.
                 led_ua: 2500,
+                scanned_row_clocks: Some(pca9622::ROW_CLOCKS),
                 // 0x70 is its all-call address.
                 ..Facts::i2c("PCA9622", &[0x08..=0x6F, 0x71..=0x77])
             },
             Self::Neopixel => Facts {
                 led_ua: 20_000,
+                // Its registers end at 0xFF.
+                matrix: Size::new(84, 1),
                 ..Facts::i2c("ATtiny85", &[ChipAddress::USABLE])
             },
             Self::RgbBackpack => Facts {

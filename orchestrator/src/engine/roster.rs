@@ -8,7 +8,8 @@ use crate::address::Route;
 use crate::chip::{self, Driver, DriverOptions};
 use crate::layout::{BusId, Layout};
 
-/// Sorted by segment, so that a round of them switches each mux channel once.
+/// Sorted by segment, so that a round of them switches each mux channel once. Scanned boards come
+/// first in theirs: until a PCA9622 is set up, it also takes whatever is sent to 0x70.
 pub(super) fn units(layout: &Layout, bus: BusId, now: Duration) -> Vec<Unit> {
     let on_bus = layout
         .tiles
@@ -16,7 +17,10 @@ pub(super) fn units(layout: &Layout, bus: BusId, now: Duration) -> Vec<Unit> {
         .enumerate()
         .filter(|(_, tile)| tile.bus == bus);
     let mut members: Vec<Member> = on_bus.map(|(index, tile)| (index, tile.clone())).collect();
-    members.sort_by_key(|(_, tile)| tile.route);
+    members.sort_by_key(|(_, tile)| {
+        let is_scanned = tile.board.family.facts().scanned_row_clocks.is_some();
+        (tile.route.mux(), !is_scanned, tile.route)
+    });
     let groups: Vec<_> = members
         .chunk_by(|(_, a), _| a.route.position().is_some())
         .collect();
@@ -40,6 +44,8 @@ fn device(layout: &Layout, members: &[Member]) -> Option<Device> {
     let boards: Vec<_> = members.iter().map(|(_, tile)| tile.board.clone()).collect();
     let options = DriverOptions {
         group_address: bus.group_address.filter(|_| !first.base_protocol),
+        scan_hz: bus.scan_hz.unwrap_or_default(),
+        byte_gap: bus.byte_gap,
     };
     match (chip::driver(&boards, options)?, first.route) {
         (Driver::Chip(driver), Route::I2c { mux, address }) => Some(Device::Chip {

@@ -1,12 +1,14 @@
 //! The `[bus.NAME]` tables.
 
 use std::collections::HashMap;
+use std::time::Duration;
 
 use super::draft::{BusDraft, Wall};
 use super::reader::{Finding, Span, Table, Value, quoted};
-use super::{BusId, BusSpec, Tile, addresses, limits, mux_reset};
+use super::{BusId, BusSpec, Tile, addresses, limits, mux_reset, scanning};
 use crate::address::ChipAddress;
 use crate::bus::Device;
+use crate::chip::{Family, backpack};
 
 const DEFAULT_I2C_HZ: u32 = 100_000;
 const DEFAULT_SPI_HZ: u32 = 1_000_000;
@@ -58,6 +60,10 @@ fn read_bus(entry: Value<'_>) -> Option<BusDraft<'_>> {
         .get("mux_reset")
         .and_then(mux_reset::read)
         .unwrap_or_default();
+    let scan_hz = table.get("scan_hz");
+    let scan_hz = scan_hz.and_then(|value| Some((value.integer(10..=1000)?, value.span())));
+    let byte_gap_us = table.get("byte_gap_us");
+    let byte_gap_us = byte_gap_us.and_then(|value| Some((value.integer(0..=1000)?, value.span())));
     table.finish();
     Some(BusDraft {
         name,
@@ -67,6 +73,8 @@ fn read_bus(entry: Value<'_>) -> Option<BusDraft<'_>> {
         group_address,
         host,
         mux_resets,
+        scan_hz,
+        byte_gap_us,
     })
 }
 
@@ -125,13 +133,37 @@ pub(super) fn conclude(wall: &Wall<'_>, tiles: &[Tile]) -> Vec<BusSpec> {
         let has_group = tiles
             .iter()
             .any(|tile| tile.bus == id && tile.may_join_group());
-        if !has_group
-            && let Some((_, span)) = bus.group_address
-            && wall.problems.errors() == 0
-        {
-            let message = "no tile on this bus can use a group address";
-            wall.problems.warning(span, message, "remove the key");
+        let has_backpacks = tiles
+            .iter()
+            .any(|tile| tile.bus == id && tile.board.family == Family::RgbBackpack);
+        let scan_hz = scanning::conclude(wall, tiles, id);
+        let keys = [
+            (
+                bus.group_address.map(|(_, span)| span),
+                has_group,
+                "a group address",
+            ),
+            (
+                bus.scan_hz.map(|(_, span)| span),
+                scan_hz.is_some(),
+                "a scan rate",
+            ),
+            (
+                bus.byte_gap_us.map(|(_, span)| span),
+                has_backpacks,
+                "a byte gap",
+            ),
+        ];
+        for (stated, is_used, what) in keys {
+            if let Some(span) = stated.filter(|_| !is_used && wall.problems.errors() == 0) {
+                let message = format!("no tile on this bus can use {what}");
+                wall.problems.warning(span, message, "remove the key");
+            }
         }
+        let byte_gap = bus
+            .byte_gap_us
+            .map(|(gap_us, _)| Duration::from_micros(gap_us));
+        let byte_gap = byte_gap.unwrap_or(backpack::BYTE_GAP);
         specs.push(BusSpec {
             name: bus.name.into(),
             device,
@@ -139,6 +171,12 @@ pub(super) fn conclude(wall: &Wall<'_>, tiles: &[Tile]) -> Vec<BusSpec> {
             group_address: has_group.then(|| group_address(wall, id)).flatten(),
             host: bus.host.map(str::to_owned),
             mux_resets: bus.mux_resets.iter().map(|&(reset, _)| reset).collect(),
+            scan_hz,
+            byte_gap: if has_backpacks {
+                byte_gap
+            } else {
+                Duration::ZERO
+            },
         });
     }
     specs

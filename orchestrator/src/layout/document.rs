@@ -7,8 +7,8 @@ use super::reader::{Finding, Problems, Span, Table, Value};
 use super::settings::Settings;
 use super::{Layout, LayoutError, Problem};
 use super::{
-    buses, clashes, content, decode, grid, hosts, mux_reset, network, placement, protection,
-    segments, syntax, tile,
+    boards, buses, clashes, content, decode, grid, hosts, mux_reset, neighbours, network,
+    placement, protection, segments, syntax, tile,
 };
 use crate::content::Surface;
 
@@ -54,6 +54,7 @@ fn read(source: &str, base_dir: &Path, problems: &Problems) -> Option<Layout> {
     let stated_canvas = placement::read_canvas(&mut root);
     let errors_before_wall = problems.errors();
     let mut wall = Wall::new(buses::read(&mut root), problems);
+    boards::read(&mut root, &mut wall);
     for table in root.tables("grid") {
         grid::read(table, &mut wall);
     }
@@ -68,6 +69,7 @@ fn read(source: &str, base_dir: &Path, problems: &Problems) -> Option<Layout> {
     let tiles = wall.sound_tiles();
     let buses = buses::conclude(&wall, &tiles);
     segments::check(&wall, &tiles);
+    neighbours::check(&wall, &tiles);
     hosts::check(&wall);
     mux_reset::check(&wall);
     let limits = protection::read(&mut root);

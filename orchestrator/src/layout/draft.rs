@@ -11,6 +11,8 @@ use crate::chip::Board;
 
 pub(super) struct Wall<'a> {
     pub(super) boards: Vec<Arc<Board>>,
+    /// The layout's own that could not be read, so that no tile is blamed for naming one.
+    pub(super) broken_boards: Vec<&'a str>,
     /// None if they could not be listed, so that no tile is blamed for naming one.
     buses: Option<Vec<BusDraft<'a>>>,
     pub(super) tiles: Vec<TileDraft>,
@@ -27,6 +29,8 @@ pub(super) struct BusDraft<'a> {
     pub(super) group_address: Option<(ChipAddress, Span)>,
     pub(super) host: Option<&'a str>,
     pub(super) mux_resets: Vec<(MuxReset, Span)>,
+    pub(super) scan_hz: Option<(u16, Span)>,
+    pub(super) byte_gap_us: Option<(u64, Span)>,
 }
 
 /// A tile's wiring and its place are checked apart, so a slip in one hides nothing in the other.
@@ -61,6 +65,7 @@ impl<'a> Wall<'a> {
     pub(super) fn new(buses: Option<Vec<BusDraft<'a>>>, problems: &'a Problems) -> Self {
         Self {
             boards: Board::built_in().into_iter().map(Arc::new).collect(),
+            broken_boards: Vec::new(),
             buses,
             tiles: Vec::new(),
             problems,

@@ -25,6 +25,7 @@
 //! not be read becomes `None`, and the checks that need it are left out rather than guessed at.
 
 mod addresses;
+mod boards;
 mod buses;
 mod clashes;
 mod content;
@@ -34,15 +35,18 @@ mod draft;
 mod excerpt;
 mod grid;
 mod hosts;
+mod leds;
 mod limits;
 mod model;
 mod mux_reset;
+mod neighbours;
 mod network;
 mod placement;
 mod problem;
 mod protection;
 mod reader;
 mod report;
+mod scanning;
 mod segments;
 mod settings;
 mod syntax;

@@ -1,6 +1,7 @@
 //! A checked layout.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::{Limits, Network, Problem};
 use crate::address::{ChipAddress, Route};
@@ -97,6 +98,10 @@ pub struct BusSpec {
     pub host: Option<String>,
     /// The muxes that can be reset.
     pub mux_resets: Vec<MuxReset>,
+    /// How often a second the host scans its PCA9622 boards. None if it has none.
+    pub scan_hz: Option<u16>,
+    /// The pause after each byte to its RGB backpacks. Zero if it has none.
+    pub byte_gap: Duration,
 }
 
 /// A mux whose RESET pin is wired to the host, which is the only way to free a stuck channel.

@@ -1,11 +1,15 @@
 //! What can be said of a wall without its hardware.
 
+use std::time::Duration;
+
 use serde::Serialize;
 
+use super::scanning::Scanning;
 use super::{BusId, BusSpec, Layout, Problem, Tile, segments};
 use crate::address::{ChipAddress, MuxPort};
 use crate::bus::i2c_clocks;
 use crate::canvas::{Rect, Size};
+use crate::chip::{Board, Family, backpack};
 
 /// What to solder, and what to expect of it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -71,10 +75,18 @@ pub struct BusReport {
     pub group_address: Option<ChipAddress>,
     /// Clocks on the wire when every LED changes, switching of muxes included.
     pub full_frame_clocks: usize,
-    /// The time that they take.
+    /// The time that they take, with the pauses that boards need and the rows scanned meanwhile.
     pub full_frame_ms: f64,
     /// The most frames a second when every LED changes, within the layout's own `fps`.
     pub fps: f64,
+    /// How often a second the host scans the boards that need it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scan_hz: Option<u16>,
+    /// The share of the bus's time, from 0 to 1, that scanning takes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scan_load: Option<f64>,
+    /// Roughly what its LEDs draw when all are fully lit at full brightness.
+    pub worst_case_ma: u64,
 }
 
 /// The trunk of a bus, or one mux channel.
@@ -129,9 +141,20 @@ impl BusReport {
             .map(|(mux, tiles)| SegmentReport { mux, tiles })
             .collect();
         let tiles = layout.tiles.iter().filter(|tile| tile.bus == id);
-        let pixel_clocks: usize = tiles.map(|tile| tile.board.full_frame_clocks()).sum();
+        let boards = || tiles.clone().map(|tile| &*tile.board);
+        let pixel_clocks: usize = boards().map(Board::full_frame_clocks).sum();
         let full_frame_clocks = pixel_clocks + mux_writes(&segments) * i2c_clocks(1, 0);
-        let full_frame_ms = full_frame_clocks as f64 * 1000.0 / f64::from(bus.clock_hz);
+        let mut pauses: Duration = boards().map(|board| board.frame_pauses(bus.byte_gap)).sum();
+        if boards().any(|board| board.family == Family::RgbBackpack) {
+            pauses += backpack::FRAME_GAP;
+        }
+        let wire_ms = full_frame_clocks as f64 * 1000.0 / f64::from(bus.clock_hz);
+        let scanning = Scanning::of(&layout.tiles, id).zip(bus.scan_hz);
+        let scan_load = scanning.map(|(scanning, hz)| scanning.load(hz, bus.clock_hz).min(1.0));
+        // An overloaded scan still lets one transfer through after each row.
+        let free = (1.0 - scan_load.unwrap_or(0.0)).max(0.01);
+        let scan_ms = bus.scan_hz.map_or(0.0, |hz| 1000.0 / f64::from(hz));
+        let full_frame_ms = ((wire_ms + pauses.as_secs_f64() * 1000.0) / free).max(scan_ms);
         Self {
             name: bus.name.clone(),
             device: bus.device.to_string(),
@@ -142,6 +165,12 @@ impl BusReport {
             full_frame_clocks,
             full_frame_ms,
             fps: (1000.0 / full_frame_ms).min(f64::from(layout.fps)),
+            scan_hz: bus.scan_hz,
+            scan_load,
+            worst_case_ma: boards()
+                .map(Board::worst_case_ua)
+                .sum::<u64>()
+                .div_ceil(1000),
         }
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::draft::{Place, TileDraft, Wall, Wiring};
-use super::reader::{Span, Table, Value, closest, did_you_mean, quoted};
-use super::{BusId, addresses, limits};
+use super::reader::{Span, Table, Value, closest, quoted};
+use super::{BusId, addresses, boards, limits};
 use crate::address::{ChipAddress, Route};
 use crate::bus::Device;
 use crate::canvas::{Orientation, Point, Rect, Rotation};
@@ -24,10 +24,9 @@ pub(super) struct Common<'a> {
 }
 
 impl<'a> Common<'a> {
-    pub(super) fn read(table: &mut Table<'a>, wall: &Wall<'_>) -> Self {
+    pub(super) fn read(table: &mut Table<'a>, wall: &Wall<'_>, is_grid: bool) -> Self {
         let name = table.get("name");
-        let board = table.require("board", "\"xmega-16x8\"");
-        let board = board.and_then(|value| read_board(value, wall));
+        let board = boards::read_for_tiles(table, wall, is_grid);
         let some_bus = quoted(wall.buses().first().map_or("main", |bus| bus.name));
         let bus = table.require("bus", &some_bus);
         let bus = bus.and_then(|value| read_bus(value, board.as_deref(), wall));
@@ -77,7 +76,7 @@ pub(super) fn read(mut table: Table<'_>, wall: &mut Wall<'_>) {
     if !wall.has_room(1, entry) {
         return;
     }
-    let common = Common::read(&mut table, wall);
+    let common = Common::read(&mut table, wall, false);
     let wiring = read_wiring(&mut table, &common);
     let misspelt = table.finish();
     wall.tiles.push(TileDraft {
@@ -140,19 +139,6 @@ fn read_address(table: &mut Table<'_>, board: Option<&Board>) -> Option<(ChipAdd
 
 fn is_chained(board: &Board) -> bool {
     board.family.facts().addresses.is_none()
-}
-
-fn read_board(value: Value<'_>, wall: &Wall<'_>) -> Option<Arc<Board>> {
-    let typed = value.string()?.trim();
-    let mut boards = wall.boards.iter();
-    let names = boards.clone().map(|board| board.name.as_str());
-    match boards.find(|board| board.name.eq_ignore_ascii_case(typed)) {
-        Some(board) => Some(board.clone()),
-        None => value.reject(
-            format!("unknown board {}", quoted(typed)),
-            did_you_mean(typed, names),
-        ),
-    }
 }
 
 fn read_bus(value: Value<'_>, board: Option<&Board>, wall: &Wall<'_>) -> Option<BusId> {

@@ -8,13 +8,15 @@ mod plan;
 mod tests;
 mod words;
 
+use std::sync::Arc;
+
 use tilesign_protocol::extension::{self, Sequence, Status};
 use tilesign_protocol::{Bitmap, Control, register};
 
 use self::picture::Palette;
 use self::plan::Plan;
 use self::words::Shadow;
-use super::{Checkup, ChipDriver, ChipSettings, I2cPort, Power, Target, Timing};
+use super::{Board, Checkup, ChipDriver, ChipSettings, I2cPort, Power, Target, Timing};
 use crate::address::ChipAddress;
 use crate::bus::BusError;
 use crate::command::KeptLine;
@@ -29,6 +31,8 @@ const CANARY: u16 = 0x5AC3;
 pub(crate) struct Xmega {
     /// None if the extension must not be used, whatever the chip can do.
     group_address: Option<ChipAddress>,
+    /// None if its pixels are the chip's own columns and rows.
+    rewired: Option<Arc<Board>>,
     protocol: Protocol,
     bitmap: Option<Bitmap>,
     /// The number of the next shift, once the chip has told us.
@@ -54,6 +58,7 @@ impl Xmega {
     pub(crate) const fn new(group_address: Option<ChipAddress>) -> Self {
         Self {
             group_address,
+            rewired: None,
             protocol: if group_address.is_some() {
                 Protocol::Unknown
             } else {
@@ -67,6 +72,14 @@ impl Xmega {
             extension: Shadow::unknown(extension::UNLOCK),
             unconfirmed: false,
             checks: 0,
+        }
+    }
+
+    /// The same, for a board that may be wired in a way of its own.
+    pub(super) fn wired_as(self, board: Arc<Board>) -> Self {
+        Self {
+            rewired: (!picture::is_plain(&board)).then_some(board),
+            ..self
         }
     }
 
@@ -91,7 +104,10 @@ impl Xmega {
                 .dimmed_to(settings.brightness)
                 .blinked_by_host(target.blink_lit),
         };
-        let wanted = palette.paint(&target.picture);
+        let wanted = match &self.rewired {
+            Some(board) => palette.paint(&picture::rewire(&target.picture, board)),
+            None => palette.paint(&target.picture),
+        };
         if self.bitmap == Some(wanted) {
             return Ok(());
         }
@@ -191,7 +207,10 @@ impl ChipDriver for Xmega {
     }
 
     fn forget(&mut self) {
-        *self = Self::new(self.group_address);
+        *self = Self {
+            rewired: self.rewired.take(),
+            ..Self::new(self.group_address)
+        };
     }
 
     /// Drops the group address and the buffering, but not the brightness of a kept picture.

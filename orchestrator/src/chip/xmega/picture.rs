@@ -2,8 +2,27 @@
 
 use tilesign_protocol::{Bitmap, Led};
 
-use crate::canvas::{Canvas, Depth};
+use crate::canvas::{Canvas, Depth, Size};
+use crate::chip::Board;
 use crate::units::Brightness;
+
+const MATRIX: Size = Size::new(16, 8);
+
+/// Whether each pixel of `board` is at the chip's column and row of the same number.
+pub(super) fn is_plain(board: &Board) -> bool {
+    board.size == MATRIX && board.outputs().iter().copied().eq((0..128).map(Some))
+}
+
+/// The picture of `board` in the chip's columns and rows.
+pub(super) fn rewire(picture: &Canvas, board: &Board) -> Canvas {
+    let mut matrix = Canvas::new(MATRIX);
+    for (output, &pixel) in board.outputs().iter().zip(picture.pixels()) {
+        if let Some(output) = *output {
+            matrix.pixels_mut()[usize::from(output)] = pixel;
+        }
+    }
+    matrix
+}
 
 /// The state that each kind of lit pixel becomes.
 #[derive(Clone, Copy, Debug)]

@@ -11,7 +11,7 @@ use super::tile::Common;
 
 pub(super) fn read(mut table: Table<'_>, wall: &mut Wall<'_>) {
     let entry = table.span();
-    let common = Common::read(&mut table, wall);
+    let common = Common::read(&mut table, wall, true);
     let pattern = Pattern::read(&mut table);
     let routes = Routes::read(&mut table, &common);
     let misspelt = table.finish();

@@ -1,0 +1,179 @@
+//! An ATtiny85 running `neopixel_i2c`, which refreshes its whole strip after every write.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::look::Look;
+use super::shadow::{Shadow, pieces, register};
+use super::{Board, Checkup, ChipDriver, Finding, I2cPort, Target};
+use crate::bus::BusError;
+use crate::status::Register;
+
+/// The control register and the global colour. Three registers for each LED follow.
+const HEAD: usize = 4;
+const CONTROL: u8 = 0x00;
+const RESET: u8 = 0x01;
+const GLOBAL: u8 = 0x02;
+
+/// The head while the firmware plays its power-on animation. The host never writes this.
+const AT_POWER_ON: [u8; HEAD] = [0; HEAD];
+/// The head after a reset by the host, which is kept while LEDs are set one by one.
+const AFTER_RESET: [u8; HEAD] = [0x00, 0x00, 0xFF, 0x00];
+
+/// The firmware counts a write's bytes in eight bits, and never shows one of 255 data bytes.
+const SAFE_BYTES: usize = 253;
+/// Each check reads back this much: the longest strip in 32 s.
+const AUDITED_BYTES: usize = 8;
+/// The LEDs themselves cannot be read, so they are refreshed at every so many checks.
+const REFRESH_CHECKS: usize = 4;
+
+pub(super) struct Neopixel {
+    board: Arc<Board>,
+    registers: Shadow,
+    /// The power-on animation is known to be over.
+    is_started: bool,
+    checks: usize,
+}
+
+/// How long the firmware takes to refresh the strip and the LEDs to latch. Until then it would hold
+/// the clock at a START to any address.
+pub(super) fn quiet_time(board: &Board) -> Duration {
+    Duration::from_micros(300 + 40 * board.outputs_spanned() as u64)
+}
+
+impl Neopixel {
+    pub(super) fn new(board: Arc<Board>) -> Self {
+        Self {
+            registers: Shadow::unknown(HEAD + 3 * board.outputs_spanned()),
+            board,
+            is_started: false,
+            checks: 0,
+        }
+    }
+
+    /// During its animation the firmware looks for a write only once a millisecond, and misses it
+    /// if other traffic has followed.
+    fn write_patiently(&self, port: &mut dyn I2cPort, bytes: &[u8]) -> Result<(), BusError> {
+        let written = port.write(bytes);
+        port.rest(Duration::from_millis(2) + 2 * quiet_time(&self.board));
+        written
+    }
+
+    /// Resets a board that has just been powered. Any other may be showing the right picture.
+    fn start(&mut self, port: &mut dyn I2cPort) -> Result<(), BusError> {
+        let head = read_head(port)?;
+        if head == AT_POWER_ON || head[0] & RESET != 0 {
+            self.write_patiently(port, &[CONTROL, RESET])?;
+            if read_head(port)? != AFTER_RESET {
+                return Err(BusError::Disturbed);
+            }
+        }
+        self.is_started = true;
+        Ok(())
+    }
+
+    fn paint(&self, target: &Target) -> Vec<u8> {
+        let mut registers = vec![0; HEAD + 3 * self.board.outputs_spanned()];
+        registers[..HEAD].copy_from_slice(&AFTER_RESET);
+        if let Some(look) = Look::of(target) {
+            for (led, pixel) in look.leds(self.board.outputs()) {
+                let colour = [pixel.g, pixel.r, pixel.b].map(|level| look.duty(level));
+                registers[HEAD + 3 * led..][..3].copy_from_slice(&colour);
+            }
+        }
+        registers
+    }
+
+    /// One stretch from the first change to the last, so that the frame is shown whole.
+    fn change(&self, wanted: &[u8]) -> Option<Range<usize>> {
+        let mut spans = self.registers.changes(wanted, 0..wanted.len(), usize::MAX);
+        spans.pop()
+    }
+
+    /// The head that shows `wanted` as the global colour, if that is possible and shorter.
+    fn as_global(&self, wanted: &[u8]) -> Option<[u8; HEAD]> {
+        let (colours, _) = wanted[HEAD..].as_chunks::<3>();
+        let &[g, r, b] = colours.first()?;
+        let is_plain = colours.iter().all(|&colour| colour == [g, r, b]);
+        let is_global = self.registers.get(0).0 == Some(GLOBAL);
+        let is_shorter = is_global || self.change(wanted).is_some_and(|span| span.len() > HEAD);
+        (is_plain && is_shorter).then_some([GLOBAL, g, r, b])
+    }
+
+    fn send(&mut self, port: &mut dyn I2cPort, wanted: &[u8]) -> Result<(), BusError> {
+        let span = match self.change(wanted) {
+            None => return Ok(()),
+            Some(span) if span.len() > SAFE_BYTES => 0..wanted.len(),
+            Some(span) => span,
+        };
+        let longest = match port.longest_transfer() - 1 {
+            enough if enough >= span.len() => enough,
+            less => less.min(SAFE_BYTES),
+        };
+        // Backwards, so that the global colour ends only once the LEDs' own are there.
+        for piece in pieces(span, longest).rev() {
+            let written = self.registers.write(port, piece.start, &wanted[piece]);
+            port.rest(quiet_time(&self.board));
+            written?;
+        }
+        Ok(())
+    }
+
+    fn audit(&self, port: &mut dyn I2cPort) -> Result<Option<Finding>, BusError> {
+        let head = read_head(port)?;
+        if head == AT_POWER_ON {
+            return Ok(Some(Finding::Reset));
+        }
+        if self.registers.contradicts(0, &head) {
+            return Ok(Some(Finding::Wrong("settings")));
+        }
+        let slice = self.registers.slice(self.checks, AUDITED_BYTES);
+        let mut bytes = vec![0; slice.len()];
+        port.write_read(&[register(slice.start)], &mut bytes)?;
+        let is_wrong = self.registers.contradicts(slice.start, &bytes);
+        Ok(is_wrong.then_some(Finding::Wrong("picture")))
+    }
+}
+
+impl ChipDriver for Neopixel {
+    fn update(&mut self, port: &mut dyn I2cPort, target: &Target) -> Result<(), BusError> {
+        if !self.is_started {
+            self.start(port)?;
+        }
+        let wanted = self.paint(target);
+        let global = self.as_global(&wanted);
+        if global.is_some() {
+            // Writing the head wipes out the sign of a reboot, which would have changed these.
+            self.registers.forget(HEAD..wanted.len());
+        }
+        self.send(port, global.as_ref().map_or(&wanted, |head| head))
+    }
+
+    fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+        let finding = self.audit(port)?;
+        self.checks = self.checks.wrapping_add(1);
+        if finding.is_some() {
+            self.forget();
+        } else if self.checks.is_multiple_of(REFRESH_CHECKS) {
+            self.write_patiently(port, &[CONTROL])?;
+        }
+        Ok(Checkup::finding(finding))
+    }
+
+    fn forget(&mut self) {
+        self.registers.forget_all();
+        self.is_started = false;
+    }
+
+    fn registers(&self) -> Vec<Register> {
+        let control = self.registers.get(0).named(CONTROL, "control");
+        control.into_iter().collect()
+    }
+}
+
+fn read_head(port: &mut dyn I2cPort) -> Result<[u8; HEAD], BusError> {
+    let mut head = [0; HEAD];
+    port.write_read(&[CONTROL], &mut head)?;
+    Ok(head)
+}
