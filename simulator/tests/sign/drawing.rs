@@ -184,3 +184,24 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn chips_with_one_address_behind_two_muxes_get_their_own_pictures() {
+    let muxes =
+        "mux = [{ address = 0x70, channels = [0, 1] }, { address = 0x77, channels = [0, 1] }]";
+    for conditions in both_kinds() {
+        let (mut rig, mut rng) = (Rig::warm(&grid(4, 1, muxes), conditions), Rng::with_seed(7));
+        assert!(
+            rig.status()
+                .tiles
+                .iter()
+                .all(|tile| tile.address.map(u8::from) == Some(0x10))
+        );
+        for _ in 0..20 {
+            rig.hold(noise(rig.size, &mut rng));
+            // Each run ends by asserting that no two channels were open at once.
+            rig.run(90);
+            rig.assert_shows_held();
+        }
+    }
+}
