@@ -1,9 +1,9 @@
-//! A port for tests of exact bytes.
+//! Ports for tests of exact bytes.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::{HostScan, I2cPort};
+use super::{HostScan, I2cPort, SpiPort};
 use crate::bus::BusError;
 
 type Answer = Result<Vec<u8>, BusError>;
@@ -68,5 +68,31 @@ impl I2cPort for MockPort {
 
     fn scan(&mut self, scan: Option<HostScan>) {
         self.scan = scan;
+    }
+}
+
+/// Records what is sent to a chain.
+#[derive(Debug, Default)]
+pub(crate) struct MockChain {
+    pub frames: Vec<Vec<u8>>,
+    pub byte_gap: Duration,
+    pub rests: Vec<Duration>,
+    /// The next frame is recorded, but reported as failed.
+    pub fail_next: bool,
+}
+
+impl SpiPort for MockChain {
+    fn send(&mut self, frame: &[u8], byte_gap: Duration) -> Result<(), BusError> {
+        self.frames.push(frame.to_vec());
+        self.byte_gap = byte_gap;
+        if std::mem::take(&mut self.fail_next) {
+            Err(BusError::Disturbed)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn rest(&mut self, time: Duration) {
+        self.rests.push(time);
     }
 }

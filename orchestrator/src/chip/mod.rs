@@ -15,6 +15,8 @@ mod neopixel;
 mod oled;
 mod pca9622;
 mod shadow;
+#[cfg(test)]
+mod tests;
 pub(crate) mod xmega;
 
 pub(crate) use board::outputs;

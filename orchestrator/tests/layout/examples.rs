@@ -3,9 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use tilesign_orchestrator::chip::Board;
 use tilesign_orchestrator::layout::Layout;
 
-use crate::{accepted, render};
+use crate::{BUS, accepted, render, tile};
 
 fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -58,4 +59,37 @@ fn the_reference_opens_with_a_layout_that_works() {
         .strip_prefix("toml")
         .unwrap();
     assert_eq!(accepted(&[example]).canvas.to_string(), "72x16");
+}
+
+#[test]
+fn the_mixed_sign_has_every_family() {
+    let layout = Layout::load(repository().join("layouts/mixed.toml")).unwrap();
+    for board in Board::built_in() {
+        let mut tiles = layout.tiles.iter();
+        assert!(
+            tiles.any(|tile| tile.board.family == board.family),
+            "{}",
+            board.name
+        );
+    }
+}
+
+#[test]
+fn the_page_on_boards_names_them_all_and_its_example_works() {
+    let page = fs::read_to_string(repository().join("docs/boards.md")).unwrap();
+    for board in Board::built_in() {
+        assert!(
+            page.contains(&format!("`{}`", board.name)),
+            "{}",
+            board.name
+        );
+    }
+    let example = page
+        .split("```")
+        .nth(1)
+        .unwrap()
+        .strip_prefix("toml")
+        .unwrap();
+    let ring = tile("address = 0x70").replace("xmega-16x8", "ring");
+    assert_eq!(accepted(&[example, BUS, &ring]).canvas.to_string(), "3x3");
 }

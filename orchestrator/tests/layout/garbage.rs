@@ -19,7 +19,16 @@ const SOUND: &str = "version = 1\nbrightness = 50\non_exit = 'keep'\n\
     [[grid]]\nboard = 'xmega-16x8'\nbus = 'a'\ncolumns = 2\nrows = 1\n\
     addresses = [0x30, [6]]\nat = [0, 40]\n\
     [[tile]]\nname = 'é'\nboard = 'xmega-16x8'\nbus = 'a'\npullups = [0, 5]\n\
-    at = [96, 0]\nrotate = 90\nmirror = true\nprotocol = 'base'\n";
+    at = [96, 0]\nrotate = 90\nmirror = true\nprotocol = 'base'\n\
+    [board.own]\nchip = 'ht16k33'\nsize = [2, 2]\nled_ma = 1.5\n\
+    red = [[0, 1], ['-', 2]]\ngreen = { columns = [8, 9], rows = [0, 16] }\n\
+    [board.oled]\nchip = 'ssd1306'\nsize = [72, 40]\nfirst_column = 28\n\
+    [bus.b]\ndevice = '/dev/i2c-2'\nscan_hz = 30\n\
+    [[tile]]\nboard = 'pca9622-8x8'\nbus = 'b'\naddress = 0x50\nat = [120, 0]\n\
+    [[tile]]\nboard = 'neopixel-i2c'\nbus = 'b'\naddress = 0x40\nat = [130, 0]\n\
+    size = [4, 3]\nserpentine = true\n\
+    [bus.c]\ndevice = '/dev/spidev0.0'\nbyte_gap_us = 20\n\
+    [[tile]]\nboard = 'sparkfun-rgb-8x8'\nbus = 'c'\nposition = 0\nat = [140, 0]\n";
 
 const VALUES: &str = "0|1|2|-1|7|0x10|0x70|0x77|255|256|8192|16383|65535|65536|\
     9223372036854775807|99999999999999999999|1.5|nan|-inf|true|''|'a'|'0x'|'é'|\"\\u001b\"|\

@@ -2,6 +2,7 @@
 
 #![cfg(test)]
 
+mod boards;
 mod encodings;
 mod errors;
 mod examples;

@@ -36,6 +36,7 @@ fn the_shape_that_scripts_see() {
                 "name": "main", "device": "/dev/i2c-1", "clock_hz": 100_000, "tiles": 1,
                 "segments": [{ "mux": mux, "tiles": 1 }], "group_address": 8,
                 "full_frame_clocks": 308, "full_frame_ms": 3.08, "fps": 60.0,
+                "worst_case_ma": 160,
             }],
             "warnings": [],
         })
