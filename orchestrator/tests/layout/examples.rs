@@ -90,6 +90,6 @@ fn the_page_on_boards_names_them_all_and_its_example_works() {
         .unwrap()
         .strip_prefix("toml")
         .unwrap();
-    let ring = tile("address = 0x70").replace("xmega-16x8", "ring");
-    assert_eq!(accepted(&[example, BUS, &ring]).canvas.to_string(), "3x3");
+    let own = tile("address = 0x70").replace("xmega-16x8", "triangle");
+    assert_eq!(accepted(&[example, BUS, &own]).canvas.to_string(), "3x3");
 }

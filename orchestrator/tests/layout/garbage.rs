@@ -74,7 +74,7 @@ fn judge(result: Result<Layout, LayoutError>) {
 
 #[test]
 fn the_layout_that_gets_damaged_starts_out_sound() {
-    assert_eq!(crate::accepted(&[SOUND]).tiles.len(), 9);
+    assert_eq!(crate::accepted(&[SOUND]).tiles.len(), 12);
 }
 
 proptest! {

@@ -2,9 +2,7 @@
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
-use std::time::Duration;
 
-use jiff::SignedDuration;
 use toml::Spanned;
 use toml::de::DeValue;
 
@@ -54,11 +52,6 @@ impl<'a> Value<'a> {
     ) -> Option<T> {
         self.problems.error(self.span(), message, help);
         None
-    }
-
-    /// Reports a warning at this value.
-    pub(crate) fn warn(self, message: impl Into<String>, help: impl Into<String>) {
-        self.problems.warning(self.span(), message, help);
     }
 
     /// Reports that the value is not `wanted`, such as "a list", and gives `None`.
@@ -163,20 +156,6 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// A time above zero with its unit, such as `"10s"`, `"250ms"` or `"1m 30s"`.
-    pub(crate) fn duration(self) -> Option<Duration> {
-        let text = self.raw().as_str().unwrap_or_default().trim();
-        // With a colon, "1:30" could be minutes or hours.
-        let parsed = text.parse::<SignedDuration>().ok();
-        let positive = parsed.filter(|time| time.is_positive() && !text.contains(':'));
-        positive.map(SignedDuration::unsigned_abs).or_else(|| {
-            self.expected(
-                "a length of time above zero",
-                "write it in quotes with a unit, such as \"10s\", \"250ms\" or \"1m 30s\"",
-            )
-        })
-    }
-
     /// The items of a list.
     pub(crate) fn array(self) -> Option<impl ExactSizeIterator<Item = Self> + use<'a>> {
         match self.raw().as_array() {
@@ -238,18 +217,6 @@ mod tests {
         let result = reader(Value::new("key", &inner, &problems));
         assert_eq!(problems.errors(), usize::from(result.is_none()), "{toml}");
         result
-    }
-
-    #[test]
-    fn a_duration_needs_a_unit_and_a_length() {
-        let millis = |toml| read(toml, |value| Some(value.duration()?.as_millis()));
-        let good = ["'10s'", "'250ms'", "'1m 30s'", "'1.5 s'", "'2h'"];
-        assert_eq!(
-            good.map(millis),
-            [10_000, 250, 90_000, 1500, 7_200_000].map(Some)
-        );
-        let bad = ["10", "'10'", "'0s'", "'-1s'", "'01:30:00'", "'soon'"];
-        assert_eq!(bad.map(millis), [None; 6]);
     }
 
     #[test]
