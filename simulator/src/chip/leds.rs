@@ -50,6 +50,7 @@ pub(super) fn of(board: &Board) -> Vec<Led> {
     };
     let plain = |output| each(Pixel::WHITE, output);
     match board.name.as_str() {
+        "xmega-16x8" => plain(|x, y| 16 * y + x),
         "keyestudio-8x8" | "adafruit-8x8" => plain(|x, y| ram_bit(2 * y, (x + 7) % 8)),
         "adafruit-16x8" => plain(|x, y| ram_bit(2 * y + x / 8, x % 8)),
         "adafruit-featherwing-16x8" => plain(|x, y| ram_bit(2 * (x % 8) + x / 8, 7 - y)),

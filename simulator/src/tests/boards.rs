@@ -351,3 +351,17 @@ fn a_max7219_must_have_its_digits_before_it_leaves_shutdown() {
     bench.assert_broken(Some("before its digits"));
     assert!((32..96).contains(&bench.lit().len()));
 }
+#[test]
+fn a_neopixel_board_never_shows_a_write_of_255_data_bytes() {
+    let mut bench = Bench::chip("neopixel-i2c", 0x40, "size = [12, 7]");
+    bench.send(&[&[0, 1]]);
+    for (register, lit) in [(1, 0), (4, 84)] {
+        bench.wait_us(10_000);
+        let mut write = vec![0xFF; 257 - usize::from(register)];
+        write[0] = register;
+        bench.send(&[&write]);
+        bench.wait_us(10_000);
+        assert_eq!(bench.lit().len(), lit);
+        bench.assert_broken((lit == 0).then_some("255 data bytes"));
+    }
+}

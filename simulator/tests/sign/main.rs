@@ -1,5 +1,6 @@
 //! The real engine on a simulated wall, judged by its LEDs and its wires.
 
+mod boards;
 mod commands;
 mod drawing;
 mod health;

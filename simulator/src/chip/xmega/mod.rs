@@ -14,6 +14,7 @@ use tilesign_protocol::{COLUMNS, Led, ROWS, register};
 pub use self::base::{BaseChip, Unmapped};
 use self::firmware::{Firmware, Sensor};
 use super::climate::{Climate, Stress};
+use super::leds;
 use super::oscillator::Oscillator;
 use super::{I2cModel, I2cSlave, Model, Specimen};
 use crate::conditions::either_way;
@@ -49,6 +50,7 @@ pub(super) fn build(mut specimen: Specimen<'_>) -> Box<dyn I2cModel> {
 struct Xmega<F> {
     firmware: F,
     after_reset: F,
+    leds: Vec<leds::Led>,
     powered: bool,
     oscillator: Oscillator,
     sensor: Sensor,
@@ -65,14 +67,15 @@ struct Xmega<F> {
 impl<F: Firmware> Xmega<F> {
     fn new(firmware: F, sensor: Sensor, specimen: Specimen<'_>) -> Self {
         let Specimen {
+            tile,
             conditions,
             oscillator_error,
             mut rng,
-            ..
         } = specimen;
         let mut chip = Self {
             after_reset: firmware.clone(),
             firmware,
+            leds: leds::of(&tile.board),
             powered: true,
             oscillator: Oscillator::new(
                 Nanos::from(TICK_US) * 1000,
@@ -189,11 +192,8 @@ impl<F: Firmware> Model for Xmega<F> {
     fn draw(&self, picture: &mut Canvas) {
         let scanning = self.firmware.is_scanning();
         let lines = self.firmware.static_lines();
-        for point in picture.size().points() {
-            let (column, row) = (usize::from(point.x), usize::from(point.y));
-            if column >= COLUMNS || row >= ROWS {
-                continue;
-            }
+        for &leds::Led { at, output, .. } in &self.leds {
+            let (column, row) = (output % COLUMNS, output / COLUMNS % ROWS);
             let led = if scanning {
                 self.firmware.shown().get(column, row)
             } else if lines.rows >> row & 1 == 1 && lines.columns >> column & 1 == 1 {
@@ -207,7 +207,7 @@ impl<F: Firmware> Model for Xmega<F> {
                 Led::Blink => Pixel::WHITE.blinking(),
                 Led::On => Pixel::WHITE,
             };
-            picture.set(point, pixel);
+            picture.set(at, pixel);
         }
     }
 

@@ -1,0 +1,192 @@
+//! Faults that cause no bus error, and boards that go missing.
+
+use tilesign_orchestrator::canvas::{Canvas, Pixel};
+use tilesign_orchestrator::status::TileState;
+use tilesign_simulator::{Conditions, Fault};
+
+use super::watch::Watch;
+use super::{
+    BACKPACK, HT16K33, MAX7219, NEOPIXEL, ONE_OF_EACH_FAMILY, PCA9622, Specimen, show, speckles,
+};
+use crate::rig::Rig;
+
+const MINUTE_MS: u64 = 60_000;
+
+impl Specimen {
+    /// How soon its picture must be back after a reset.
+    fn deadline_ms(self) -> u64 {
+        let unreadable = [HT16K33.board, BACKPACK.board, MAX7219.board];
+        if unreadable.contains(&self.board) {
+            5000
+        } else {
+            2000
+        }
+    }
+
+    /// Whether its firmware shows something of its own after a reset.
+    fn greets(self) -> bool {
+        [NEOPIXEL.board, BACKPACK.board].contains(&self.board)
+    }
+
+    fn watched(self, seed: u64) -> (Rig, Watch) {
+        println!("{}, seed {seed}", self.board);
+        let conditions = Conditions {
+            seed,
+            ..Conditions::default()
+        };
+        let (mut rig, watch) = Watch::over(&self.source(""), conditions);
+        rig.run(1500);
+        (rig, watch)
+    }
+}
+
+fn wrong_leds(shown: &Canvas, right: &Canvas) -> usize {
+    let pairs = shown.pixels().iter().zip(right.pixels());
+    pairs.filter(|(shown, right)| shown != right).count()
+}
+
+/// Asserts that the picture came, lighting nothing else on the way, and then stayed.
+#[track_caller]
+fn assert_came_cleanly(specimen: Specimen, rig: &Rig, watch: &Watch) {
+    rig.assert_shows_held();
+    let pictures = watch.take();
+    let mut on_the_way = pictures.iter().take_while(|&each| each != rig.held());
+    let lights_others = |picture: &Canvas| {
+        let mut pairs = picture.pixels().iter().zip(rig.held().pixels());
+        pairs.any(|(&shown, &right)| shown != Pixel::BLACK && right == Pixel::BLACK)
+    };
+    assert!(
+        specimen.greets() || !on_the_way.any(lights_others),
+        "stray LEDs"
+    );
+    let mut afterwards = pictures.iter().skip_while(|&each| each != rig.held());
+    assert!(afterwards.all(|each| each == rig.held()), "it flickered");
+}
+
+#[test]
+fn a_board_starts_without_stray_leds_and_its_upkeep_never_shows() {
+    for specimen in ONE_OF_EACH_FAMILY {
+        let (mut rig, watch) = specimen.watched(0);
+        rig.run(MINUTE_MS + 5000);
+        assert_came_cleanly(specimen, &rig, &watch);
+    }
+}
+
+#[test]
+fn a_board_that_was_reset_is_soon_right_again() {
+    for specimen in ONE_OF_EACH_FAMILY {
+        let (mut rig, watch) = specimen.watched(0);
+        // Each reset falls at another point of the rounds of checks.
+        for pause_ms in [510, 1370, 730, 2090, 3250, 950] {
+            rig.run(pause_ms);
+            rig.inject("t", Fault::Reset);
+            assert_ne!(rig.leds(), rig.held().to_ascii());
+            watch.take();
+            rig.run(specimen.deadline_ms());
+            assert_came_cleanly(specimen, &rig, &watch);
+        }
+    }
+}
+
+#[test]
+fn a_board_that_was_reset_in_mid_motion_is_soon_right_again() {
+    for specimen in ONE_OF_EACH_FAMILY {
+        let mut rig = specimen.rig();
+        for round in 0..4 {
+            rig.run(310);
+            rig.inject("t", Fault::Reset);
+            for frame in 0..specimen.deadline_ms() / 100 {
+                rig.hold(speckles(rig.size, 100 * round + frame));
+                rig.run(100);
+            }
+            rig.assert_shows_held();
+        }
+    }
+}
+
+#[test]
+fn a_missing_board_is_noticed_if_it_can_be_and_is_right_soon_after_it_returns() {
+    for specimen in ONE_OF_EACH_FAMILY {
+        let (mut rig, watch) = specimen.watched(0);
+        for absence_ms in [1200, 20_300] {
+            rig.inject("t", Fault::Absent);
+            rig.hold(speckles(rig.size, absence_ms));
+            rig.run(absence_ms);
+            if absence_ms > 5000 && specimen.address.is_some() {
+                assert_eq!(rig.tile("t").state, TileState::Offline);
+            }
+            rig.clear_faults();
+            watch.take();
+            rig.run(specimen.deadline_ms());
+            assert_came_cleanly(specimen, &rig, &watch);
+            assert_eq!(rig.tile("t").state, TileState::Online);
+        }
+    }
+}
+
+#[test]
+fn flipped_bits_heal_within_a_minute_even_those_that_do_not_show() {
+    for specimen in ONE_OF_EACH_FAMILY {
+        let mut rig = specimen.rig();
+        for count in [3, 10, 40, 255] {
+            println!("{count} bits");
+            rig.inject("t", Fault::FlippedBits { count });
+            rig.run(MINUTE_MS);
+            rig.assert_shows_held();
+            // Small changes, so that damage in a spare buffer is not simply written over.
+            for index in 0..3 {
+                let mut picture = rig.held().clone();
+                let pixel = &mut picture.pixels_mut()[index];
+                *pixel = Pixel::grey(!pixel.level());
+                show(&mut rig, picture);
+                assert_eq!(wrong_leds(&rig.view("t").picture, rig.held()), 0);
+            }
+        }
+    }
+}
+
+#[test]
+fn mending_one_led_disturbs_no_other() {
+    // The next row written mends a PCA9622's LED before the eye has seen it.
+    let holds_its_picture = |specimen: &Specimen| specimen.board != PCA9622.board;
+    for specimen in ONE_OF_EACH_FAMILY.into_iter().filter(holds_its_picture) {
+        let spoil_one_led = |seed| {
+            let (rig, watch) = specimen.watched(seed);
+            rig.inject("t", Fault::FlippedBits { count: 1 });
+            (wrong_leds(&rig.view("t").picture, rig.held()) == 1).then_some((rig, watch))
+        };
+        let (mut rig, watch) = (0..50).find_map(spoil_one_led).expect("a flip hits an LED");
+        watch.take();
+        rig.run(MINUTE_MS);
+        let pictures = watch.take();
+        assert!(
+            pictures
+                .iter()
+                .all(|each| wrong_leds(each, rig.held()) <= 1)
+        );
+        assert_eq!(wrong_leds(&rig.view("t").picture, rig.held()), 0);
+    }
+}
+
+#[test]
+fn a_noisy_wire_leaves_no_lasting_damage() {
+    for specimen in ONE_OF_EACH_FAMILY
+        .into_iter()
+        .filter(|each| each.address.is_some())
+    {
+        for fault in [Fault::Naks { percent: 30 }, Fault::Noise { percent: 30 }] {
+            println!("{fault}");
+            let mut rig = specimen.rig();
+            rig.inject("t", fault);
+            for seed in 0..40 {
+                rig.hold(speckles(rig.size, seed));
+                rig.run(100);
+            }
+            rig.clear_faults();
+            // The host knows what a NAK has spoilt, but not what noise has.
+            let is_silent = matches!(fault, Fault::Noise { .. });
+            rig.run(if is_silent { MINUTE_MS } else { 2000 });
+            rig.assert_shows_held();
+        }
+    }
+}
