@@ -2,6 +2,7 @@
 //!
 //! `cargo xtask bench` runs every section, and `cargo xtask bench NAME...` those named.
 
+mod boards;
 mod host;
 mod phase;
 mod table;
@@ -20,6 +21,7 @@ type Section = (&'static str, fn() -> Result<Table>);
 const SECTIONS: &[Section] = &[
     ("phase", phase::measure),
     ("wire", wire::measure),
+    ("boards", boards::measure),
     ("throughput", throughput::measure),
     ("host", host::measure),
 ];
