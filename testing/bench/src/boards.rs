@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use fastrand::Rng;
-use tilesign_orchestrator::canvas::{Canvas, Pixel, Point, Size};
+use tilesign_orchestrator::canvas::{Canvas, Depth, Pixel, Point, Size};
 use tilesign_orchestrator::engine::SteppedSign;
 use tilesign_simulator::{Conditions, Transfer, Wall};
 
@@ -171,11 +171,19 @@ fn pictures(subject: &Subject, case: Case, size: Size, frames: u32) -> Result<Ve
     let mut rng = Rng::with_seed(2);
     match case {
         Case::NoChange => changing(Box::new(|_| {})),
-        Case::FullChange => changing(Box::new(move |picture| {
-            for pixel in picture.pixels_mut() {
-                *pixel = invert(*pixel);
-            }
-        })),
+        Case::FullChange => {
+            // Two pictures in turn would each find a page of an IS31FL3731 that holds it already.
+            let has_grey = walls::parse(&subject.source())?.tiles[0].board.depth == Depth::Grey;
+            changing(Box::new(move |picture| {
+                for pixel in picture.pixels_mut() {
+                    *pixel = match *pixel {
+                        Pixel::BLACK if has_grey => Pixel::DIM,
+                        Pixel::WHITE => Pixel::BLACK,
+                        _ => Pixel::WHITE,
+                    };
+                }
+            }))
+        }
         Case::OnePixel => changing(Box::new(move |picture| {
             let point = Point::new(rng.u16(..size.width), rng.u16(..size.height));
             picture.set(point, invert(picture.get(point)));
