@@ -1,12 +1,13 @@
 //! Faults that cause no bus error, and boards that go missing.
 
-use tilesign_orchestrator::canvas::{Canvas, Pixel};
+use tilesign_orchestrator::canvas::{Canvas, Pixel, Size};
 use tilesign_orchestrator::status::TileState;
 use tilesign_simulator::{Conditions, Fault};
 
 use super::watch::Watch;
 use super::{
-    BACKPACK, HT16K33, MAX7219, NEOPIXEL, ONE_OF_EACH_FAMILY, PCA9622, Specimen, show, speckles,
+    BACKPACK, HT16K33, IS31FL3731, MAX7219, NEOPIXEL, ONE_OF_EACH_FAMILY, PCA9622, SH1106, SSD1306,
+    Specimen, show, speckles,
 };
 use crate::rig::Rig;
 
@@ -140,6 +141,45 @@ fn flipped_bits_heal_within_a_minute_even_those_that_do_not_show() {
                 *pixel = Pixel::grey(!pixel.level());
                 show(&mut rig, picture);
                 assert_eq!(wrong_leds(&rig.view("t").picture, rig.held()), 0);
+            }
+        }
+    }
+}
+
+#[test]
+fn each_setting_heals_when_it_alone_is_spoilt() {
+    const OLED: &[u8] = &[0x20, 0x40, 0x81, 0xA0, 0xA4, 0xA6, 0xA8, 0xAE, 0xC0, 0xD3];
+    let settings: [(_, &[u8], &[u8]); 9] = [
+        (HT16K33, &[0x20, 0xA0, 0xE0], &[0]),
+        (HT16K33, &[0x80], &[0, 1]),
+        (IS31FL3731, &[0x00, 0x01, 0x05, 0x0A], &[0, 3, 5]),
+        (SSD1306, OLED, &[0]),
+        (SSD1306, &[0x8D, 0xDA], &[2, 4]),
+        (SH1106, OLED, &[0]),
+        (PCA9622, &[0x00, 0x01, 0x16, 0x17], &[0, 1, 4, 5]),
+        (NEOPIXEL, &[0x00], &[0, 1]),
+        (MAX7219, &[0x09, 0x0A, 0x0B, 0x0C, 0x0F], &[0]),
+    ];
+    for (specimen, registers, bits) in settings {
+        let mut rig = specimen.rig();
+        for &register in registers {
+            for &bit in bits {
+                println!("bit {bit} of {register:#04x}");
+                let (light, deadline) = (rig.view("t").light, rig.sign.now().uptime.as_secs() + 60);
+                rig.inject("t", Fault::FlippedBit { register, bit });
+                // Some settings do their harm only to pixels that are sent afterwards.
+                for seed in [2, 3, 1] {
+                    show(
+                        &mut rig,
+                        speckles(Size::new(specimen.size.0, specimen.size.1), seed),
+                    );
+                    while wrong_leds(&rig.view("t").picture, rig.held()) > 0
+                        || rig.view("t").light != light
+                    {
+                        assert!(rig.sign.now().uptime.as_secs() < deadline);
+                        rig.run(1000);
+                    }
+                }
             }
         }
     }
