@@ -191,13 +191,12 @@ impl Board {
         let in_steps = |steps| f32::from(brightness.of(steps)) / f32::from(steps);
         match self.family {
             _ if brightness == Brightness::DARK => 0.0,
-            // A chip without the extension is only ever on or dim.
-            Family::Xmega if brightness.percent() > 50 => 1.0,
-            Family::Xmega => in_steps(u8::MAX).max(0.25),
             Family::Ht16k33 | Family::Max7219 => in_steps(16),
             // Pre-charging a pixel takes current that the contrast does not govern.
             Family::Ssd1306 | Family::Sh1106 => 0.25 + 0.75 * in_steps(u8::MAX),
-            Family::Is31fl3731 | Family::Pca9622 | Family::Neopixel => in_steps(u8::MAX),
+            Family::Xmega | Family::Is31fl3731 | Family::Pca9622 | Family::Neopixel => {
+                in_steps(u8::MAX)
+            }
             Family::RgbBackpack => in_steps(15),
         }
     }

@@ -11,6 +11,7 @@ mod grids;
 mod keys;
 mod limits;
 mod report;
+mod sharing;
 
 use std::path::Path;
 

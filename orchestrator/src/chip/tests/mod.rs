@@ -133,7 +133,7 @@ fn a_rewired_xmega_board_lights_the_output_that_its_pixel_names() {
 #[test]
 fn the_share_of_light_follows_each_chips_steps() {
     for (name, at_1_percent) in [
-        ("xmega-16x8", 0.25),
+        ("xmega-16x8", 3.0 / 255.0),
         ("adafruit-8x8", 1.0 / 16.0),
         ("neopixel-i2c", 3.0 / 255.0),
         ("sparkfun-rgb-8x8", 1.0 / 15.0),
