@@ -3,6 +3,7 @@
 //! `cargo xtask bench` runs every section, and `cargo xtask bench NAME...` those named.
 
 mod boards;
+mod endurance;
 mod host;
 mod phase;
 mod table;
@@ -24,6 +25,7 @@ const SECTIONS: &[Section] = &[
     ("boards", boards::measure),
     ("throughput", throughput::measure),
     ("host", host::measure),
+    ("endurance", endurance::measure),
 ];
 
 fn main() -> Result<ExitCode> {
