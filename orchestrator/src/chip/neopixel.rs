@@ -33,6 +33,8 @@ pub(super) struct Neopixel {
     registers: Shadow,
     /// The power-on animation is known to be over.
     is_started: bool,
+    /// A check has found a reboot, and a frame may have been sent since.
+    has_rebooted: bool,
     checks: usize,
 }
 
@@ -48,6 +50,7 @@ impl Neopixel {
             registers: Shadow::unknown(HEAD + 3 * board.outputs_spanned()),
             board,
             is_started: false,
+            has_rebooted: false,
             checks: 0,
         }
     }
@@ -63,7 +66,10 @@ impl Neopixel {
     /// Resets a board that has just been powered. Any other may be showing the right picture.
     fn start(&mut self, port: &mut dyn I2cPort) -> Result<(), BusError> {
         let head = read_head(port)?;
-        if head == AT_POWER_ON || head[0] & RESET != 0 {
+        if std::mem::take(&mut self.has_rebooted) && head == AT_POWER_ON {
+            // Any write ends the animation, and a reset would blank that frame for a moment.
+            self.write_patiently(port, &[CONTROL])?;
+        } else if head == AT_POWER_ON || head[0] & RESET != 0 {
             self.write_patiently(port, &[CONTROL, RESET])?;
             if read_head(port)? != AFTER_RESET {
                 return Err(BusError::Disturbed);
@@ -155,6 +161,7 @@ impl ChipDriver for Neopixel {
         self.checks = self.checks.wrapping_add(1);
         if finding.is_some() {
             self.forget();
+            self.has_rebooted = finding == Some(Finding::Reset);
         } else if self.checks.is_multiple_of(REFRESH_CHECKS) {
             self.write_patiently(port, &[CONTROL])?;
         }

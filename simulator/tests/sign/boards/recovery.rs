@@ -109,7 +109,7 @@ fn a_board_that_was_reset_in_mid_motion_is_soon_right_again() {
 fn a_missing_board_is_noticed_if_it_can_be_and_is_right_soon_after_it_returns() {
     for specimen in ONE_OF_EACH_FAMILY {
         let (mut rig, watch) = specimen.watched(0);
-        for absence_ms in [1200, 20_300] {
+        for absence_ms in [50, 1200, 20_300] {
             rig.inject("t", Fault::Absent);
             rig.hold(speckles(rig.size, absence_ms));
             rig.run(absence_ms);
