@@ -11,7 +11,7 @@ use crate::shell;
 use crate::toolchain::Toolchain;
 use crate::variant::{Level, Variant};
 
-pub(crate) const FIRMWARES: &[Firmware] = &[MATRIX];
+pub(crate) const FIRMWARES: &[Firmware] = &[MATRIX, NEOPIXEL, BACKPACK];
 
 const MATRIX: Firmware = Firmware {
     name: "matrix",
@@ -29,6 +29,7 @@ const MATRIX: Firmware = Firmware {
     },
     part: "x8e5",
     programmer: "atmelice_pdi",
+    avrdude_flags: &[],
     // The factory's values, but for brown-out detection at 2.8 V, without which 32 MHz is unsafe.
     // It is sampled during sleep and continuous otherwise.
     fuses: &[
@@ -38,6 +39,49 @@ const MATRIX: Firmware = Firmware {
         ("fuse5", 0xE9),
     ],
 };
+
+const NEOPIXEL: Firmware = Firmware {
+    name: "neopixel",
+    package: "tilesign-neopixel",
+    cpu: "attiny85",
+    tested: &[
+        Variant::DEFAULT,
+        Variant {
+            address: Some(0x41),
+            leds: Some(84),
+            ..Variant::DEFAULT
+        },
+    ],
+    // That leaves 64 bytes for the stack.
+    budget: Size {
+        flash: 8192,
+        ram: 448,
+    },
+    part: "t85",
+    programmer: "usbasp",
+    avrdude_flags: SLOW_ISP,
+    // The internal 8 MHz oscillator, undivided, and brown-out detection at 2.7 V.
+    fuses: &[("lfuse", 0xE2), ("hfuse", 0xDD), ("efuse", 0xFF)],
+};
+
+const BACKPACK: Firmware = Firmware {
+    name: "backpack",
+    package: "tilesign-backpack",
+    cpu: "atmega328p",
+    tested: &[Variant::DEFAULT],
+    budget: Size {
+        flash: 32768,
+        ram: 1024,
+    },
+    part: "m328p",
+    programmer: "usbasp",
+    avrdude_flags: SLOW_ISP,
+    // The board's 16 MHz resonator, undivided; no boot loader; brown-out detection at 2.7 V.
+    fuses: &[("lfuse", 0xFF), ("hfuse", 0xD9), ("efuse", 0xFD)],
+};
+
+/// A new chip runs at 1 MHz, and can be programmed at under a quarter of that: here 125 kHz.
+const SLOW_ISP: &[&str] = &["-B", "8"];
 
 const fn polarity(rows: Level, columns: Level) -> Variant {
     Variant {
@@ -58,6 +102,7 @@ pub(crate) struct Firmware {
     /// The chip, its usual programmer and its fuses, as avrdude names them.
     pub(crate) part: &'static str,
     pub(crate) programmer: &'static str,
+    pub(crate) avrdude_flags: &'static [&'static str],
     pub(crate) fuses: &'static [(&'static str, u8)],
 }
 
@@ -220,6 +265,25 @@ mod tests {
                 "matrix-columns-low",
                 "matrix-rows-high-columns-low"
             ]
+        );
+    }
+
+    #[test]
+    fn an_option_goes_to_its_own_firmware_and_others_refuse_it() {
+        let variant = Variant {
+            address: Some(0x4A),
+            leds: Some(16),
+            ..Variant::DEFAULT
+        };
+        let names = Image::of_each_firmware(variant).map(|image| image.to_string());
+        assert_eq!(
+            names.collect::<Vec<_>>(),
+            ["matrix", "neopixel-0x4a", "backpack"]
+        );
+        let refusal = Image::new(&BACKPACK, variant).err().unwrap();
+        assert_eq!(
+            refusal.to_string(),
+            "--address is for neopixel, not for backpack"
         );
     }
 

@@ -20,6 +20,9 @@ pub(crate) struct Options {
     /// Print the avrdude command instead of running it
     #[arg(long)]
     pub(crate) dry_run: bool,
+    /// More for avrdude, such as `-b 19200`
+    #[arg(last = true, value_name = "AVRDUDE_FLAGS")]
+    more: Vec<String>,
 }
 
 pub(crate) fn write(image: &Image, options: &Options) -> Result<()> {
@@ -39,6 +42,7 @@ fn avrdude(image: &Image, options: &Options) -> Command {
     if let Some(port) = &options.port {
         command.args(["-P", port]);
     }
+    command.args(firmware.avrdude_flags).args(&options.more);
     command.args(["-e", "-U"]);
     command.arg(format!("flash:w:{}:i", image.path("hex").display()));
     for (fuse, value) in firmware.fuses {
@@ -68,5 +72,33 @@ mod tests {
                 shell::root().display()
             )
         );
+    }
+
+    #[test]
+    fn the_isp_chips_have_their_own_parts_and_fuses() {
+        let options = Options {
+            more: vec!["-v".into()],
+            ..Options::default()
+        };
+        for (name, part, file, [low, high, extended]) in [
+            (
+                "neopixel",
+                "t85",
+                "neopixel-0x41-84-leds",
+                ["E2", "DD", "FF"],
+            ),
+            ("backpack", "m328p", "backpack", ["FF", "D9", "FD"]),
+        ] {
+            let image = Image::all(named(name).unwrap()).last().unwrap();
+            assert_eq!(
+                shell::describe(&avrdude(&image, &options)),
+                format!(
+                    "avrdude -c usbasp -p {part} -B 8 -v -e \
+                     -U flash:w:{}/target/firmware/{file}.hex:i \
+                     -U lfuse:w:0x{low}:m -U hfuse:w:0x{high}:m -U efuse:w:0x{extended}:m",
+                    shell::root().display()
+                )
+            );
+        }
     }
 }
