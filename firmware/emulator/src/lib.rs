@@ -1,7 +1,8 @@
 //! Runs the linked firmware images in tests.
 //!
-//! [`avr`] is a processor with no memory of its own, and [`xmega::Xmega`] the ATxmega8E5 around
-//! one. An [`i2c::Bus`] drives chips edge by edge, and a [`leds::Recording`] says what their pins lit.
+//! [`avr`] is a processor with no memory of its own, and [`xmega::Xmega`] and [`tiny::Tiny`] are
+//! the ATxmega8E5 and the ATtiny85 around one. An [`i2c::Bus`] drives chips edge by edge, and a
+//! [`leds::Recording`] says what an XMEGA's pins lit.
 //!
 //! It is strict: whatever it does not model, and whatever the datasheet forbids, is a [`Fault`].
 //! It is also independent: it takes no address or constant from the firmware.
@@ -27,6 +28,7 @@ mod fault;
 pub mod i2c;
 mod image;
 pub mod leds;
+pub mod tiny;
 pub mod xmega;
 
 pub use fault::{Cause, Fault};

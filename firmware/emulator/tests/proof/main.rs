@@ -1,6 +1,6 @@
-//! Proves the emulator, and then the linked matrix image on it.
+//! Proves the emulator, and then the linked images.
 //!
-//! The image is a black box: tests send literal bytes, and judge it at the bus and the pins.
+//! An image is a black box: tests send literal bytes, and judge it at the bus and the pins.
 
 #![expect(
     clippy::unwrap_used,
@@ -27,3 +27,6 @@ mod time_base;
 
 mod agreement;
 mod orchestrated;
+
+mod backpack;
+mod neopixel;

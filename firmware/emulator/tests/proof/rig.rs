@@ -58,6 +58,11 @@ pub(crate) fn image_for(board: &Board) -> Image {
         (Active::Low, Active::Low) => "matrix-columns-low",
         (Active::High, Active::Low) => "matrix-rows-high-columns-low",
     };
+    linked_image(name)
+}
+
+/// By its name in target/firmware.
+pub(crate) fn linked_image(name: &str) -> Image {
     let root = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
     Image::load(format!("{root}/target/firmware/{name}.elf"))
         .unwrap_or_else(|error| panic!("{name}.elf: {error}; `cargo xtask test` builds it"))

@@ -108,6 +108,15 @@ fn run(command: &mut Command) -> Vec<u8> {
     output.stdout
 }
 
+/// Builds a C file under tests/proof against libsimavr.
+pub(crate) fn compile(source: &str, program: &Path) {
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/proof");
+    run(Command::new("cc")
+        .arg(tests.join(source))
+        .args(["-O2", "-lsimavr", "-o"])
+        .arg(program));
+}
+
 #[test]
 #[ignore = "needs simavr: run `cargo xtask test`"]
 fn results_flags_and_classic_cycles_equal_simavrs() {
@@ -116,11 +125,7 @@ fn results_flags_and_classic_cycles_equal_simavrs() {
         directory.path().join("trace"),
         directory.path().join("code"),
     );
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/proof/simavr/trace.c");
-    run(Command::new("cc")
-        .arg(source)
-        .args(["-lsimavr", "-o"])
-        .arg(&tracer));
+    compile("simavr/trace.c", &tracer);
 
     let mut instructions = 0;
     for seed in 0..PROGRAMS {
