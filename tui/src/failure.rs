@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use miette::{Diagnostic, MietteHandlerOpts, ReportHandler};
 use tilesign_orchestrator::bus::OpenError;
-use tilesign_orchestrator::layout::LayoutError;
+use tilesign_orchestrator::layout::{HostError, LayoutError};
+use tilesign_orchestrator::remote::StartError;
 
 use crate::output::printable;
 
@@ -90,6 +91,21 @@ impl Display for Illustration<'_> {
 impl From<LayoutError> for Failure {
     fn from(error: LayoutError) -> Self {
         Self::Layout(error)
+    }
+}
+
+impl From<HostError> for Failure {
+    fn from(error: HostError) -> Self {
+        Self::Plain {
+            message: error.to_string(),
+            hint: error.help().map(|help| help.to_string()),
+        }
+    }
+}
+
+impl From<StartError> for Failure {
+    fn from(error: StartError) -> Self {
+        Self::new(error.message, error.remedy)
     }
 }
 

@@ -9,14 +9,26 @@ use std::{env, fs};
 use clap::{Args, ValueEnum};
 use config::{Config, ConfigError, Environment, File, FileFormat};
 use serde::{Deserialize, Serialize};
+use tilesign_orchestrator::remote::Credentials;
 use tracing::level_filters::LevelFilter;
 
 use crate::failure::{Failure, Outcome};
 
 const SYSTEM_FILE: &str = "/etc/tilesign/settings.toml";
 /// No other variable is looked at, so a stray one does no harm.
-const VARIABLES: [&str; 3] = ["TILESIGN_LAYOUT", "TILESIGN_SOCKET", "TILESIGN_LOG"];
-const KEYS: &str = "the keys are layout, socket and log (off, error, warn, info, debug or trace)";
+const VARIABLES: [&str; 9] = [
+    "TILESIGN_LAYOUT",
+    "TILESIGN_SOCKET",
+    "TILESIGN_LOG",
+    "TILESIGN_HOST",
+    "TILESIGN_MQTT_USERNAME",
+    "TILESIGN_MQTT_PASSWORD",
+    "TILESIGN_MQTT_CA_FILE",
+    "TILESIGN_MQTT_CERT_FILE",
+    "TILESIGN_MQTT_KEY_FILE",
+];
+const KEYS: &str = "the keys are layout, socket, log (off, error, warn, info, debug or trace), \
+                    host, mqtt_username, mqtt_password, mqtt_ca_file, mqtt_cert_file and mqtt_key_file";
 
 /// The flags that every command takes.
 #[derive(Debug, Args)]
@@ -55,8 +67,8 @@ impl TryFrom<String> for LogLevel {
     }
 }
 
-/// One layer, or all of them merged.
-#[derive(Debug, Default, Serialize, Deserialize)]
+/// One layer, or all of them merged. It holds a password, and so cannot be printed.
+#[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -65,6 +77,18 @@ pub(crate) struct Settings {
     socket: Option<PathBuf>,
     #[serde(skip_serializing_if = "Option::is_none")]
     log: Option<LogLevel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    host: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mqtt_username: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mqtt_password: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mqtt_ca_file: Option<PathBuf>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mqtt_cert_file: Option<PathBuf>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mqtt_key_file: Option<PathBuf>,
 }
 
 impl Settings {
@@ -110,6 +134,20 @@ impl Settings {
 
     pub(crate) fn socket(&self) -> Option<&Path> {
         self.socket.as_deref()
+    }
+
+    pub(crate) fn host(&self) -> Option<String> {
+        self.host.clone()
+    }
+
+    pub(crate) fn credentials(&self) -> Credentials {
+        let mut credentials = Credentials::default();
+        credentials.username.clone_from(&self.mqtt_username);
+        credentials.password.clone_from(&self.mqtt_password);
+        credentials.ca_file.clone_from(&self.mqtt_ca_file);
+        credentials.cert_file.clone_from(&self.mqtt_cert_file);
+        credentials.key_file.clone_from(&self.mqtt_key_file);
+        credentials
     }
 
     pub(crate) fn log_level(&self) -> LevelFilter {
@@ -163,6 +201,9 @@ impl Settings {
         Ok(Self {
             layout: layer.layout.map(beside_file),
             socket: layer.socket.map(beside_file),
+            mqtt_ca_file: layer.mqtt_ca_file.map(beside_file),
+            mqtt_cert_file: layer.mqtt_cert_file.map(beside_file),
+            mqtt_key_file: layer.mqtt_key_file.map(beside_file),
             ..layer
         })
     }

@@ -55,6 +55,7 @@ mod tile;
 pub use hosts::HostError;
 pub use model::{BlinkSource, BusId, BusSpec, Layout, MuxReset, OnExit, Tile};
 pub use network::Network;
+pub(crate) use network::{Broker, Mqtt};
 pub use problem::{LayoutError, Problem, Severity};
 pub use protection::Limits;
 pub use report::{BusReport, Report, SegmentReport, TileReport};

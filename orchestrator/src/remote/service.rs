@@ -1,13 +1,15 @@
 //! A running sign, as its clients see it.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use crate::canvas::{Canvas, Size};
 use crate::command::Command;
 use crate::engine::CommandError;
-use crate::status::Status;
+use crate::status::{Severity, Status};
 
-/// What is served. Only [`Service::command`] may take long.
+/// What is served. Only commands may take long.
 pub trait Service: Send + Sync {
     /// What does not change from one moment to the next.
     fn about(&self) -> About;
@@ -21,8 +23,14 @@ pub trait Service: Send + Sync {
     /// Carries out a command.
     fn command(&self, command: Command) -> Result<(), CommandError>;
 
+    /// Carries out a command as if it had been given at `since`, a time since the Unix epoch.
+    fn command_since(&self, command: Command, since: Duration) -> Result<(), CommandError>;
+
     /// Shows live pixels.
     fn show_frame(&self, frame: Canvas) -> Result<(), CommandError>;
+
+    /// Adds an event to the status and the log.
+    fn announce(&self, severity: Severity, message: String);
 }
 
 /// Which sign this is.

@@ -5,6 +5,7 @@
 mod boards;
 mod endurance;
 mod host;
+mod hosts;
 mod phase;
 mod table;
 mod throughput;
@@ -26,6 +27,7 @@ const SECTIONS: &[Section] = &[
     ("throughput", throughput::measure),
     ("host", host::measure),
     ("endurance", endurance::measure),
+    ("hosts", hosts::measure),
 ];
 
 fn main() -> Result<ExitCode> {

@@ -25,6 +25,7 @@ impl Demo {
         let plan = Plan {
             name: "demo".into(),
             layout: Layout::parse(LAYOUT, Path::new("demo.toml"))?,
+            host: None,
             simulated: true,
             headless: self.manner.headless,
             duration: self.manner.duration.map(Period::get),

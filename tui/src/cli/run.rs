@@ -14,6 +14,9 @@ use crate::settings::Settings;
 pub(super) struct Run {
     /// The layout file [default: the `layout` setting]
     layout: Option<PathBuf>,
+    /// Which of the layout's hosts this machine is [default: the `host` setting]
+    #[arg(long, value_name = "NAME")]
+    host: Option<String>,
     #[command(flatten)]
     manner: Manner,
 }
@@ -35,13 +38,17 @@ pub(super) struct Manner {
 impl Run {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
         let path = settings.layout(self.layout)?;
+        let layout = Layout::load(&path)?;
+        // The setting is the machine's, which may also try out a layout that has no hosts.
+        let usual_host = settings.host().filter(|_| !layout.hosts().is_empty());
         let plan = Plan {
             name: path
                 .file_stem()
                 .unwrap_or_default()
                 .to_string_lossy()
                 .into(),
-            layout: Layout::load(&path)?,
+            layout,
+            host: self.host.or(usual_host),
             simulated: self.manner.sim,
             headless: self.manner.headless,
             duration: self.manner.duration.map(Period::get),

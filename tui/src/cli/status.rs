@@ -80,6 +80,7 @@ fn tiles(tiles: &[TileStatus]) -> String {
     let row = |tile: &TileStatus| {
         [
             tile.name.clone(),
+            tile.host.clone().unwrap_or_default(),
             tile.state.to_string(),
             or_dash(tile.temperature_c.map(|reading| reading.to_string())),
             or_dash(tile.supply_mv.map(|reading| reading.to_string())),
@@ -89,7 +90,7 @@ fn tiles(tiles: &[TileStatus]) -> String {
         ]
     };
     let headings = [
-        "TILE", "STATE", ">TEMP", ">SUPPLY", ">PHASE", ">ERRORS", "NOTES",
+        "TILE", "HOST", "STATE", ">TEMP", ">SUPPLY", ">PHASE", ">ERRORS", "NOTES",
     ];
     table(headings, tiles.iter().map(row))
 }
@@ -108,6 +109,7 @@ fn buses(buses: &[BusStatus]) -> String {
     let row = |bus: &BusStatus| {
         [
             bus.name.clone(),
+            bus.host.clone().unwrap_or_default(),
             bus.device.clone(),
             frequency(bus.clock_hz),
             bus.state.to_string(),
@@ -117,7 +119,7 @@ fn buses(buses: &[BusStatus]) -> String {
         ]
     };
     let headings = [
-        "BUS", "DEVICE", ">CLOCK", "STATE", ">FPS", ">LOAD", ">ERRORS",
+        "BUS", "HOST", "DEVICE", ">CLOCK", "STATE", ">FPS", ">LOAD", ">ERRORS",
     ];
     table(headings, buses.iter().map(row))
 }

@@ -1,4 +1,4 @@
-//! Runs a sign in this process, with its control socket and perhaps its dashboard.
+//! Runs a sign in this process, with its control socket, its network services and perhaps its dashboard.
 
 mod service;
 
@@ -10,7 +10,7 @@ use std::time::Duration;
 use tilesign_orchestrator::bus::{Connector, Linux};
 use tilesign_orchestrator::engine::Sign;
 use tilesign_orchestrator::layout::Layout;
-use tilesign_orchestrator::remote::{About, Service, socket};
+use tilesign_orchestrator::remote::{About, Hub, Service, Services, socket};
 use tilesign_simulator::Wall;
 
 use self::service::LocalSign;
@@ -26,7 +26,10 @@ use crate::{feed, rendezvous};
 /// What to run, and how.
 pub(crate) struct Plan {
     pub name: String,
+    /// With every host's tiles.
     pub layout: Layout,
+    /// Whose part of it to drive.
+    pub host: Option<String>,
     pub simulated: bool,
     pub headless: bool,
     pub duration: Option<Duration>,
@@ -42,13 +45,17 @@ pub(crate) enum WithoutTerminal {
 
 /// Returns when the sign has stopped.
 pub(crate) async fn run(plan: Plan, settings: &Settings) -> Outcome {
+    let part = plan.layout.clone().for_host(plan.host.as_deref())?;
     let _log = Log::start(settings.log_level())?;
     let mut signals = Signals::catch()?;
     // Before any bus is opened, so that a second instance leaves the first one's LEDs alone.
     let (listener, path) = rendezvous::listen(settings).await?;
 
     let hush = (!plan.headless && screen::is_available()).then(Hush::new);
-    let (sign, service) = start(&plan)?;
+    let (sign, local) = start(&plan, &part)?;
+    let hub = Arc::new(Hub::new(local, &plan.layout, plan.host.as_deref()));
+    let services = Services::start(&part.network, &hub, &settings.credentials())?;
+    let service: Arc<dyn Service> = hub;
     tracing::info!("listening on {}", printable(&path.to_string_lossy()));
 
     let mut console = Console::open(hush, &service)?;
@@ -58,13 +65,13 @@ pub(crate) async fn run(plan: Plan, settings: &Settings) -> Outcome {
         () = console.attend(&mut signals, plan.without_terminal) => {}
     }
     console.close().await;
+    drop(services);
     sign.stop();
     tracing::info!("stopped");
     Ok(())
 }
 
-fn start(plan: &Plan) -> Outcome<(Sign, Arc<dyn Service>)> {
-    let layout = &plan.layout;
+fn start(plan: &Plan, layout: &Layout) -> Outcome<(Sign, Arc<dyn Service>)> {
     for warning in &layout.warnings {
         tracing::warn!("{}", warning.one_line());
     }

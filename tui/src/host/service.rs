@@ -1,12 +1,13 @@
 //! The sign in this process, as its clients see it.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::engine::{CommandError, SignHandle};
 use tilesign_orchestrator::remote::{About, Service};
-use tilesign_orchestrator::status::Status;
+use tilesign_orchestrator::status::{Severity, Status};
 use tilesign_orchestrator::time::{Clock, SystemClock};
 use tilesign_simulator::Wall;
 
@@ -19,7 +20,10 @@ pub(super) struct LocalSign {
 
 impl Service for LocalSign {
     fn about(&self) -> About {
-        self.about.clone()
+        About {
+            canvas: self.handle.layout().canvas,
+            ..self.about.clone()
+        }
     }
 
     fn status(&self) -> Status {
@@ -36,6 +40,14 @@ impl Service for LocalSign {
 
     fn command(&self, command: Command) -> Result<(), CommandError> {
         self.handle.command(command)
+    }
+
+    fn command_since(&self, command: Command, since: Duration) -> Result<(), CommandError> {
+        self.handle.command_since(command, since)
+    }
+
+    fn announce(&self, severity: Severity, message: String) {
+        self.handle.announce(severity, message);
     }
 
     fn show_frame(&self, frame: Canvas) -> Result<(), CommandError> {

@@ -4,10 +4,9 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use parking_lot::Mutex;
 use tempfile::TempDir;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
@@ -18,47 +17,8 @@ use super::lines::{Allowance, Line, LineError};
 use super::{BindError, Client, ClientError, Listener, Update, Watcher, serve};
 use crate::canvas::{Canvas, Pixel, Size};
 use crate::command::{Command, Setting};
-use crate::engine::CommandError;
-use crate::remote::{About, Service};
-use crate::status::Status;
+use crate::remote::notebook::Notebook;
 use crate::units::Brightness;
-
-#[derive(Default)]
-struct Notebook {
-    picture: Mutex<Canvas>,
-    commands: Mutex<Vec<Command>>,
-    looks: AtomicUsize,
-}
-
-impl Service for Notebook {
-    fn about(&self) -> About {
-        About::default()
-    }
-
-    fn status(&self) -> Status {
-        self.looks.fetch_add(1, Ordering::Relaxed);
-        Status::default()
-    }
-
-    fn picture(&self) -> Canvas {
-        self.looks.fetch_add(1, Ordering::Relaxed);
-        self.picture.lock().clone()
-    }
-
-    fn command(&self, command: Command) -> Result<(), CommandError> {
-        if let Command::Wake { tile: Some(name) } = command {
-            let nearest = "door".into();
-            return Err(CommandError::UnknownTile { name, nearest });
-        }
-        self.commands.lock().push(command);
-        Ok(())
-    }
-
-    fn show_frame(&self, frame: Canvas) -> Result<(), CommandError> {
-        *self.picture.lock() = frame;
-        Ok(())
-    }
-}
 
 struct Served {
     sign: Arc<Notebook>,

@@ -18,7 +18,7 @@ use crate::failure::{Failure, Outcome};
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Date {
     Exact(Timestamp),
-    /// On this machine's clock.
+    /// In the sign's time zone.
     Local(civil::DateTime),
 }
 
@@ -62,7 +62,7 @@ impl<'a> Rehearsal<'a> {
         let start = Moment {
             uptime: Duration::ZERO,
             wall: match date {
-                Some(date) => date.since_epoch(&TimeZone::system())?,
+                Some(date) => date.since_epoch(layout.programme.time_zone())?,
                 None => SystemClock.now().wall,
             },
         };

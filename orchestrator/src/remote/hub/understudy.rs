@@ -1,0 +1,93 @@
+//! Plays the sign's content a second time, to tell what the other hosts' tiles show.
+//!
+//! It draws only when somebody looks. Asking the hosts for their pixels would cost traffic, and
+//! their parts would come too late to line up with this one's.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+use crate::canvas::Canvas;
+use crate::command::{Command, Setting};
+use crate::content::{Anchor, Cue, Director, Programme, Scheduled, Surface};
+use crate::layout::Layout;
+use crate::time::Moment;
+
+const MINUTE: Duration = Duration::from_secs(60);
+/// Schedules repeat each week.
+const MINUTES_IN_WEEK: usize = 7 * 24 * 60;
+
+#[derive(Debug)]
+pub(super) struct Understudy(Mutex<Playing>);
+
+#[derive(Debug)]
+struct Playing {
+    programme: Programme,
+    surface: Arc<Surface>,
+    director: Director,
+}
+
+impl Understudy {
+    pub(super) fn new(layout: &Layout) -> Self {
+        let (programme, surface) = (layout.programme.clone(), Arc::new(layout.surface()));
+        let director = Director::new(programme.clone(), Arc::clone(&surface), Anchor::Epoch);
+        Self(Mutex::new(Playing {
+            programme,
+            surface,
+            director,
+        }))
+    }
+
+    pub(super) fn reload(&self, layout: &Layout) {
+        let (programme, surface) = (layout.programme.clone(), Arc::new(layout.surface()));
+        let mut playing = self.0.lock();
+        (playing.director).reload(programme.clone(), Arc::clone(&surface));
+        (playing.programme, playing.surface) = (programme, surface);
+    }
+
+    /// Takes a cue that the sign itself has taken.
+    pub(super) fn cue(&self, cue: Cue, since: Moment) {
+        let playing = self.0.lock();
+        let (programme, surface) = (playing.programme.clone(), Arc::clone(&playing.surface));
+        drop(playing);
+        let prepared = programme.prepare(cue, &surface);
+        if let Err(error) = prepared.and_then(|cue| self.0.lock().director.apply(cue, since)) {
+            tracing::debug!("other hosts' tiles will be drawn without a cue: {error}");
+        }
+    }
+
+    pub(super) fn show_frame(&self, frame: Canvas, now: Moment) {
+        self.0.lock().director.show_frame(frame, now);
+    }
+
+    /// The whole canvas, as its boards can show it. Blink is left as a flag.
+    pub(super) fn draw(&self, now: Moment) -> Canvas {
+        let (mut canvas, mut playing) = (Canvas::default(), self.0.lock());
+        playing.director.render(now, &mut canvas);
+        playing.surface.reduce(&mut canvas);
+        canvas
+    }
+
+    /// Whether a schedule has overruled `command` since it was given. A command overrules the
+    /// schedule of its moment, so a host that restarts at night must not yet obey the day's.
+    pub(super) fn is_overruled(&self, command: &Command, since: Duration, now: Moment) -> bool {
+        let ruling: fn(Scheduled) -> Option<u8> = match command {
+            Command::Wake { .. } => |scheduled| scheduled.asleep.then_some(0),
+            Command::Set {
+                setting: Setting::Brightness(_),
+                ..
+            } => |scheduled| scheduled.brightness.map(u8::from),
+            _ => return false,
+        };
+        let playing = self.0.lock();
+        let at = |wall| ruling(playing.director.scheduled(Moment { wall, ..now }));
+        let present = at(now.wall);
+        let past = std::iter::successors(Some(now.wall), |wall| wall.checked_sub(MINUTE));
+        let past = past.take(MINUTES_IN_WEEK).take_while(|&wall| wall > since);
+        present.is_some()
+            && past
+                .chain([since.min(now.wall)])
+                .any(|wall| at(wall) != present)
+    }
+}

@@ -1,0 +1,138 @@
+//! A status in Prometheus's text format, in base units.
+
+use std::fmt::Write;
+
+use crate::remote::About;
+use crate::status::{Alarm, BusState, BusStatus, Status, TileState, TileStatus};
+use crate::units::Brightness;
+
+/// A name, its help, and its value where there is one. A name that ends in `_total` is a counter's.
+type Figure<T> = (&'static str, &'static str, fn(&T) -> Option<f64>);
+
+const SIGN: &[Figure<Status>] = &[
+    ("uptime_seconds", "Time since the sign started.", |sign| {
+        Some(sign.uptime_s as f64)
+    }),
+    ("brightness_ratio", "The wall's brightness.", |sign| {
+        Some(share(sign.brightness))
+    }),
+    ("supply_alarm", "1 for a warning, 2 if critical.", |sign| {
+        Some(level(sign.supply_alarm))
+    }),
+    ("current_amperes", "Estimated LED current.", |sign| {
+        Some(f64::from(sign.current_ma?) / 1e3)
+    }),
+];
+
+const TILE: &[Figure<TileStatus>] = &[
+    ("tile_up", "1 if the tile is online or asleep.", |tile| {
+        Some(matches!(tile.state, TileState::Online | TileState::Asleep).into())
+    }),
+    ("tile_asleep", "1 in low-power mode.", |tile| {
+        Some((tile.state == TileState::Asleep).into())
+    }),
+    ("tile_temperature_celsius", "The chip's heat.", |tile| {
+        Some(tile.temperature_c.filter(|_| !tile.stale)?.0.into())
+    }),
+    ("tile_supply_volts", "The chip's supply.", |tile| {
+        Some(f64::from(tile.supply_mv.filter(|_| !tile.stale)?.0) / 1e3)
+    }),
+    (
+        "tile_heat_alarm",
+        "1 for a warning, 2 if critical.",
+        |tile| Some(level(tile.heat_alarm)),
+    ),
+    ("tile_brightness_ratio", "The tile's brightness.", |tile| {
+        Some(share(tile.brightness))
+    }),
+    (
+        "tile_phase_error_seconds",
+        "Lead on the time base.",
+        |tile| Some(f64::from(tile.phase_error_us?) / 1e6),
+    ),
+    (
+        "tile_errors_total",
+        "Failed transfers and checks.",
+        |tile| Some(tile.errors as f64),
+    ),
+];
+
+const BUS: &[Figure<BusStatus>] = &[
+    ("bus_up", "1 if the bus carries transfers.", |bus| {
+        Some((bus.state == BusState::Running).into())
+    }),
+    ("bus_frames_per_second", "Frames kept up with.", |bus| {
+        Some(bus.fps)
+    }),
+    ("bus_load_ratio", "Share of time in transfers.", |bus| {
+        Some(bus.load)
+    }),
+    ("bus_errors_total", "Failed transfers.", |bus| {
+        Some(bus.errors as f64)
+    }),
+];
+
+fn share(brightness: Brightness) -> f64 {
+    f64::from(brightness.percent()) / 100.0
+}
+
+fn level(alarm: Option<Alarm>) -> f64 {
+    match alarm {
+        None => 0.0,
+        Some(Alarm::Warning) => 1.0,
+        Some(Alarm::Critical) => 2.0,
+    }
+}
+
+pub(super) fn write(about: &About, status: &Status) -> String {
+    let mut page = String::new();
+    let identity = labels(&[
+        ("name", Some(&about.name)),
+        ("version", Some(&about.version)),
+        ("simulated", Some(&about.simulated.to_string())),
+    ]);
+    let info: Figure<()> = ("info", "Which sign this is.", |()| Some(1.0));
+    write_figures(&mut page, &[info], &[(identity, &())]);
+    write_figures(&mut page, SIGN, &[(String::new(), status)]);
+
+    let of_tile = |tile: &TileStatus| {
+        labels(&[
+            ("tile", Some(&tile.name)),
+            ("bus", Some(&tile.bus)),
+            ("host", tile.host.as_ref()),
+        ])
+    };
+    let tiles: Vec<_> = (status.tiles.iter().map(|tile| (of_tile(tile), tile))).collect();
+    write_figures(&mut page, TILE, &tiles);
+
+    let of_bus = |bus: &BusStatus| labels(&[("bus", Some(&bus.name)), ("host", bus.host.as_ref())]);
+    let buses: Vec<_> = status.buses.iter().map(|bus| (of_bus(bus), bus)).collect();
+    write_figures(&mut page, BUS, &buses);
+    page
+}
+
+fn write_figures<T>(page: &mut String, figures: &[Figure<T>], subjects: &[(String, &T)]) {
+    for (name, help, value_of) in figures {
+        let is_counter = name.ends_with("_total");
+        let kind = if is_counter { "counter" } else { "gauge" };
+        // Writing to a string cannot fail.
+        let _ = writeln!(page, "# HELP tilesign_{name} {help}");
+        let _ = writeln!(page, "# TYPE tilesign_{name} {kind}");
+        for (labels, subject) in subjects {
+            if let Some(value) = value_of(subject) {
+                let _ = writeln!(page, "tilesign_{name}{labels} {value}");
+            }
+        }
+    }
+}
+
+fn labels(pairs: &[(&str, Option<&String>)]) -> String {
+    let label = |&(name, value): &(&str, Option<&String>)| {
+        let value = value?.replace('\\', r"\\").replace('"', "\\\"");
+        // The format has no escape for any other control.
+        let value = value.replace('\n', r"\n").replace(char::is_control, " ");
+        Some(format!("{name}=\"{value}\""))
+    };
+    let pairs: Vec<_> = pairs.iter().filter_map(label).collect();
+    format!("{{{}}}", pairs.join(","))
+}

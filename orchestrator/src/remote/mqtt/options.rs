@@ -1,0 +1,168 @@
+//! How to reach the broker, and why that failed.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rumqttc::{
+    ConnectReturnCode, ConnectionError, LastWill, MqttOptions, NetworkOptions, QoS, StateError,
+    Transport,
+};
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::{ClientConfig, RootCertStore};
+
+use super::limits::{KEEP_ALIVE, MESSAGE_BYTES, PATIENCE};
+use super::topics::{OFFLINE, Topics};
+use crate::layout::Broker;
+use crate::remote::StartError;
+
+/// What one machine shows to a broker, and whom it trusts. None of it belongs in a layout.
+#[derive(Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Credentials {
+    /// The name to log in with.
+    pub username: Option<String>,
+    /// Its password.
+    pub password: Option<String>,
+    /// The authorities to trust, in PEM; by default the system's.
+    pub ca_file: Option<PathBuf>,
+    /// This machine's certificate, in PEM, for a broker that asks for one.
+    pub cert_file: Option<PathBuf>,
+    /// That certificate's key, if it is not in the same file.
+    pub key_file: Option<PathBuf>,
+}
+
+impl fmt::Debug for Credentials {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Credentials");
+        fields
+            .field("username", &self.username)
+            .finish_non_exhaustive()
+    }
+}
+
+pub(super) fn make(
+    broker: &Broker,
+    credentials: &Credentials,
+    topics: &Topics,
+) -> Result<MqttOptions, StartError> {
+    // TLS wants an IPv6 address bare; the look-up splits at the last colon, so it does not mind.
+    let host = broker.host.trim_matches(['[', ']']);
+    let mut options = MqttOptions::new(topics.client_id(), host, broker.port);
+    let will = LastWill::new(topics.availability(), OFFLINE, QoS::AtLeastOnce, true);
+    options.set_last_will(will).set_keep_alive(KEEP_ALIVE);
+    // What was taken in as a picture goes out to other hosts a third longer.
+    options.set_max_packet_size(MESSAGE_BYTES, 2 * MESSAGE_BYTES);
+    match (&credentials.username, &credentials.password) {
+        (Some(username), password) => {
+            options.set_credentials(username, password.as_deref().unwrap_or_default());
+        }
+        (None, Some(_)) => {
+            let message = "there is an mqtt_password, but no mqtt_username".into();
+            return Err(StartError::new(message, "set both, or neither"));
+        }
+        (None, None) => {}
+    }
+    if broker.tls {
+        options.set_transport(Transport::tls_with_config(tls(credentials)?.into()));
+    } else if credentials.ca_file.is_some() || credentials.cert_file.is_some() {
+        // Whoever names a certificate does not expect the password to go in the clear.
+        return Err(StartError::new(
+            "the settings name a certificate for MQTT, but the layout's broker has no TLS".into(),
+            "begin the broker with mqtts://, or remove mqtt_ca_file and mqtt_cert_file",
+        ));
+    }
+    Ok(options)
+}
+
+pub(super) fn network() -> NetworkOptions {
+    let mut options = NetworkOptions::new();
+    options.set_tcp_nodelay(true);
+    options.set_connection_timeout(PATIENCE.as_secs());
+    options
+}
+
+fn tls(credentials: &Credentials) -> Result<ClientConfig, StartError> {
+    let mut roots = RootCertStore::empty();
+    roots.add_parsable_certificates(match &credentials.ca_file {
+        Some(path) => certificates(path)?,
+        None => rustls_native_certs::load_native_certs().certs,
+    });
+    if roots.is_empty() {
+        return Err(StartError::new(
+            "there is no authority to check the broker's certificate against".into(),
+            "name its certificate in mqtt_ca_file, or install the ca-certificates package",
+        ));
+    }
+    let unusable = |error| {
+        let remedy = "check that mqtt_cert_file and mqtt_key_file belong together";
+        StartError::new(format!("cannot set up TLS: {error}"), remedy)
+    };
+    #[expect(
+        deprecated,
+        reason = "the post-quantum provider is a long C build on a Pi"
+    )]
+    let provider = Arc::new(rustls::crypto::ring::default_provider());
+    let builder =
+        ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
+    let builder = builder.map_err(unusable)?.with_root_certificates(roots);
+    let Some(cert_file) = &credentials.cert_file else {
+        return Ok(builder.with_no_client_auth());
+    };
+    let key_file = credentials.key_file.as_ref().unwrap_or(cert_file);
+    let key = PrivateKeyDer::from_pem_file(key_file);
+    let key = key.map_err(|error| unreadable("a key", key_file, &error))?;
+    (builder.with_client_auth_cert(certificates(cert_file)?, key)).map_err(unusable)
+}
+
+fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, StartError> {
+    let found =
+        CertificateDer::pem_file_iter(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    match found {
+        Ok(found) if !found.is_empty() => Ok(found),
+        Ok(_) => Err(unreadable("a certificate", path, &"it holds none")),
+        Err(error) => Err(unreadable("a certificate", path, &error)),
+    }
+}
+
+fn unreadable(what: &str, path: &Path, reason: &dyn fmt::Display) -> StartError {
+    let message = format!("cannot read {what} from {}: {reason}", path.display());
+    StartError::new(message, "name a PEM file that this user may read")
+}
+
+pub(super) const fn is_oversize(error: &ConnectionError) -> bool {
+    matches!(
+        error,
+        ConnectionError::MqttState(StateError::Deserialization(
+            rumqttc::Error::PayloadSizeLimitExceeded(_)
+        ))
+    )
+}
+
+/// In words that point to the remedy.
+pub(super) fn explain(error: &ConnectionError) -> String {
+    use ConnectReturnCode::{BadUserNamePassword, NotAuthorized};
+    let reason = match error {
+        ConnectionError::ConnectionRefused(BadUserNamePassword | NotAuthorized) => {
+            "it refuses the login; check mqtt_username and mqtt_password".into()
+        }
+        ConnectionError::NetworkTimeout
+        | ConnectionError::FlushTimeout
+        | ConnectionError::MqttState(StateError::AwaitPingResp) => "it does not answer".into(),
+        ConnectionError::MqttState(StateError::ConnectionAborted) => {
+            "it closed the connection".into()
+        }
+        ConnectionError::MqttState(StateError::Deserialization(rumqttc::Error::Io(error)))
+        | ConnectionError::Io(error) => error.to_string(),
+        ConnectionError::Tls(rumqttc::TlsError::Io(error)) => format!("TLS: {error}"),
+        _ if is_oversize(error) => {
+            format!(
+                "it sent a message over the limit of {} MiB",
+                MESSAGE_BYTES >> 20
+            )
+        }
+        _ => error.to_string(),
+    };
+    (reason.chars().take(300).collect::<String>()).replace(char::is_control, " ")
+}

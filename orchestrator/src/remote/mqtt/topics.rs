@@ -1,0 +1,145 @@
+//! The names of topics, with users' names made safe for them.
+
+use std::fmt::Write;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+use crate::layout::Mqtt;
+
+const UNSAFE: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+
+pub(super) const ONLINE: &str = "online";
+pub(super) const OFFLINE: &str = "offline";
+/// The topics below the root that take commands, other than `set/` and `value/`.
+pub(super) const PLAIN_INPUTS: [&str; 3] = ["message", "image", "command"];
+
+/// A name as one level of a topic: no wildcard, no slash, and nothing that a broker would refuse.
+pub(super) fn escape(name: &str) -> String {
+    utf8_percent_encode(name, UNSAFE).to_string()
+}
+
+pub(super) fn unescape(level: &str) -> String {
+    percent_decode_str(level).decode_utf8_lossy().into_owned()
+}
+
+/// A name in the few characters that Home Assistant allows an id. No two names give the same.
+pub(super) fn identifier(name: &str) -> String {
+    let mut id = String::new();
+    for byte in name.bytes() {
+        if byte.is_ascii_alphanumeric() || byte == b'-' {
+            id.push(byte.into());
+        } else {
+            let _ = write!(id, "_{byte:02x}");
+        }
+    }
+    id
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Topics {
+    root: String,
+    host: Option<String>,
+    /// Home Assistant's prefix, if discovery is on.
+    pub discovery: Option<String>,
+    /// The sign's id there.
+    pub node: String,
+}
+
+/// What a message is about.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Subject<'a> {
+    /// With its topic below the root.
+    Input(&'a str),
+    Order,
+    /// Of a host, or with none, of a sign of one machine.
+    Presence(Option<String>),
+    Report(String),
+    Frame(String),
+    /// What this sign published about a tile, perhaps on an earlier run.
+    Leftover,
+}
+
+impl Topics {
+    pub(super) fn new(table: &Mqtt, sign: &str, host: Option<&str>) -> Self {
+        let root = (table.topic.clone()).unwrap_or_else(|| format!("tilesign/{}", escape(sign)));
+        Self {
+            node: identifier(&root),
+            root,
+            host: host.map(str::to_owned),
+            discovery: table.discovery.clone(),
+        }
+    }
+
+    pub(super) fn client_id(&self) -> String {
+        let host = self
+            .host
+            .iter()
+            .map(|host| format!("__{}", identifier(host)));
+        std::iter::once(self.node.clone()).chain(host).collect()
+    }
+
+    pub(super) fn below(&self, rest: &str) -> String {
+        format!("{}/{rest}", self.root)
+    }
+
+    pub(super) fn of_host(&self, host: &str, leaf: &str) -> String {
+        self.below(&format!("host/{}/{leaf}", escape(host)))
+    }
+
+    /// This machine's, since a last will belongs to one connection.
+    pub(super) fn availability(&self) -> String {
+        match &self.host {
+            Some(host) => self.of_host(host, "availability"),
+            None => self.below("availability"),
+        }
+    }
+
+    pub(super) fn tile(&self, name: &str) -> String {
+        self.below(&format!("tile/{}", escape(name)))
+    }
+
+    pub(super) fn order(&self, (sequence, host): (u64, &str)) -> String {
+        self.below(&format!("order/{sequence}-{}", escape(host)))
+    }
+
+    /// Where an entity is described to Home Assistant.
+    pub(super) fn config(&self, component: &str, object: &str) -> Option<String> {
+        let prefix = self.discovery.as_ref()?;
+        Some(format!(
+            "{prefix}/{component}/{}/{object}/config",
+            self.node
+        ))
+    }
+
+    /// In the order in which their retained messages are wanted.
+    pub(super) fn filters(&self) -> Vec<String> {
+        let own: &[&str] = match self.host {
+            Some(_) => &["host/+/+", "order/+"],
+            None => &["availability"],
+        };
+        let all = own.iter().chain(&PLAIN_INPUTS).chain(&["set/#", "value/+"]);
+        all.map(|filter| self.below(filter)).collect()
+    }
+
+    pub(super) fn leftover_filters(&self) -> Vec<String> {
+        let filters = [Some(self.below("tile/+")), self.config("+", "+")];
+        filters.into_iter().flatten().collect()
+    }
+
+    pub(super) fn subject<'a>(&self, topic: &'a str) -> Option<Subject<'a>> {
+        let rest = (topic.strip_prefix(&self.root)).and_then(|rest| rest.strip_prefix('/'));
+        let levels: Vec<_> = rest.unwrap_or_default().splitn(4, '/').collect();
+        Some(match levels[..] {
+            ["availability"] => Subject::Presence(None),
+            ["host", host, "availability"] => Subject::Presence(Some(unescape(host))),
+            ["host", host, "report"] => Subject::Report(unescape(host)),
+            ["host", host, "frame"] => Subject::Frame(unescape(host)),
+            ["order", _] => Subject::Order,
+            ["tile", _] => Subject::Leftover,
+            ["set" | "value", ..] => Subject::Input(rest?),
+            [input] if PLAIN_INPUTS.contains(&input) => Subject::Input(input),
+            _ if topic.ends_with("/config") => Subject::Leftover,
+            _ => return None,
+        })
+    }
+}

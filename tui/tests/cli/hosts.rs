@@ -1,0 +1,262 @@
+//! Three processes and a real broker as one sign, beside one process that drives it all.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+use std::fs;
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use crate::broker::{Broker, Spy, await_events, count_events};
+use crate::sandbox::{Process, Sandbox, assert_mentions, comes_true, eventually, succeeds};
+
+/// Slow, so that even a loaded machine can look at four signs within one frame.
+const FRAME: Duration = Duration::from_millis(200);
+const PART_WIDTH: usize = 16;
+
+/// A tile for each of three buses, in a row. The text moves a pixel a frame.
+fn layout(mqtt: &str, hosts: [&str; 3]) -> String {
+    let mut source = format!("[sync]\nfps = 5\n{mqtt}");
+    for (place, host) in hosts.iter().enumerate() {
+        let _ = write!(
+            source,
+            "[bus.b{place}]\nhost = '{host}'\ndevice = '/dev/i2c-{place}'\nclock_hz = 400_000\n\
+             [[tile]]\nname = 't{place}'\nboard = 'xmega-16x8'\nbus = 'b{place}'\n\
+             address = 0x10\nat = [{}, 0]\n",
+            place * PART_WIDTH
+        );
+    }
+    let text = "Sphinx of [blink]black[/] quartz, judge my vow. ".repeat(9);
+    source + &format!("[[scene]]\ntext = '{text}'\nspeed = 5\n")
+}
+
+struct Host {
+    process: Process,
+    sandbox: Sandbox,
+}
+
+impl Host {
+    /// With no files of an earlier run.
+    fn start(layout: &str, name: &str) -> Self {
+        let sandbox = Sandbox::new();
+        sandbox.write("sign.toml", layout);
+        let mut run = sandbox.command(&["run", "sign.toml", "--sim", "--host", name]);
+        let process = Process::spawn(run.stderr(Stdio::null()));
+        sandbox.status();
+        Self { process, sandbox }
+    }
+}
+
+struct Sign {
+    hosts: Vec<Host>,
+    layout: String,
+    spy: Spy,
+    broker: Broker,
+}
+
+const NAMES: [&str; 3] = ["a", "b", "c #3"];
+
+impl Sign {
+    fn start() -> Self {
+        let broker = Broker::start();
+        let layout = layout(&broker.table("s"), NAMES);
+        let sign = Self {
+            hosts: NAMES.map(|name| Host::start(&layout, name)).into(),
+            layout,
+            spy: broker.spy(),
+            broker,
+        };
+        sign.await_tiles(&["online"; 3]);
+        sign
+    }
+
+    fn host(&self, place: usize) -> &Sandbox {
+        &self.hosts[place].sandbox
+    }
+
+    #[track_caller]
+    fn await_tiles(&self, states: &[&str]) {
+        for host in &self.hosts {
+            host.sandbox.await_tiles(states);
+        }
+    }
+
+    #[track_caller]
+    fn await_all(&self, holds: impl Fn(&Value) -> bool) {
+        for Host { sandbox, .. } in &self.hosts {
+            assert!(
+                comes_true(|| holds(&sandbox.status())),
+                "{:#}",
+                sandbox.status()
+            );
+        }
+    }
+
+    /// Each host's own simulated LEDs, side by side; none if one of them is dark.
+    fn stitched(&self) -> Option<String> {
+        let mut rows = vec![String::new(); 8];
+        for (place, host) in self.hosts.iter().enumerate() {
+            let leds = host.sandbox.leds();
+            let part = || {
+                leds.lines()
+                    .map(|row| &row[place * PART_WIDTH..][..PART_WIDTH])
+            };
+            part().find(|row| row.contains('#'))?;
+            rows.iter_mut()
+                .zip(part())
+                .for_each(|(row, part)| *row += part);
+        }
+        Some(rows.join("\n") + "\n")
+    }
+
+    /// Waits for several different pictures that all four showed within one frame's time.
+    /// A host that was a frame out would never give one.
+    #[track_caller]
+    fn assert_in_step_with(&self, whole: &Host) {
+        let (mut agreed, mut last) = (HashSet::new(), Default::default());
+        let enough = comes_true(|| {
+            let began = Instant::now();
+            last = (self.stitched(), Some(whole.sandbox.leds()));
+            if began.elapsed() < FRAME && last.0 == last.1 {
+                agreed.insert(last.0.clone());
+            }
+            agreed.len() == 5
+        });
+        assert!(
+            enough,
+            "{}\n{}",
+            last.0.unwrap_or_default(),
+            last.1.unwrap_or_default()
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs mosquitto, which cargo xtask test installs"]
+fn three_hosts_show_what_one_would_through_a_message_a_restart_and_the_brokers_loss() {
+    let mut sign = Sign::start();
+    let whole = Host::start(&layout(&sign.broker.table("one"), ["all"; 3]), "all");
+    sign.assert_in_step_with(&whole);
+
+    sign.spy.send("s/value/gate", "twelve");
+    sign.host(2).ok(&["set", "brightness", "60"]);
+    sign.host(0)
+        .ok(&["set", "brightness", "30", "--tile", "t1"]);
+    let text = "Gate {gate} is closing now. ".repeat(20);
+    sign.host(1).ok(&["show", "text", &text, "--speed", "5"]);
+    // The one host is given the same message and value, with the same times.
+    eventually("four orders stand", || {
+        sign.spy.standing("s/order/").len() == 4
+    });
+    for (topic, order) in sign.spy.standing("s/order/") {
+        sign.spy.retain(&topic.replacen("s/", "one/", 1), order);
+    }
+    let is_up_to_date = |status: &Value| {
+        let brightness = [0, 1, 2].map(|place| &status["tiles"][place]["brightness"]);
+        status["showing"].as_str().unwrap().contains("Gate twelve") && brightness == [60, 30, 60]
+    };
+    sign.await_all(is_up_to_date);
+    sign.assert_in_step_with(&whole);
+
+    drop(sign.hosts.remove(1));
+    sign.await_tiles(&["online", "offline", "online"]);
+    sign.hosts.insert(1, Host::start(&sign.layout, "b"));
+    sign.await_tiles(&["online"; 3]);
+    sign.await_all(is_up_to_date);
+    sign.assert_in_step_with(&whole);
+    assert_eq!(count_events(sign.host(0), "host b is offline"), 1);
+
+    sign.broker.kill();
+    sign.host(0).await_tiles(&["online", "offline", "offline"]);
+    sign.assert_in_step_with(&whole);
+    sign.host(0).ok(&["sleep"]);
+    sign.host(0).await_tiles(&["asleep", "offline", "offline"]);
+    sign.broker.revive();
+    sign.await_tiles(&["asleep"; 3]);
+    await_events(sign.host(0), "lost the broker", 1);
+    let spy = sign.broker.spy();
+    eventually("the broker has the orders again", || {
+        spy.standing("s/order/").len() == 5
+    });
+}
+
+#[test]
+#[ignore = "needs mosquitto, which cargo xtask test installs"]
+fn any_host_shows_the_whole_wall_and_passes_on_live_frames() {
+    let sign = Sign::start();
+    let picture = ("#..".repeat(16) + "\n").repeat(8);
+    sign.host(2).write_picture("bars.png", &picture);
+    sign.host(2).ok(&["show", "image", "bars.png"]);
+    (0..3).for_each(|place| sign.host(place).await_leds(&picture));
+    assert_mentions(&sign.host(0).ok(&["status"]), &["HOST", "c #3", "3 online"]);
+    assert_mentions(&sign.host(0).fails(&["wake", "--tile", "t22"]), &["\"t2\""]);
+
+    sign.host(0).ok(&["set", "scan", "off", "--tile", "t2"]);
+    let without_third = (picture[..32].to_owned() + &".".repeat(16) + "\n").repeat(8);
+    (0..3).for_each(|place| sign.host(place).await_leds(&without_third));
+
+    sign.host(0).write("white.rgb", [0xFF; 48 * 8 * 3]);
+    let white = ("#".repeat(32) + &".".repeat(16) + "\n").repeat(8);
+    eventually("the frame reaches another host", || {
+        let frame = fs::File::open(sign.host(0).path("white.rgb")).unwrap();
+        succeeds(sign.host(0).command(&["show", "frames"]).stdin(frame));
+        sign.host(1).leds() == white
+    });
+
+    // Only what is in force stays on the broker.
+    sign.host(1).ok(&["show", "playlist"]);
+    eventually("the picture's order is cleared", || {
+        let orders = sign.spy.standing("s/order/");
+        orders.len() == 2 && !orders.values().any(|order| order.contains("image"))
+    });
+}
+
+#[test]
+#[ignore = "needs mosquitto, which cargo xtask test installs"]
+fn one_host_takes_each_mqtt_command_and_the_next_takes_over() {
+    let mut sign = Sign::start();
+    let hosts = |a| json!({"a": a, "b": true, "c #3": true});
+    sign.spy
+        .await_json("s/status", |status| status["hosts"] == hosts(true));
+    sign.spy.send("s/set/volume", "11");
+    sign.spy.send("s/set/brightness", "15");
+    sign.await_all(|status| status["brightness"] == 15);
+    eventually("the order is heard", || {
+        !sign.spy.standing("s/order/").is_empty()
+    });
+    assert_eq!(sign.spy.all("s/refused").len(), 1);
+    assert!(
+        sign.spy
+            .standing("s/order/")
+            .keys()
+            .all(|topic| topic.ends_with("-a"))
+    );
+
+    // Frozen, it takes no command and the broker does not yet miss it.
+    sign.hosts[0].process.signal(rustix::process::Signal::STOP);
+    sign.spy.send("s/set/brightness", "25");
+    sign.spy.await_text("s/set/brightness", "25");
+    drop(sign.hosts.remove(0));
+    sign.await_all(|status| status["brightness"] == 25 && status["buses"][0]["state"] != "running");
+    let status = sign
+        .spy
+        .await_json("s/status", |status| status["hosts"] == hosts(false));
+    assert_eq!(status["faults"][0], "host a is offline");
+}
+
+#[test]
+fn a_machine_must_say_which_host_it_is() {
+    let sandbox = Sandbox::new();
+    let refusal = sandbox.fails(&["run", "sign.toml", "--sim", "--host", "a"]);
+    assert_mentions(&refusal, &["leave out --host"]);
+    sandbox.write("sign.toml", layout("", ["left", "left", "right"]));
+    assert_mentions(
+        &sandbox.fails(&["run", "sign.toml", "--sim"]),
+        &["--host", "right"],
+    );
+
+    let mut run = sandbox.command(&["run", "sign.toml", "--sim"]);
+    let _sign = Process::spawn(run.env("TILESIGN_HOST", "right").stderr(Stdio::null()));
+    sandbox.await_tiles(&["online"]);
+}
