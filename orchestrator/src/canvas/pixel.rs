@@ -46,6 +46,12 @@ impl Pixel {
         }
     }
 
+    /// Red, green, blue and blink, from the lowest byte up.
+    #[inline]
+    pub(crate) const fn word(self) -> u32 {
+        u32::from_le_bytes([self.r, self.g, self.b, self.blink as u8])
+    }
+
     /// Its strength on a one-colour board: the strongest channel, since by luminance blue text
     /// would all but vanish.
     #[inline]

@@ -31,6 +31,8 @@ pub(super) struct Unit {
     targets: Vec<Target>,
     /// The canvas that it is known to be up to date with.
     drawn: Option<Arc<Canvas>>,
+    /// The driver's, which every step asks for several times.
+    timing: Timing,
     health: Health,
     /// Its going offline was an event of its own, and not part of a bus failure.
     missed: bool,
@@ -55,6 +57,7 @@ impl Unit {
             targets: members.iter().map(dark).collect(),
             members,
             drawn: None,
+            timing: Timing::Own,
             health: Health::NEW,
             missed: false,
             next_check: first_check,
@@ -116,8 +119,8 @@ impl Unit {
         self.device.segment()
     }
 
-    pub(super) fn timing(&self) -> Timing {
-        self.device.timing()
+    pub(super) const fn timing(&self) -> Timing {
+        self.timing
     }
 
     pub(super) fn take_settings(&mut self, settings: &Settings) {
@@ -132,9 +135,7 @@ impl Unit {
 
     pub(super) fn take_blink(&mut self, lit: bool) {
         for target in &mut self.targets {
-            if std::mem::replace(&mut target.blink_lit, lit) != lit
-                && self.device.timing() == Timing::Own
-            {
+            if std::mem::replace(&mut target.blink_lit, lit) != lit && self.timing == Timing::Own {
                 self.drawn = None;
             }
         }
@@ -264,7 +265,9 @@ impl Unit {
         let mut tries_left = if self.health.is_offline() { 1 } else { TRIES };
         let transfers = link.transfers();
         loop {
-            match work(&mut self.device, link, &self.targets) {
+            let outcome = work(&mut self.device, link, &self.targets);
+            self.timing = self.device.timing();
+            match outcome {
                 Ok(outcome) => {
                     // Work that needed no transfer proves nothing about the chip.
                     if link.transfers() != transfers {
@@ -302,6 +305,7 @@ impl Unit {
         self.report_changed = true;
         if self.health.is_offline() {
             self.device.forget(link);
+            self.timing = self.device.timing();
             self.report.phase_error_us = None;
             if link.state() == BusState::Running && !std::mem::replace(&mut self.missed, true) {
                 self.announce(

@@ -12,6 +12,8 @@ use crate::chip::{Family, backpack};
 
 const DEFAULT_I2C_HZ: u32 = 100_000;
 const DEFAULT_SPI_HZ: u32 = 1_000_000;
+/// What tilesign's own backpack firmware needs; the original needs 64.
+const SHORTEST_BYTE_GAP_US: u64 = 6;
 const SLOWEST_HZ: u32 = 1000;
 /// High-speed mode, the fastest that I2C has in both directions.
 const FASTEST_I2C_HZ: u32 = 3_400_000;
@@ -63,7 +65,8 @@ fn read_bus(entry: Value<'_>) -> Option<BusDraft<'_>> {
     let scan_hz = table.get("scan_hz");
     let scan_hz = scan_hz.and_then(|value| Some((value.integer(10..=1000)?, value.span())));
     let byte_gap_us = table.get("byte_gap_us");
-    let byte_gap_us = byte_gap_us.and_then(|value| Some((value.integer(0..=1000)?, value.span())));
+    let byte_gap_us = byte_gap_us
+        .and_then(|value| Some((value.integer(SHORTEST_BYTE_GAP_US..=1000)?, value.span())));
     table.finish();
     Some(BusDraft {
         name,

@@ -1,8 +1,8 @@
 //! From a tile's pixels to the chip's four LED states.
 
-use tilesign_protocol::{Bitmap, Led};
+use tilesign_protocol::{Bitmap, COLUMNS, Led};
 
-use crate::canvas::{Canvas, Depth, Size};
+use crate::canvas::{Canvas, Depth, Pixel, Size};
 use crate::chip::Board;
 use crate::units::Brightness;
 
@@ -74,26 +74,30 @@ impl Palette {
     }
 
     pub(super) fn paint(self, picture: &Canvas) -> Bitmap {
-        let mut bitmap = Bitmap::DARK;
-        // Bottom row first, each pushing the last one up its column: no variable shifts and no
-        // branches, so the compiler takes a row at a time.
+        // Bottom row first, each pushing the last one up its column. With whole words, and no
+        // branch or variable shift, the compiler takes several columns in each instruction.
+        let mut columns = [0_u32; COLUMNS];
         for y in (0..picture.size().height).rev() {
-            for (column, pixel) in bitmap.columns.iter_mut().zip(picture.row(y)) {
-                let (dim, on) = if pixel.blink {
-                    (self.blinking_dim as u16, self.blinking_on as u16)
-                } else {
-                    (self.dim as u16, self.on as u16)
-                };
-                let level = pixel.level();
-                let lit = if level >= Depth::FULL_FROM { on } else { dim };
-                *column = *column << 2
-                    | if level >= Depth::LIT_FROM {
-                        lit
-                    } else {
-                        Led::Off as u16
-                    };
+            for (column, &pixel) in columns.iter_mut().zip(picture.row(y)) {
+                *column = *column << 2 | self.state_of(pixel);
             }
         }
-        bitmap
+        Bitmap {
+            columns: columns.map(|column| (column & 0xFFFF) as u16),
+        }
+    }
+
+    /// By the levels of [`Depth::ThreeLevels`], which lie in the top two bits of each channel.
+    fn state_of(self, pixel: Pixel) -> u32 {
+        const _: () = assert!(Depth::LIT_FROM == 0x40 && Depth::FULL_FROM == 0xC0);
+        let word = pixel.word();
+        let (is_lit, is_full) = (word & 0x00C0_C0C0 != 0, word & word << 1 & 0x0080_8080 != 0);
+        let pick = |condition: bool, yes: u32, no: u32| {
+            no ^ (yes ^ no) & u32::from(condition).wrapping_neg()
+        };
+        let blinks = word >> 24 != 0;
+        let dim = pick(blinks, self.blinking_dim as u32, self.dim as u32);
+        let on = pick(blinks, self.blinking_on as u32, self.on as u32);
+        pick(is_lit, pick(is_full, on, dim), Led::Off as u32)
     }
 }

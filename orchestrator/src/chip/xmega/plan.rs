@@ -34,10 +34,23 @@ impl Plan {
 
     /// With shifts and one-bit columns as well.
     pub(super) fn extended(held: Option<&Bitmap>, wanted: &Bitmap) -> Self {
+        let wrong = differing(held, wanted);
+        // Scrolling is most frames, and no change costs less than its one word.
+        if let Some(held) = held.filter(|_| wrong.count_ones() > 1) {
+            let is_all =
+                |&shift: &Shift| shift.words() == 1 && wrong_after(shift, 1, held, wanted) == 0;
+            if let Some(shift) = shifts_towards(wanted, 1).find(is_all) {
+                return Self {
+                    shift: Some((shift, 1)),
+                    patches: Patches::default(),
+                };
+            }
+        }
+
         let mono = columns_where(|column| shaded_rows(wanted.columns[column]) == 0);
         let mut best = Self {
             shift: None,
-            patches: Patches::cheapest(differing(held, wanted), mono),
+            patches: Patches::cheapest(wrong, mono),
         };
         let Some(held) = held else { return best };
 
@@ -127,8 +140,8 @@ fn shift_clocks(shift: Option<(Shift, usize)>) -> usize {
 fn wrong_after(shift: Shift, steps: usize, held: &Bitmap, wanted: &Bitmap) -> ColumnSet {
     let (old, new) = (&held.columns, &wanted.columns);
     match shift {
-        Shift::Left => columns_where(|x| x + steps < COLUMNS && old[x + steps] != new[x]),
-        Shift::Right => columns_where(|x| x >= steps && old[x - steps] != new[x]),
+        Shift::Left => mismatches(&old[steps..], new),
+        Shift::Right => mismatches(old, &new[steps..]) << steps,
         Shift::UpMono | Shift::Up => {
             columns_where(|x| (old[x] >> (2 * steps) ^ new[x]) << (2 * steps) != 0)
         }
@@ -158,8 +171,16 @@ const fn shaded_rows(column: u16) -> u16 {
 
 fn differing(held: Option<&Bitmap>, wanted: &Bitmap) -> ColumnSet {
     held.map_or(ColumnSet::MAX, |held| {
-        columns_where(|x| held.columns[x] != wanted.columns[x])
+        mismatches(&held.columns, &wanted.columns)
     })
+}
+
+/// The places, as far as the shorter goes, at which the two differ.
+fn mismatches(old: &[u16], new: &[u16]) -> ColumnSet {
+    old.iter()
+        .zip(new)
+        .rev()
+        .fold(0, |set, (old, new)| set << 1 | ColumnSet::from(old != new))
 }
 
 fn columns_where(test: impl Fn(usize) -> bool) -> ColumnSet {
