@@ -21,7 +21,7 @@ use crate::settings::Settings;
 pub(super) enum Show {
     /// Show text
     Text {
-        /// The words, with [red]tags[/] and {values}
+        #[arg(help = "The words, with [red]tags[/] and {values}")]
         #[arg(allow_hyphen_values = true, verbatim_doc_comment)]
         text: String,
         /// A picture to put at their left
