@@ -87,6 +87,18 @@ impl Pattern {
             Self::Colors => "colors",
         }
     }
+
+    /// What it shows, in a few words.
+    pub const fn purpose(self) -> &'static str {
+        match self {
+            Self::Identify => "each tile's address, and which way is up",
+            Self::All => "every LED on, to find dead ones",
+            Self::Checker => "alternate LEDs, to find bridged ones",
+            Self::Rows => "one row after another",
+            Self::Columns => "one column after another",
+            Self::Colors => "red, green and blue in turn",
+        }
+    }
 }
 
 /// Something that can be set while the sign runs.

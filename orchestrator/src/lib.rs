@@ -17,6 +17,7 @@ pub mod content;
 pub mod engine;
 pub mod layout;
 pub mod remote;
+pub mod scan;
 pub mod status;
 pub mod time;
 pub mod units;

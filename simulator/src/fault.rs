@@ -2,12 +2,10 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
 use tilesign_orchestrator::address::{ChipAddress, MuxPort};
 
 /// Something that goes wrong. Most last until cleared; those that say "once" leave nothing to clear.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "fault", rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Fault {
     /// The chip or mux has no power. It returns in its power-on state.
@@ -78,6 +76,27 @@ impl Fault {
         Self::Unplugged,
     ];
 
+    /// The word for its kind, by which a running sign is asked for one from [`Self::MENU`].
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Absent => "absent",
+            Self::Naks { .. } => "naks",
+            Self::Noise { .. } => "noise",
+            Self::Reset => "reset",
+            Self::FlippedBits { .. } => "flipped-bits",
+            Self::FlippedBit { .. } => "flipped-bit",
+            Self::Heat { .. } => "heat",
+            Self::Sag { .. } => "sag",
+            Self::LostWrite => "lost-write",
+            Self::DoubledWrite => "doubled-write",
+            Self::UnconfirmedWrite => "unconfirmed-write",
+            Self::MuxReset => "mux-reset",
+            Self::StuckBus => "stuck-bus",
+            Self::StuckChannel => "stuck-channel",
+            Self::Unplugged => "unplugged",
+        }
+    }
+
     /// Whether it lasts until it is cleared.
     pub const fn lasts(self) -> bool {
         matches!(
@@ -120,8 +139,7 @@ impl fmt::Display for Fault {
 ///
 /// A fault of a chip strikes every chip in the target. A fault of a channel, mux or bus strikes the
 /// ones that the target hangs on, so naming a tile is enough for any fault.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
     /// The tile of this name.
     Tile(String),

@@ -39,6 +39,14 @@ impl Failure {
         }
     }
 
+    /// For an error that knows its own remedy.
+    pub(crate) fn diagnosed(error: &dyn Diagnostic) -> Self {
+        Self::Plain {
+            message: error.to_string(),
+            hint: error.help().map(|help| help.to_string()),
+        }
+    }
+
     /// The system has run out of threads, files or memory.
     pub(crate) fn exhausted(error: impl Display) -> Self {
         Self::new(
@@ -96,10 +104,7 @@ impl From<LayoutError> for Failure {
 
 impl From<HostError> for Failure {
     fn from(error: HostError) -> Self {
-        Self::Plain {
-            message: error.to_string(),
-            hint: error.help().map(|help| help.to_string()),
-        }
+        Self::diagnosed(&error)
     }
 }
 

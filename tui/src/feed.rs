@@ -7,7 +7,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tilesign_orchestrator::canvas::Canvas;
-use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::remote::Service;
 use tilesign_orchestrator::remote::socket::{Client, PICTURE_PERIOD, STATUS_PERIOD, Update};
 use tilesign_orchestrator::status::Status;
@@ -15,7 +14,7 @@ use tokio::sync::{mpsc, watch};
 use tokio::task::spawn_blocking;
 use tokio::time::{MissedTickBehavior, interval, sleep};
 
-use crate::dashboard::Feed;
+use crate::dashboard::{Feed, Request};
 
 const QUEUED_COMMANDS: usize = 32;
 const RECONNECT_PERIOD: Duration = Duration::from_millis(500);
@@ -40,9 +39,13 @@ pub(crate) fn local(service: &Arc<dyn Service>) -> Feed {
 
     let sign = Arc::clone(service);
     tokio::spawn(async move {
-        while let Some(command) = orders.commands.recv().await {
+        while let Some(request) = orders.requests.recv().await {
             let sign = Arc::clone(&sign);
-            if let Ok(Err(error)) = spawn_blocking(move || sign.command(command)).await {
+            let obey = move || match request {
+                Request::Command(command) => sign.command(command),
+                Request::Fault(fault) => sign.simulate(fault),
+            };
+            if let Ok(Err(error)) = spawn_blocking(obey).await {
                 orders.refuse(error.to_string());
             }
         }
@@ -69,8 +72,8 @@ pub(crate) fn attached(socket: PathBuf) -> Feed {
     });
 
     tokio::spawn(async move {
-        while let Some(command) = orders.commands.recv().await {
-            if let Err(reason) = deliver(command, &socket).await {
+        while let Some(request) = orders.requests.recv().await {
+            if let Err(reason) = deliver(request, &socket).await {
                 orders.refuse(reason);
             }
         }
@@ -79,13 +82,14 @@ pub(crate) fn attached(socket: PathBuf) -> Feed {
 }
 
 /// A command is never kept for later: a sign that came back would obey what nobody now expects.
-async fn deliver(command: Command, socket: &Path) -> Result<(), String> {
+async fn deliver(request: Request, socket: &Path) -> Result<(), String> {
     let client = Client::connect(socket).await;
     let mut client = client.map_err(|_| "not sent: the sign is not running")?;
-    client
-        .command(command)
-        .await
-        .map_err(|error| error.to_string())
+    let outcome = match request {
+        Request::Command(command) => client.command(command).await,
+        Request::Fault(fault) => client.simulate(fault).await,
+    };
+    outcome.map_err(|error| error.to_string())
 }
 
 /// What goes to the dashboard.
@@ -110,7 +114,7 @@ impl News {
 
 /// What comes from the dashboard, and the way back for those that fail.
 struct Orders {
-    commands: mpsc::Receiver<Command>,
+    requests: mpsc::Receiver<Request>,
     refusals: mpsc::Sender<String>,
 }
 
@@ -124,12 +128,12 @@ impl Orders {
 fn channels() -> (Feed, News, Orders) {
     let (status_in, status_out) = watch::channel(None);
     let (picture_in, picture_out) = watch::channel(Arc::default());
-    let (commands_in, commands_out) = mpsc::channel(QUEUED_COMMANDS);
+    let (requests_in, requests_out) = mpsc::channel(QUEUED_COMMANDS);
     let (refusals_in, refusals_out) = mpsc::channel(QUEUED_COMMANDS);
     let feed = Feed {
         status: status_out,
         picture: picture_out,
-        commands: commands_in,
+        requests: requests_in,
         refusals: refusals_out,
     };
     let news = News {
@@ -137,7 +141,7 @@ fn channels() -> (Feed, News, Orders) {
         picture: picture_in,
     };
     let orders = Orders {
-        commands: commands_out,
+        requests: requests_out,
         refusals: refusals_in,
     };
     (feed, news, orders)

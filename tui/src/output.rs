@@ -64,6 +64,14 @@ pub(crate) fn frequency(hertz: u32) -> String {
     }
 }
 
+/// Such as `160 mA` or `7.7 A`.
+pub(crate) fn current(milliamperes: u64) -> String {
+    match milliamperes {
+        ..1000 => format!("{milliamperes} mA"),
+        _ => format!("{:.1} A", milliamperes as f64 / 1e3),
+    }
+}
+
 /// Lines up `rows` under `headings`. A heading that begins with `>` is that of a column of
 /// numbers, which is aligned to the right. A column with nothing in it is left out.
 pub(crate) fn table<const N: usize>(

@@ -9,6 +9,7 @@ use std::{env, fs};
 use clap::{Args, ValueEnum};
 use config::{Config, ConfigError, Environment, File, FileFormat};
 use serde::{Deserialize, Serialize};
+use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::remote::Credentials;
 use tracing::level_filters::LevelFilter;
 
@@ -16,11 +17,12 @@ use crate::failure::{Failure, Outcome};
 
 const SYSTEM_FILE: &str = "/etc/tilesign/settings.toml";
 /// No other variable is looked at, so a stray one does no harm.
-const VARIABLES: [&str; 9] = [
+const VARIABLES: [&str; 10] = [
     "TILESIGN_LAYOUT",
     "TILESIGN_SOCKET",
     "TILESIGN_LOG",
     "TILESIGN_HOST",
+    "TILESIGN_STATE_DIR",
     "TILESIGN_MQTT_USERNAME",
     "TILESIGN_MQTT_PASSWORD",
     "TILESIGN_MQTT_CA_FILE",
@@ -28,7 +30,8 @@ const VARIABLES: [&str; 9] = [
     "TILESIGN_MQTT_KEY_FILE",
 ];
 const KEYS: &str = "the keys are layout, socket, log (off, error, warn, info, debug or trace), \
-                    host, mqtt_username, mqtt_password, mqtt_ca_file, mqtt_cert_file and mqtt_key_file";
+                    host, state_dir, mqtt_username, mqtt_password, mqtt_ca_file, mqtt_cert_file \
+                    and mqtt_key_file";
 
 /// The flags that every command takes.
 #[derive(Debug, Args)]
@@ -79,6 +82,8 @@ pub(crate) struct Settings {
     log: Option<LogLevel>,
     #[serde(skip_serializing_if = "Option::is_none")]
     host: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    state_dir: Option<PathBuf>,
     #[serde(skip_serializing_if = "Option::is_none")]
     mqtt_username: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -136,8 +141,23 @@ impl Settings {
         self.socket.as_deref()
     }
 
-    pub(crate) fn host(&self) -> Option<String> {
-        self.host.clone()
+    /// The host named on the command line, or else this machine's, which may also try out a
+    /// layout that has no hosts.
+    pub(crate) fn host(&self, named: Option<String>, layout: &Layout) -> Option<String> {
+        named.or_else(|| self.host.clone().filter(|_| !layout.hosts().is_empty()))
+    }
+
+    /// None for a process that has no home.
+    pub(crate) fn state_dir(&self) -> Option<PathBuf> {
+        let of_user = path_from("XDG_STATE_HOME")
+            .or_else(|| Some(path_from("HOME")?.join(".local/state")))
+            .map(|directory| directory.join("tilesign"));
+        // systemd names the one that it has made for the service.
+        (self
+            .state_dir
+            .clone()
+            .or_else(|| path_from("STATE_DIRECTORY")))
+        .or(of_user)
     }
 
     pub(crate) fn credentials(&self) -> Credentials {
@@ -201,6 +221,7 @@ impl Settings {
         Ok(Self {
             layout: layer.layout.map(beside_file),
             socket: layer.socket.map(beside_file),
+            state_dir: layer.state_dir.map(beside_file),
             mqtt_ca_file: layer.mqtt_ca_file.map(beside_file),
             mqtt_cert_file: layer.mqtt_cert_file.map(beside_file),
             mqtt_key_file: layer.mqtt_key_file.map(beside_file),

@@ -8,7 +8,7 @@ use crate::failure::{Failure, Outcome};
 pub(crate) enum Notice {
     /// SIGTERM, SIGINT or SIGQUIT.
     Stop,
-    /// SIGHUP: the terminal may have gone.
+    /// SIGHUP: the terminal has gone, or else the layout is to be read again.
     HangUp,
 }
 

@@ -39,6 +39,12 @@ pub enum CommandError {
         /// The canvas's.
         canvas: Size,
     },
+    /// A fault was asked of real hardware.
+    #[error("faults can only be injected into a simulated sign")]
+    NotSimulated,
+    /// The simulator cannot inject that fault there, and says why.
+    #[error("{0}")]
+    Fault(String),
     /// The scan and blink periods do not go together.
     #[error(transparent)]
     Rates(#[from] RatesError),

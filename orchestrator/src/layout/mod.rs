@@ -24,6 +24,7 @@
 //! Reading goes on past a mistake, so that one run finds as many as it can. A value that could
 //! not be read becomes `None`, and the checks that need it are left out rather than guessed at.
 
+mod adapters;
 mod addresses;
 mod boards;
 mod buses;

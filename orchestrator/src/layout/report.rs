@@ -63,6 +63,9 @@ pub struct TileReport {
 pub struct BusReport {
     /// Its name.
     pub name: String,
+    /// The machine that drives it, in a sign of several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub host: Option<String>,
     /// Its device file.
     pub device: String,
     /// Its clock.
@@ -157,6 +160,7 @@ impl BusReport {
         let full_frame_ms = ((wire_ms + pauses.as_secs_f64() * 1000.0) / free).max(scan_ms);
         Self {
             name: bus.name.clone(),
+            host: bus.host.clone(),
             device: bus.device.to_string(),
             clock_hz: bus.clock_hz,
             tiles: segments.iter().map(|segment| segment.tiles).sum(),

@@ -22,5 +22,5 @@ pub mod socket;
 
 pub use hub::Hub;
 pub use mqtt::Credentials;
-pub use service::{About, Service};
+pub use service::{About, FaultRequest, Service};
 pub use services::{Services, StartError};

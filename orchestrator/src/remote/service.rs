@@ -31,6 +31,26 @@ pub trait Service: Send + Sync {
 
     /// Adds an event to the status and the log.
     fn announce(&self, severity: Severity, message: String);
+
+    /// Breaks or mends a simulated wall. Only the control socket offers this.
+    fn simulate(&self, _request: FaultRequest) -> Result<(), CommandError> {
+        Err(CommandError::NotSimulated)
+    }
+}
+
+/// A change to the hardware of a simulated sign.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum FaultRequest {
+    /// Makes something go wrong.
+    Inject {
+        /// The simulator's word for it.
+        fault: String,
+        /// The tile that it strikes, or whose mux or bus it strikes.
+        tile: String,
+    },
+    /// Ends every fault.
+    Clear,
 }
 
 /// Which sign this is.

@@ -1,23 +1,22 @@
 //! The wall: its buses, how they are opened, and how they are broken.
 
 mod observe;
+mod parts;
 
 use std::sync::Arc;
 use std::{fmt, io};
 
-use fastrand::Rng;
-use parking_lot::Mutex;
+use parking_lot::RwLock;
 use tilesign_orchestrator::bus::{Bus, Connector, Device, Gpio, OpenError};
-use tilesign_orchestrator::canvas::Size;
-use tilesign_orchestrator::layout::{BusSpec, Layout, Tile};
+use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::time::{Clock, Moment};
 
 pub use self::observe::TileView;
-use crate::chip::{self, Specimen};
+use self::parts::Parts;
 use crate::conditions::Conditions;
 use crate::fault::{Fault, FaultError, Target};
 use crate::time::nanos;
-use crate::wire::{Handle, Scope, Wire};
+use crate::wire::{Handle, Scope};
 
 /// The hardware that a layout describes. Clones are the same wall.
 ///
@@ -25,23 +24,9 @@ use crate::wire::{Handle, Scope, Wire};
 /// only when a transfer or an observer needs them to, and never backwards: asking about an earlier
 /// time gives the latest state. So do not ask about a time that a bus has yet to send at.
 #[derive(Clone)]
-pub struct Wall(Arc<Parts>);
-
-struct Parts {
-    canvas: Size,
-    buses: Vec<WiredBus>,
-    tiles: Vec<WiredTile>,
-}
-
-struct WiredBus {
-    spec: BusSpec,
-    wire: Arc<Mutex<Wire>>,
-}
-
-struct WiredTile {
-    spec: Tile,
-    /// Its place on its bus's wire.
-    node: usize,
+pub struct Wall {
+    parts: Arc<RwLock<Parts>>,
+    conditions: Arc<Conditions>,
 }
 
 impl Wall {
@@ -51,36 +36,18 @@ impl Wall {
     }
 
     /// The wall under other conditions.
-    #[expect(clippy::needless_pass_by_value, reason = "built in the call")]
     pub fn with_conditions(layout: &Layout, conditions: Conditions) -> Self {
-        let mut rng = Rng::with_seed(conditions.seed);
-        let errors = conditions.oscillator_errors(layout.tiles.len(), &mut rng);
-        let wire_bus = |spec: &BusSpec| {
-            let wire = Wire::new(spec.name.clone(), conditions.lateness, rng.fork());
-            WiredBus {
-                spec: spec.clone(),
-                wire: Arc::new(Mutex::new(wire)),
-            }
-        };
-        let buses: Vec<_> = layout.buses.iter().map(wire_bus).collect();
-        let wire_tile = |(tile, oscillator_error): (&Tile, f64)| {
-            let chip = chip::build(Specimen {
-                tile,
-                conditions: &conditions,
-                oscillator_error,
-                rng: rng.fork(),
-            });
-            WiredTile {
-                spec: tile.clone(),
-                node: buses[tile.bus.0].wire.lock().attach(tile, chip),
-            }
-        };
-        let tiles = layout.tiles.iter().zip(errors).map(wire_tile).collect();
-        Self(Arc::new(Parts {
-            canvas: layout.canvas,
-            buses,
-            tiles,
-        }))
+        Self {
+            parts: Arc::new(RwLock::new(Parts::default().rewired(layout, &conditions))),
+            conditions: Arc::new(conditions),
+        }
+    }
+
+    /// Becomes the hardware of another layout. A chip whose bus, route and board are the same keeps
+    /// its state and its faults, and open buses stay open.
+    pub fn rewire(&self, layout: &Layout) {
+        let mut parts = self.parts.write();
+        *parts = parts.rewired(layout, &self.conditions);
     }
 
     /// Makes something go wrong at `now`.
@@ -95,7 +62,7 @@ impl Wall {
 
     /// Ends every fault. The damage that they did is left for the host to repair.
     pub fn clear_all(&self, now: Moment) {
-        for bus in &self.0.buses {
+        for bus in &self.parts.read().buses {
             bus.wire.lock().clear_faults(nanos(now.uptime));
         }
     }
@@ -107,7 +74,8 @@ impl Wall {
         fault: Fault,
         on: bool,
     ) -> Result<(), FaultError> {
-        let (bus, scope) = self
+        let parts = self.parts.read();
+        let (bus, scope) = parts
             .locate(target)
             .ok_or_else(|| FaultError::NoSuchTarget(target.clone()))?;
         let mut wire = bus.wire.lock();
@@ -116,34 +84,6 @@ impl Wall {
         } else {
             Err(FaultError::DoesNotApply(fault, target.clone()))
         }
-    }
-
-    fn locate(&self, target: &Target) -> Option<(&WiredBus, Scope)> {
-        let with_mux = |bus, mux| {
-            self.bus_named(bus)
-                .filter(|bus| bus.wire.lock().has_mux(mux))
-        };
-        Some(match target {
-            Target::Tile(name) => {
-                let tile = self.tile_named(name)?;
-                (self.bus_of(tile), Scope::Node(tile.node))
-            }
-            Target::Channel { bus, port } => (with_mux(bus, port.address)?, Scope::Channel(*port)),
-            Target::Mux { bus, address } => (with_mux(bus, *address)?, Scope::Mux(*address)),
-            Target::Bus(name) => (self.bus_named(name)?, Scope::Whole),
-        })
-    }
-
-    fn bus_named(&self, name: &str) -> Option<&WiredBus> {
-        self.0.buses.iter().find(|bus| bus.spec.name == name)
-    }
-
-    fn tile_named(&self, name: &str) -> Option<&WiredTile> {
-        self.0.tiles.iter().find(|tile| tile.spec.name == name)
-    }
-
-    fn bus_of(&self, tile: &WiredTile) -> &WiredBus {
-        &self.0.buses[tile.spec.bus.0]
     }
 }
 
@@ -154,7 +94,8 @@ impl Connector for Wall {
             reason: reason.into(),
             remedy: None,
         };
-        let bus = self.0.buses.iter().find(|bus| bus.spec.device == device);
+        let parts = self.parts.read();
+        let bus = parts.buses.iter().find(|bus| bus.spec.device == device);
         let bus = bus.ok_or_else(|| refusal("the simulated wall has no such bus"))?;
         let handle = Handle::open(&bus.wire, clock_hz, clock)
             .ok_or_else(|| refusal("the simulated adapter is unplugged"))?;
@@ -165,7 +106,7 @@ impl Connector for Wall {
     }
 
     fn pulse_low(&self, gpio: Gpio) -> io::Result<()> {
-        for bus in &self.0.buses {
+        for bus in &self.parts.read().buses {
             for reset in bus
                 .spec
                 .mux_resets
@@ -184,9 +125,10 @@ impl Connector for Wall {
 
 impl fmt::Debug for Wall {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts = self.parts.read();
         f.debug_struct("Wall")
-            .field("buses", &self.0.buses.len())
-            .field("tiles", &self.0.tiles.len())
-            .finish()
+            .field("buses", &parts.buses.len())
+            .field("tiles", &parts.tiles.len())
+            .finish_non_exhaustive()
     }
 }

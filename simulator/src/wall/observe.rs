@@ -6,7 +6,8 @@ use tilesign_orchestrator::address::MuxPort;
 use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::time::Moment;
 
-use super::{Wall, WiredTile};
+use super::Wall;
+use super::parts::{Parts, WiredTile};
 use crate::chip::Model;
 use crate::record::{Counters, Scan, Transfer, Violation};
 use crate::time::nanos;
@@ -32,40 +33,46 @@ impl Wall {
     /// The LEDs as a person sees them, each chip blinking in its own phase. Brightness is not
     /// applied; see [`TileView::light`].
     pub fn picture(&self, now: Moment) -> Canvas {
-        self.compose(now, |view| view.picture.resolve_blink(view.blink_lit))
+        self.parts
+            .read()
+            .compose(now, |view| view.picture.resolve_blink(view.blink_lit))
     }
 
     /// The same as [`Self::picture`], but with blink as a flag.
     pub fn picture_with_blink(&self, now: Moment) -> Canvas {
-        self.compose(now, |_| {})
+        self.parts.read().compose(now, |_| {})
     }
 
     /// The tile of this name.
     pub fn tile(&self, now: Moment, name: &str) -> Option<TileView> {
-        Some(self.view(now, self.tile_named(name)?))
+        let parts = self.parts.read();
+        Some(parts.view(now, parts.tile_named(name)?))
     }
 
     /// What a register holds, without waking the chip or moving its pointer. None if there is no
     /// such tile or register, or the chip is absent.
     pub fn register(&self, now: Moment, tile: &str, register: u8) -> Option<u16> {
-        self.with_model(now, self.tile_named(tile)?, |model, present| {
+        let parts = self.parts.read();
+        parts.with_model(now, parts.tile_named(tile)?, |model, present| {
             model.register(register).filter(|_| present)
         })
     }
 
     /// The mux channels that are open on the bus of this name.
     pub fn open_channels(&self, bus: &str) -> Option<Vec<MuxPort>> {
-        Some(self.bus_named(bus)?.wire.lock().open_channels.clone())
+        let parts = self.parts.read();
+        Some(parts.bus_named(bus)?.wire.lock().open_channels.clone())
     }
 
     /// The traffic so far on the bus of this name.
     pub fn counters(&self, bus: &str) -> Option<Counters> {
-        Some(self.bus_named(bus)?.wire.lock().counters)
+        Some(self.parts.read().bus_named(bus)?.wire.lock().counters)
     }
 
     /// What the host has done that it must not: the first hundred on each bus.
     pub fn violations(&self) -> Vec<Violation> {
-        let buses = self.0.buses.iter();
+        let parts = self.parts.read();
+        let buses = parts.buses.iter();
         buses
             .flat_map(|bus| bus.wire.lock().violations.clone())
             .collect()
@@ -73,34 +80,45 @@ impl Wall {
 
     /// Starts an empty log of transfers on every bus, or stops logging.
     pub fn log_transfers(&self, on: bool) {
-        for bus in &self.0.buses {
+        for bus in &self.parts.read().buses {
             bus.wire.lock().log = on.then(Vec::new);
         }
     }
 
     /// Empties a bus's log. None if there is no such bus, or no log is being kept.
     pub fn take_transfers(&self, bus: &str) -> Option<Vec<Transfer>> {
-        self.bus_named(bus)?.wire.lock().log.as_mut().map(mem::take)
+        let parts = self.parts.read();
+        parts
+            .bus_named(bus)?
+            .wire
+            .lock()
+            .log
+            .as_mut()
+            .map(mem::take)
     }
 
     /// Starts an empty trace of every chip's scans at `now`, or stops tracing.
     pub fn trace_scans(&self, now: Moment, on: bool) {
-        for tile in &self.0.tiles {
-            self.with_model(now, tile, |model, _| model.take_scans(on));
+        let parts = self.parts.read();
+        for tile in &parts.tiles {
+            parts.with_model(now, tile, |model, _| model.take_scans(on));
         }
     }
 
     /// A tile's scans since [`Self::trace_scans`] or the last call, up to `now` at least. Tracing
     /// goes on. None if there is no such tile.
     pub fn take_scans(&self, now: Moment, tile: &str) -> Option<Vec<Scan>> {
-        Some(self.with_model(now, self.tile_named(tile)?, |model, _| {
+        let parts = self.parts.read();
+        Some(parts.with_model(now, parts.tile_named(tile)?, |model, _| {
             model.take_scans(true)
         }))
     }
+}
 
+impl Parts {
     fn compose(&self, now: Moment, adjust: impl Fn(&mut TileView)) -> Canvas {
-        let mut canvas = Canvas::new(self.0.canvas);
-        for tile in &self.0.tiles {
+        let mut canvas = Canvas::new(self.canvas);
+        for tile in &self.tiles {
             let mut view = self.view(now, tile);
             adjust(&mut view);
             let spec = &tile.spec;

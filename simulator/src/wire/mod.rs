@@ -5,12 +5,14 @@ mod handle;
 mod i2c;
 mod spi;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use std::time::Duration;
 
 use fastrand::Rng;
 use tilesign_orchestrator::address::{ChipAddress, MuxPort, Route};
 use tilesign_orchestrator::bus::BusError;
+use tilesign_orchestrator::chip::Board;
 use tilesign_orchestrator::layout::Tile;
 
 use self::faults::Link;
@@ -30,11 +32,22 @@ const MOST_VIOLATIONS: usize = 100;
 pub(crate) struct Node {
     name: String,
     route: Route,
+    pub(crate) board: Arc<Board>,
     pub(crate) chip: Chip,
     link: Link,
 }
 
 impl Node {
+    pub(crate) fn new(tile: &Tile, chip: Chip) -> Self {
+        Self {
+            name: tile.name.clone(),
+            route: tile.route,
+            board: Arc::clone(&tile.board),
+            chip,
+            link: Link::default(),
+        }
+    }
+
     pub(crate) fn is_present(&self) -> bool {
         !self.link.absent
     }
@@ -128,8 +141,8 @@ impl Wire {
     }
 
     /// Adds a tile's chip, and its mux if that is new. Returns its place in `nodes`.
-    pub(crate) fn attach(&mut self, tile: &Tile, chip: Chip) -> usize {
-        if let Some(port) = tile.route.mux()
+    pub(crate) fn attach(&mut self, name: &str, node: Node) -> usize {
+        if let Some(port) = node.route.mux()
             && !self.has_mux(port.address)
         {
             self.muxes.push(Mux {
@@ -138,12 +151,24 @@ impl Wire {
             });
         }
         self.nodes.push(Node {
-            name: tile.name.clone(),
-            route: tile.route,
-            chip,
-            link: Link::default(),
+            name: name.into(),
+            ..node
         });
         self.nodes.len() - 1
+    }
+
+    pub(crate) fn detach_all(&mut self) -> BTreeMap<Route, Node> {
+        self.nodes
+            .drain(..)
+            .map(|node| (node.route, node))
+            .collect()
+    }
+
+    /// Removes the muxes that have no chip behind them.
+    pub(crate) fn drop_idle_muxes(&mut self) {
+        let ports = || self.nodes.iter().filter_map(|node| node.route.mux());
+        (self.muxes).retain(|mux| ports().any(|port| port.address == mux.chip.address()));
+        self.follow_muxes();
     }
 
     pub(crate) fn has_mux(&self, address: ChipAddress) -> bool {

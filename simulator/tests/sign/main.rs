@@ -8,4 +8,5 @@ mod patterns;
 mod protection;
 mod reload;
 mod rig;
+mod survey;
 mod synchrony;

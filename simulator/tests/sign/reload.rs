@@ -161,3 +161,17 @@ fn a_restart_brings_back_what_was_set_but_not_a_timed_message() {
     );
     assert!(rig.view("t-3").asleep);
 }
+
+#[test]
+fn a_rewired_wall_keeps_the_chips_that_it_had_and_gains_the_rest() {
+    let mut rig = Rig::warm(&grid(2, 1, ""), Conditions::default());
+    let before = rig.view("t-2");
+    rig.wall
+        .rewire(&layout(&two_buses().replace("mux =", "# mux =")));
+    assert_eq!(rig.view("t-2"), before);
+
+    reload(&mut rig, &two_buses().replace("mux =", "# mux ="));
+    rig.hold(Canvas::from_ascii(&("#+.".repeat(32) + "\n").repeat(8)));
+    rig.run(2000);
+    rig.assert_shows_held();
+}

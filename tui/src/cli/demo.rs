@@ -8,7 +8,7 @@ use tilesign_orchestrator::layout::Layout;
 
 use super::run::Manner;
 use crate::failure::Outcome;
-use crate::host::{self, Plan, WithoutTerminal};
+use crate::host::{self, Blueprint, Plan, WithoutTerminal};
 use crate::settings::Settings;
 
 const LAYOUT: &str = include_str!("../../../layouts/demo.toml");
@@ -23,10 +23,15 @@ pub(super) struct Demo {
 impl Demo {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
         let plan = Plan {
-            name: "demo".into(),
-            layout: Layout::parse(LAYOUT, Path::new("demo.toml"))?,
-            host: None,
-            simulated: true,
+            sign: Blueprint {
+                name: "demo".into(),
+                layout: Layout::parse(LAYOUT, Path::new("demo.toml"))?,
+                host: None,
+                simulated: true,
+                state: None,
+                forget: false,
+            },
+            source: None,
             headless: self.manner.headless,
             duration: self.manner.duration.map(Period::get),
             without_terminal: WithoutTerminal::Stop,

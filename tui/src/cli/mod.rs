@@ -3,9 +3,12 @@
 mod check;
 mod dashboard;
 mod demo;
+mod manual;
+mod pattern;
 mod power;
 mod preview;
 mod run;
+mod scan;
 mod set;
 mod show;
 mod status;
@@ -14,7 +17,7 @@ mod value;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use tilesign_orchestrator::command::Command;
 
 use crate::failure::{Failure, Outcome};
@@ -62,6 +65,16 @@ enum Action {
     Check(check::Check),
     /// Draw a layout's LEDs as a PNG or an animated GIF
     Preview(preview::Preview),
+    /// Find the modules on an I2C bus, and print a first layout for them
+    Scan(scan::Scan),
+    /// Make each tile show its address, and which way is up
+    Identify(pattern::Identify),
+    /// Show a test pattern, to find dead or bridged LEDs
+    Pattern(pattern::Pattern),
+    /// Print a shell's completions for this program
+    Completions(manual::Completions),
+    /// Print this program's man page
+    Manpage,
 }
 
 /// Reads the arguments. An exit code means that help or a complaint has been printed.
@@ -106,6 +119,11 @@ impl Action {
             Self::Wake(wake) => send(wake.into(), settings).await,
             Self::Check(check) => check.execute(settings),
             Self::Preview(preview) => preview.execute(settings),
+            Self::Scan(scan) => scan.execute(),
+            Self::Identify(identify) => send(identify.into(), settings).await,
+            Self::Pattern(pattern) => send(pattern.into(), settings).await,
+            Self::Completions(completions) => completions.execute(CommandLine::command()),
+            Self::Manpage => manual::print_manpage(CommandLine::command()),
         }
     }
 }

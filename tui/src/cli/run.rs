@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use tilesign_orchestrator::content::Period;
-use tilesign_orchestrator::layout::Layout;
 
 use crate::failure::Outcome;
-use crate::host::{self, Plan, WithoutTerminal};
+use crate::host::{self, Blueprint, Plan, Source, StateFile, WithoutTerminal};
 use crate::settings::Settings;
 
 #[derive(Debug, Args)]
@@ -17,6 +16,9 @@ pub(super) struct Run {
     /// Which of the layout's hosts this machine is [default: the `host` setting]
     #[arg(long, value_name = "NAME")]
     host: Option<String>,
+    /// Start from the layout alone, forgetting the settings and messages of earlier runs
+    #[arg(long)]
+    fresh: bool,
     #[command(flatten)]
     manner: Manner,
 }
@@ -38,18 +40,20 @@ pub(super) struct Manner {
 impl Run {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
         let path = settings.layout(self.layout)?;
-        let layout = Layout::load(&path)?;
-        // The setting is the machine's, which may also try out a layout that has no hosts.
-        let usual_host = settings.host().filter(|_| !layout.hosts().is_empty());
+        let (layout, source) = Source::open(path.clone())?;
+        let (host, simulated) = (settings.host(self.host, &layout), self.manner.sim);
+        // One pipe's name is much like another's, and says nothing of which sign it holds.
+        let folder = settings.state_dir().filter(|_| source.is_some());
         let plan = Plan {
-            name: path
-                .file_stem()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into(),
-            layout,
-            host: self.host.or(usual_host),
-            simulated: self.manner.sim,
+            sign: Blueprint {
+                name: (path.file_stem().unwrap_or_default().to_string_lossy()).into(),
+                state: folder.map(|it| StateFile::new(&it, &path, host.as_deref(), simulated)),
+                forget: self.fresh,
+                layout,
+                host,
+                simulated,
+            },
+            source,
             headless: self.manner.headless,
             duration: self.manner.duration.map(Period::get),
             without_terminal: WithoutTerminal::CarryOn,

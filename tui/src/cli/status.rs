@@ -7,10 +7,10 @@ use jiff::SignedDuration;
 use jiff::tz::TimeZone;
 use serde::Serialize;
 use tilesign_orchestrator::remote::About;
-use tilesign_orchestrator::status::{self, BusStatus, Event, Severity, TileStatus};
+use tilesign_orchestrator::status::{self, Alarm, BusStatus, Event, Severity, TileStatus};
 
 use crate::failure::Outcome;
-use crate::output::{counted, frequency, print, print_json, printable, table};
+use crate::output::{counted, current, frequency, print, print_json, printable, table};
 use crate::rendezvous::Contact;
 use crate::settings::Settings;
 
@@ -46,7 +46,7 @@ impl Status {
         // The summary comes last, where a long table does not push it off the screen.
         let mut parts = vec![tiles(&status.tiles), buses(&status.buses)];
         parts.extend(events(&status.events));
-        parts.push(summary(&about, &status));
+        parts.push(summary(&about, &status) + &power(&status));
         print(&parts.join("\n"))
     }
 }
@@ -75,6 +75,15 @@ fn summary(about: &About, status: &status::Status) -> String {
     )
 }
 
+fn power(status: &status::Status) -> String {
+    let supply = status.supply_alarm.map(|alarm| match alarm {
+        Alarm::Warning => "the supply is low\n".into(),
+        Alarm::Critical => "the supply is critically low\n".into(),
+    });
+    let drawn = (status.current_ma).map(|ma| format!("drawing at most {}\n", current(ma.into())));
+    supply.into_iter().chain(drawn).collect()
+}
+
 fn tiles(tiles: &[TileStatus]) -> String {
     let or_dash = |value: Option<String>| value.unwrap_or_else(|| "-".into());
     let row = |tile: &TileStatus| {
@@ -97,6 +106,10 @@ fn tiles(tiles: &[TileStatus]) -> String {
 
 fn notes(tile: &TileStatus) -> String {
     let notes = [
+        tile.heat_alarm.map(|alarm| match alarm {
+            Alarm::Warning => "hot",
+            Alarm::Critical => "critically hot",
+        }),
         tile.stale.then_some("stale readings"),
         (!tile.scan).then_some("scan off"),
         (!tile.adc).then_some("ADC off"),

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use jiff::tz::TimeZone;
 use tilesign_orchestrator::canvas::{Canvas, Point};
-use tilesign_orchestrator::command::{Command, Setting};
+use tilesign_orchestrator::command::{Command, Pattern, Setting};
 use tilesign_orchestrator::content::Cue;
 use tilesign_orchestrator::status::{Status, TileStatus};
 use tilesign_orchestrator::units::Brightness;
@@ -14,6 +14,7 @@ use super::Options;
 use super::history::History;
 use super::input::Key;
 use super::keys::{self, Action, Page, Target};
+use super::menu::{Menu, Request};
 use super::order::{Direction, Order, neighbour};
 use super::prompt::{Prompt, Question};
 use super::reading::Reading;
@@ -23,14 +24,21 @@ use super::viewport::Viewport;
 const REFUSAL_LASTS: Duration = Duration::from_secs(10);
 /// By then the status shows a setting that was asked for.
 const SETTLING: Duration = Duration::from_secs(1);
+const NOT_SIMULATED: &str = "these chips are real; to try faults, run the layout with --sim";
 const NOT_CONNECTED: &str = "the sign cannot be reached";
 
 /// What a key asks of the world outside.
 #[derive(Debug, PartialEq)]
 pub(super) enum Effect {
-    Send(Command),
+    Send(Request),
     Repaint,
     Quit,
+}
+
+impl From<Command> for Effect {
+    fn from(command: Command) -> Self {
+        Self::Send(Request::Command(command))
+    }
 }
 
 /// What lies over the page, and takes the keys.
@@ -38,6 +46,7 @@ pub(super) enum Effect {
 pub(super) enum Overlay {
     Help,
     Prompt(Prompt),
+    Menu(Menu),
 }
 
 pub(super) struct App {
@@ -128,7 +137,8 @@ impl App {
         let action = keys::action(key);
         let effect = match (&self.overlay, action) {
             (_, Some(action)) if matches!(key, Key::Ctrl(_)) => self.act(action, now),
-            (Some(Overlay::Prompt(_)), _) => self.answer(key).map(Effect::Send),
+            (Some(Overlay::Prompt(_)), _) => self.answer(key).map(Effect::from),
+            (Some(Overlay::Menu(_)), _) => self.choose(key).map(Effect::Send),
             (Some(Overlay::Help), _) => {
                 self.overlay = None;
                 (action == Some(Action::Quit)).then_some(Effect::Quit)
@@ -140,14 +150,16 @@ impl App {
                 self.handle_refusal(NOT_CONNECTED, now);
                 return None;
             }
-            Some(Effect::Send(Command::Set { setting, .. })) => self.asked = Some((setting, now)),
+            Some(Effect::Send(Request::Command(Command::Set { setting, .. }))) => {
+                self.asked = Some((setting, now));
+            }
             _ => {}
         }
         effect
     }
 
     fn act(&mut self, action: Action, now: Instant) -> Option<Effect> {
-        let send = |command| Some(Effect::Send(command));
+        let send = |command: Command| Some(command.into());
         let set = |setting| {
             send(Command::Set {
                 setting,
@@ -158,6 +170,17 @@ impl App {
             Action::Quit => return Some(Effect::Quit),
             Action::Repaint => return Some(Effect::Repaint),
             Action::Playlist => return send(Command::Show(Cue::Playlist)),
+            Action::Identify => {
+                return send(Command::Pattern {
+                    pattern: Some(Pattern::Identify),
+                    duration: None,
+                });
+            }
+            Action::ChoosePattern => self.overlay = Some(Overlay::Menu(Menu::of_patterns())),
+            Action::ChooseFault if self.options.simulated => {
+                self.overlay = Some(Overlay::Menu(Menu::of_faults(&self.selected_tile()?.name)));
+            }
+            Action::ChooseFault => self.handle_refusal(NOT_SIMULATED, now),
             Action::Sleep(target) => {
                 return send(Command::Sleep {
                     keep: None,
@@ -229,6 +252,19 @@ impl App {
             _ => prompt.edit(key),
         }
         None
+    }
+
+    /// A key while a menu is open.
+    fn choose(&mut self, key: Key) -> Option<Request> {
+        let Some(Overlay::Menu(menu)) = &mut self.overlay else {
+            return None;
+        };
+        let request = (key == Key::Enter).then(|| menu.request());
+        match key {
+            Key::Enter | Key::Escape | Key::Char('q') => self.overlay = None,
+            _ => menu.steer(keys::action(key)?),
+        }
+        request
     }
 
     /// The brightness and synchronisation that the sign has, or is about to have.

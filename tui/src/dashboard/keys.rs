@@ -48,6 +48,9 @@ impl Page {
 pub(super) enum Action {
     Ask(Question),
     Playlist,
+    Identify,
+    ChoosePattern,
+    ChooseFault,
     /// By this many percent.
     Brighten(i8),
     ToggleSync,
@@ -108,8 +111,8 @@ impl Binding {
         self
     }
 
-    pub(super) fn quits(&self) -> bool {
-        self.keys.iter().any(|&(_, action)| action == Action::Quit)
+    pub(super) fn does(&self, wanted: Action) -> bool {
+        self.keys.iter().any(|&(_, action)| action == wanted)
     }
 }
 
@@ -140,6 +143,12 @@ pub(super) const GROUPS: &[(&str, &[Binding])] = &[
         Binding::new("S W", "sleep, wake one chip", &[
             (Char('S'), Action::Sleep(Target::Selected)), (Char('W'), Action::Wake(Target::Selected)),
         ]).hint("sleep, wake chip", 7, &[Page::Wall, Page::Chips]),
+        Binding::new("i", "identify the tiles", &[(Char('i'), Action::Identify)])
+            .hint("identify", 7, &[Page::Sign, Page::Wall]),
+        Binding::new("t", "show a test pattern", &[(Char('t'), Action::ChoosePattern)])
+            .hint("test", 8, &[Page::Sign, Page::Wall]),
+        Binding::new("f", "break a simulated chip", &[(Char('f'), Action::ChooseFault)])
+            .hint("fault", 9, &[Page::Overview, Page::Wall, Page::Chips, Page::Events]),
     ]),
     ("Move", &[
         Binding::new("←↓↑→", "select, scroll or pan", &[

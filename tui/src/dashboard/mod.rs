@@ -11,6 +11,7 @@ mod area;
 mod history;
 mod input;
 mod keys;
+mod menu;
 mod order;
 mod painter;
 mod panels;
@@ -32,12 +33,12 @@ use std::time::Instant;
 
 use jiff::tz::TimeZone;
 use tilesign_orchestrator::canvas::Canvas;
-use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::status::Status;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{mpsc, watch};
 
 use app::{App, Effect};
+pub(crate) use menu::Request;
 use presenter::Presenter;
 use terminal::{Report, Terminal};
 use theme::Palette;
@@ -49,8 +50,8 @@ pub(crate) struct Feed {
     /// The LEDs now, with blink resolved.
     pub picture: watch::Receiver<Arc<Canvas>>,
     /// What the user asks for.
-    pub commands: mpsc::Sender<Command>,
-    /// Why a command was refused.
+    pub requests: mpsc::Sender<Request>,
+    /// Why a request was refused.
     pub refusals: mpsc::Receiver<String>,
 }
 
@@ -99,8 +100,8 @@ pub(crate) async fn run(
                 Report::Written => {}
                 Report::Key(key) => match presenter.handle_key(key, Instant::now()) {
                     Some(Effect::Quit) => return Ok(Exit::Quit),
-                    Some(Effect::Send(command)) => {
-                        if feed.commands.try_send(command).is_err() {
+                    Some(Effect::Send(request)) => {
+                        if feed.requests.try_send(request).is_err() {
                             presenter.handle_refusal("the sign is not taking commands", Instant::now());
                         }
                     }

@@ -53,6 +53,7 @@ pub(super) fn draw(app: &mut App, buffer: &mut Buffer) {
     match &app.overlay {
         Some(Overlay::Help) => help::draw(app, above_footer, buffer),
         Some(Overlay::Prompt(prompt)) => dialog::draw_prompt(app, prompt, above_footer, buffer),
+        Some(Overlay::Menu(menu)) => dialog::draw_menu(app, menu, above_footer, buffer),
         None => {}
     }
     if let Some((reason, _)) = &app.refusal {

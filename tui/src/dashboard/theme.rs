@@ -4,7 +4,7 @@ use std::env;
 
 use ratatui::style::{Color, Style};
 use tilesign_orchestrator::canvas::{Depth, Pixel};
-use tilesign_orchestrator::status::TileState;
+use tilesign_orchestrator::status::{Alarm, TileState, TileStatus};
 
 pub(super) const BACKGROUND: Color = Color::Indexed(233);
 pub(super) const RAISED: Color = Color::Indexed(235);
@@ -112,6 +112,25 @@ pub(super) const fn state(state: TileState) -> (&'static str, Color) {
         TileState::Probing => ("?", WARNING),
         TileState::Asleep => ("z", CALM),
         TileState::Offline => ("×", BAD),
+    }
+}
+
+/// A tile's state as a sign, a word and a colour; or its heat, if that is the greater news.
+pub(super) fn condition(tile: &TileStatus) -> (&'static str, String, Color) {
+    match (tile.state, tile.heat_alarm) {
+        (TileState::Online, Some(Alarm::Warning)) => ("▲", "hot".into(), WARNING),
+        (TileState::Online, Some(Alarm::Critical)) => ("▲", "too hot".into(), BAD),
+        _ => {
+            let (sign, colour) = state(tile.state);
+            (sign, tile.state.to_string(), colour)
+        }
+    }
+}
+
+pub(super) const fn alarm(alarm: Alarm) -> Color {
+    match alarm {
+        Alarm::Warning => WARNING,
+        Alarm::Critical => BAD,
     }
 }
 

@@ -1,21 +1,20 @@
 //! The sign in this process, as its clients see it.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::engine::{CommandError, SignHandle};
-use tilesign_orchestrator::remote::{About, Service};
+use tilesign_orchestrator::remote::{About, FaultRequest, Service};
 use tilesign_orchestrator::status::{Severity, Status};
 use tilesign_orchestrator::time::{Clock, SystemClock};
-use tilesign_simulator::Wall;
+use tilesign_simulator::{Fault, Target, Wall};
 
 pub(super) struct LocalSign {
     pub about: About,
     pub handle: SignHandle,
     /// The simulated chips, unless they are real.
-    pub wall: Option<Arc<Wall>>,
+    pub wall: Option<Wall>,
 }
 
 impl Service for LocalSign {
@@ -53,4 +52,30 @@ impl Service for LocalSign {
     fn show_frame(&self, frame: Canvas) -> Result<(), CommandError> {
         self.handle.show_frame(frame)
     }
+
+    fn simulate(&self, request: FaultRequest) -> Result<(), CommandError> {
+        let wall = self.wall.as_ref().ok_or(CommandError::NotSimulated)?;
+        let news = match request {
+            FaultRequest::Inject { fault, tile } => {
+                let (fault, target) = (fault_named(&fault)?, Target::tile(&tile));
+                let injected = wall.inject(SystemClock.now(), &target, fault);
+                injected.map_err(|error| CommandError::Fault(error.to_string()))?;
+                format!("simulating at {tile}: {fault}")
+            }
+            FaultRequest::Clear => {
+                wall.clear_all(SystemClock.now());
+                "simulated faults cleared".into()
+            }
+        };
+        self.announce(Severity::Info, news);
+        Ok(())
+    }
+}
+
+fn fault_named(name: &str) -> Result<Fault, CommandError> {
+    let found = Fault::MENU.into_iter().find(|fault| fault.name() == name);
+    found.ok_or_else(|| {
+        let names = Fault::MENU.map(Fault::name).join(", ");
+        CommandError::Fault(format!("no fault has that name; they are {names}"))
+    })
 }

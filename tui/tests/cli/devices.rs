@@ -12,11 +12,11 @@ use crate::sandbox::{
     FLAG, Process, Sandbox, WALL, assert_mentions, await_equal, every_row, fails,
 };
 
-fn devices(sandbox: &Sandbox) -> FakeDevices {
+pub(crate) fn devices(sandbox: &Sandbox) -> FakeDevices {
     FakeDevices::new(&Layout::load(sandbox.path("sign.toml")).unwrap()).unwrap()
 }
 
-fn run(sandbox: &Sandbox, devices: &FakeDevices) -> Command {
+pub(crate) fn run(sandbox: &Sandbox, devices: &FakeDevices) -> Command {
     let mut command = sandbox.command(&["run", "sign.toml"]);
     command.envs(devices.env());
     command
@@ -96,4 +96,53 @@ fn neither_sim_nor_a_refused_second_instance_opens_a_device() {
         &["another sign is running"],
     );
     assert!(devices.take_calls().is_empty());
+}
+
+#[test]
+fn a_second_sign_on_the_same_bus_is_refused_whatever_its_socket() {
+    let sandbox = Sandbox::new();
+    let devices = devices(&sandbox);
+    let _sign = Process::spawn(run(&sandbox, &devices).stderr(Stdio::null()));
+    await_equal(FLAG, || devices.picture().to_ascii());
+
+    let mut scan = sandbox.command(&["scan", "/dev/i2c-1"]);
+    for second in [
+        run(&sandbox, &devices).args(["--socket", "other.sock"]),
+        scan.envs(devices.env()),
+    ] {
+        assert_mentions(&fails(second), &["/dev/i2c-1", "another tilesign"]);
+    }
+    assert_eq!(devices.picture().to_ascii(), FLAG);
+}
+
+#[test]
+fn sigterm_can_leave_the_picture_up() {
+    let sandbox = Sandbox::new();
+    let scene = "[[scene]]\nimage = 'flag.png'";
+    sandbox.write("sign.toml", format!("on_exit = 'keep'\n{WALL}{scene}"));
+    let devices = devices(&sandbox);
+    let mut sign = Process::spawn(run(&sandbox, &devices).stderr(Stdio::null()));
+    await_equal(FLAG, || devices.picture().to_ascii());
+    sign.signal(Signal::TERM);
+    assert!(sign.ended().success());
+    assert_eq!(devices.picture().to_ascii(), FLAG);
+}
+
+#[test]
+fn an_address_that_a_kernel_driver_owns_is_left_alone() {
+    let sandbox = Sandbox::new();
+    let devices = devices(&sandbox);
+    devices.sysfs().bind(1, 0x21).unwrap();
+    devices.wall().log_transfers(true);
+
+    let scan = sandbox.command(&["scan", "1"]).envs(devices.env()).output();
+    let found = String::from_utf8(scan.unwrap().stderr).unwrap();
+    assert_mentions(&found, &["0x21     in use by a kernel driver", "1 tile."]);
+
+    let _sign = Process::spawn(run(&sandbox, &devices).stderr(Stdio::null()));
+    sandbox.await_tiles(&["offline", "online"]);
+    assert_mentions(&sandbox.ok(&["status"]), &["kernel driver"]);
+    let transfers = devices.wall().take_transfers("main").unwrap();
+    let mut addresses = transfers.iter().filter_map(|transfer| transfer.address);
+    assert!(addresses.all(|address| address.get() != 0x21));
 }

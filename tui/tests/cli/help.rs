@@ -22,6 +22,11 @@ fn every_command_explains_itself() {
         "wake",
         "check",
         "preview",
+        "scan",
+        "identify",
+        "pattern",
+        "completions",
+        "manpage",
     ];
     let page = |command: &str| {
         let arguments: Vec<_> = command.split_whitespace().chain(["--help"]).collect();
@@ -61,5 +66,25 @@ fn an_argument_is_never_echoed_raw() {
         for raw in ["\x1b[2J", "\u{9b}", "\x07"] {
             assert!(!complaint.contains(raw), "{complaint:?}");
         }
+    }
+}
+
+#[test]
+fn the_man_page_and_the_completions_know_every_commands_flags() {
+    let sandbox = Sandbox::new();
+    assert_mentions(
+        &sandbox.ok(&["manpage"]),
+        &[
+            ".TH tilesign 1",
+            ".SS tilesign show text",
+            r"\-\-keep\-row",
+            "SIGHUP",
+        ],
+    );
+    for shell in ["bash", "zsh", "fish"] {
+        assert_mentions(
+            &sandbox.ok(&["completions", shell]),
+            &["identify", "keep-row"],
+        );
     }
 }

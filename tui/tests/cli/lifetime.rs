@@ -1,13 +1,14 @@
 //! How a headless sign starts and stops.
 
 use std::io::Write;
-use std::os::unix::net::UnixStream;
+use std::os::unix::net::{UnixDatagram, UnixStream};
 use std::process::Stdio;
+use std::time::Duration;
 
 use rustix::fs::{OFlags, fcntl_setfl};
 use rustix::process::Signal;
 
-use crate::sandbox::{FLAG, Process, Sandbox, assert_mentions, every_row};
+use crate::sandbox::{BINARY, FLAG, Process, Sandbox, assert_mentions, every_row};
 
 #[test]
 fn the_demo_needs_no_file_and_all_its_chips_answer() {
@@ -110,5 +111,44 @@ fn stalled_clients_touch_neither_the_leds_nor_the_stop() {
     sandbox.ok(&["show", "image", "bars.png"]);
     sandbox.await_leds(&every_row("#+.."));
     sign.signal(Signal::TERM);
+    assert!(sign.ended().success());
+}
+
+#[test]
+fn systemd_hears_that_it_is_ready_alive_and_stopping() {
+    let sandbox = Sandbox::new();
+    let systemd = UnixDatagram::bind(sandbox.path("notify")).unwrap();
+    systemd
+        .set_read_timeout(Some(Duration::from_secs(60)))
+        .unwrap();
+    let next = || {
+        let mut message = [0; 64];
+        let length = systemd.recv(&mut message).unwrap();
+        String::from_utf8_lossy(&message[..length])
+            .trim()
+            .to_owned()
+    };
+    // Only a shell can tell the program its own process number before it starts.
+    let mut command = std::process::Command::new("/bin/sh");
+    command.args([
+        "-c",
+        r#"WATCHDOG_PID=$$ exec "$0" run sign.toml --sim"#,
+        BINARY,
+    ]);
+    command
+        .current_dir(sandbox.path(""))
+        .env_clear()
+        .envs(sandbox.environment());
+    command
+        .env("NOTIFY_SOCKET", sandbox.path("notify"))
+        .env("WATCHDOG_USEC", "300000");
+    let mut sign = Process::spawn(command.stdin(Stdio::null()).stderr(Stdio::null()));
+
+    assert_eq!(next(), "READY=1");
+    assert!(sandbox.listens("sign.sock"));
+    assert_eq!([next(), next(), next()], ["WATCHDOG=1"; 3]);
+    sign.signal(Signal::TERM);
+    let last = std::iter::repeat_with(next).find(|message| message != "WATCHDOG=1");
+    assert_eq!(last.unwrap(), "STOPPING=1");
     assert!(sign.ended().success());
 }

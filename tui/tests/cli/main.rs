@@ -5,6 +5,7 @@
 mod broker;
 mod check;
 mod devices;
+mod first_hour;
 mod help;
 mod hosts;
 mod lifetime;
@@ -12,7 +13,9 @@ mod listeners;
 mod mqtt;
 mod preview;
 mod pty;
+mod reload;
 mod sandbox;
 mod settings;
+mod state;
 mod steering;
 mod terminal;

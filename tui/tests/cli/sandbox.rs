@@ -147,6 +147,20 @@ impl Sandbox {
         });
     }
 
+    /// Waits for an event that has all of `phrases`.
+    #[track_caller]
+    pub(crate) fn await_event(&self, phrases: &[&str]) {
+        let is_it = |event: &String| phrases.iter().all(|phrase| event.contains(phrase));
+        let came = comes_true(|| self.events().iter().any(is_it));
+        assert!(came, "no {phrases:?} in {:#?}", self.events());
+    }
+
+    pub(crate) fn events(&self) -> Vec<String> {
+        let status = self.status();
+        let events = status["events"].as_array().unwrap().iter();
+        (events.map(|event| event["message"].as_str().unwrap().into())).collect()
+    }
+
     /// The picture that an attached dashboard would get.
     pub(crate) fn leds(&self) -> String {
         let mut runtime = tokio::runtime::Builder::new_current_thread();

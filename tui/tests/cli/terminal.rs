@@ -141,3 +141,20 @@ fn without_a_terminal_the_dashboard_points_to_status() {
         &["needs a terminal", "tilesign status"],
     );
 }
+
+#[test]
+fn a_chip_is_broken_and_mended_from_either_kind_of_dashboard() {
+    let sandbox = Sandbox::new();
+    let mut own = with_dashboard(&sandbox, &RUN);
+    let mut attached = with_dashboard(&sandbox, &["dashboard"]);
+    for dashboard in [&mut own, &mut attached] {
+        dashboard.press("f");
+        dashboard.await_text(&["break door", "absent"]);
+        dashboard.press("\r");
+        sandbox.await_tiles(&["offline", "online"]);
+        dashboard.await_text(&["1 offline"]);
+        dashboard.press("fG\r");
+        sandbox.await_leds(FLAG);
+        sandbox.await_tiles(&["online", "online"]);
+    }
+}

@@ -21,7 +21,7 @@ use std::time::Duration;
 
 pub(super) use self::order::Order;
 pub(super) use self::team::Team;
-use super::{About, Service};
+use super::{About, FaultRequest, Service};
 use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::engine::CommandError;
@@ -55,6 +55,11 @@ impl Hub {
             team,
             next_event: AtomicU64::new(0),
         }
+    }
+
+    /// False for a layout that would join this host to others, or part it from them.
+    pub fn can_reload(&self, whole: &Layout) -> bool {
+        self.host.is_none() || self.team.is_some() == whole.network.mqtt.is_some()
     }
 
     /// Takes on a changed layout, with every host's tiles, once the local sign has.
@@ -127,5 +132,9 @@ impl Service for Hub {
 
     fn announce(&self, severity: Severity, message: String) {
         self.local.announce(severity, message);
+    }
+
+    fn simulate(&self, request: FaultRequest) -> Result<(), CommandError> {
+        self.local.simulate(request)
     }
 }

@@ -12,7 +12,7 @@ use super::lines::{Allowance, Line};
 use super::message::{Reply, Request, to_line};
 use crate::canvas::Canvas;
 use crate::command::Command;
-use crate::remote::About;
+use crate::remote::{About, FaultRequest};
 use crate::status::Status;
 
 /// How long an answer may take.
@@ -77,6 +77,11 @@ impl Client {
     /// Shows live pixels.
     pub async fn show_frame(&mut self, frame: &Canvas) -> Result<(), ClientError> {
         self.order(Request::Frame(frame.into())).await
+    }
+
+    /// Breaks or mends a simulated sign.
+    pub async fn simulate(&mut self, request: FaultRequest) -> Result<(), ClientError> {
+        self.order(Request::Simulate(request)).await
     }
 
     /// Gives the connection over to updates.

@@ -66,6 +66,7 @@ impl Shared {
                 let _turn = has_picture(&command).then(|| self.decoder.lock());
                 acknowledge(self.service.command(*command))
             }
+            Request::Simulate(request) => acknowledge(self.service.simulate(request)),
             Request::Frame(pixels) => match pixels.try_into() {
                 Ok(frame) => acknowledge(self.service.show_frame(frame)),
                 Err(reason) => Reply::Refused(reason),

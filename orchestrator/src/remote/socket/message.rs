@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::canvas::{Canvas, Size};
 use crate::command::Command;
-use crate::remote::About;
+use crate::remote::{About, FaultRequest};
 use crate::status::Status;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -17,6 +17,7 @@ pub(super) enum Request {
     Watch,
     Command(Box<Command>),
     Frame(Pixels),
+    Simulate(FaultRequest),
 }
 
 #[derive(Debug, Serialize, Deserialize)]

@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
+use tilesign_orchestrator::bus::Linux;
 use tilesign_orchestrator::layout::{BusReport, Layout, Problem, Report, Severity, TileReport};
 
 use crate::failure::{Outcome, illustrate};
-use crate::output::{counted, frequency, print, print_json, printable, table};
+use crate::output::{counted, current, frequency, print, print_json, printable, table};
 use crate::settings::Settings;
 
 /// How wide the map may be in a file or a pipe.
@@ -20,6 +21,9 @@ const WIDEST_MAP: usize = 400;
 pub(super) struct Check {
     /// The layout file [default: the `layout` setting]
     layout: Option<PathBuf>,
+    /// Which of the layout's hosts this machine is [default: the `host` setting]
+    #[arg(long, value_name = "NAME")]
+    host: Option<String>,
     /// Print the result, or the errors, as JSON
     #[arg(long)]
     json: bool,
@@ -52,7 +56,17 @@ impl Check {
                 rest: Warnings { warnings },
             })?;
         }
-        let report = Report::of(&loaded?);
+        let layout = loaded?;
+        let mut report = Report::of(&layout);
+        // Of a layout of several hosts, only one part can be on this machine.
+        let host = settings.host(self.host, &layout);
+        if host.is_some() || layout.hosts().is_empty() {
+            let part = layout.for_host(host.as_deref())?;
+            let adapter_of = |device| Linux::new().adapter(device);
+            report
+                .warnings
+                .extend(part.check_adapters(&path, adapter_of));
+        }
         if self.json {
             return print_json(&Verdict {
                 valid: true,
@@ -128,11 +142,13 @@ fn buses(buses: &[BusReport]) -> String {
         let segments = bus.segments.iter().map(|segment| segment.tiles.to_string());
         [
             bus.name.clone(),
+            bus.host.clone().unwrap_or_default(),
             bus.device.clone(),
             frequency(bus.clock_hz),
             segments.collect::<Vec<_>>().join("+"),
             format!("{:.1} ms", bus.full_frame_ms),
             format!("{:.1}", bus.fps),
+            current(bus.worst_case_ma),
             bus.group_address
                 .map(|address| address.to_string())
                 .unwrap_or_default(),
@@ -140,15 +156,30 @@ fn buses(buses: &[BusReport]) -> String {
     };
     let headings = [
         "BUS",
+        "HOST",
         "DEVICE",
         ">CLOCK",
         ">TILES",
         ">FULL FRAME",
         ">FPS",
+        ">ALL LIT",
         "GROUP",
     ];
-    table(headings, buses.iter().map(row))
-        + "FPS is the most that the wire allows when every LED changes; less change goes faster.\n"
+    let scanning = |bus: &BusReport| {
+        Some(format!(
+            "Scanning the boards of {} {} times a second takes {:.0} % of it.\n",
+            printable(&bus.name),
+            bus.scan_hz?,
+            bus.scan_load? * 100.0
+        ))
+    };
+    let total = current(buses.iter().map(|bus| bus.worst_case_ma).sum());
+    format!(
+        "{}FPS is the most that the wire allows when every LED changes; less change goes faster.\n\
+         With every LED lit, the worst-case current is about {total}.\n{}",
+        table(headings, buses.iter().map(row)),
+        buses.iter().filter_map(scanning).collect::<String>(),
+    )
 }
 
 fn summary(path: &Path, report: &Report) -> String {

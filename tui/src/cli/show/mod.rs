@@ -22,7 +22,7 @@ pub(super) enum Show {
     /// Show text
     Text {
         #[arg(help = "The words, with [red]tags[/] and {values}")]
-        #[arg(allow_hyphen_values = true, verbatim_doc_comment)]
+        #[arg(allow_hyphen_values = true)]
         text: String,
         /// A picture to put at their left
         #[arg(long, value_name = "FILE")]

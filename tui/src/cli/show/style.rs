@@ -36,7 +36,7 @@ pub(super) struct Style {
     /// top, middle or bottom [default: middle]
     #[arg(long, value_name = "PLACE")]
     valign: Option<VerticalAlign>,
-    /// Break long lines [default: if that makes the text fit]
+    /// Break long lines [default: only in text that scrolls up or down]
     #[arg(long, value_name = "on|off", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     #[arg(num_args = 0..=1, default_missing_value = "on")]
     wrap: Option<bool>,

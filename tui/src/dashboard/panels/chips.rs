@@ -24,6 +24,7 @@ enum Column {
     Name,
     State,
     Board,
+    Host,
     Bus,
     Address,
     Reading(Reading),
@@ -32,10 +33,11 @@ enum Column {
 }
 
 /// From left to right, each with its rank: the highest goes first when room is short.
-const COLUMNS: [(Column, u8); 10] = [
+const COLUMNS: [(Column, u8); 11] = [
     (Column::Name, 0),
     (Column::State, 4),
     (Column::Board, 9),
+    (Column::Host, 5),
     (Column::Bus, 7),
     (Column::Address, 6),
     (Column::Reading(Reading::Temperature), 2),
@@ -51,6 +53,7 @@ impl Column {
             Self::Name => "  chip",
             Self::State => "state",
             Self::Board => "board",
+            Self::Host => "host",
             Self::Bus => "bus",
             Self::Address => "address",
             Self::Reading(reading) => reading.short_name(),
@@ -65,7 +68,7 @@ impl Column {
             Self::State => Some(SortKey::State),
             Self::Reading(reading) => Some(SortKey::Reading(reading)),
             Self::Errors => Some(SortKey::Errors),
-            Self::Board | Self::Bus | Self::Address | Self::Trend => None,
+            Self::Board | Self::Host | Self::Bus | Self::Address | Self::Trend => None,
         }
     }
 
@@ -76,7 +79,7 @@ impl Column {
         }
     }
 
-    /// None for a reading that no chip has. Readings' widths are fixed, so the table keeps still.
+    /// None for what no chip has. Readings' widths are fixed, so the table keeps still.
     fn width(self, app: &App, room: u16) -> Option<u16> {
         let tiles = &app.status.tiles;
         let measured = |reading: Reading| tiles.iter().any(|tile| reading.of(tile).is_some());
@@ -85,7 +88,8 @@ impl Column {
             Self::Trend => measured(Reading::Temperature).then_some(TREND_WIDTH),
             Self::Reading(Reading::Temperature) | Self::Errors => Some(6),
             Self::Reading(_) | Self::State => Some(7),
-            Self::Name | Self::Board | Self::Bus | Self::Address => {
+            Self::Host if tiles.iter().all(|tile| tile.host.is_none()) => None,
+            Self::Name | Self::Board | Self::Host | Self::Bus | Self::Address => {
                 let most = (room * 9 / 20).min(32);
                 let cells = tiles
                     .iter()
@@ -97,15 +101,16 @@ impl Column {
     }
 
     fn cell(self, app: &App, index: usize, tile: &TileStatus, width: u16) -> Line<'static> {
-        let (sign, colour) = theme::state(tile.state);
+        let (sign, word, colour) = theme::condition(tile);
         let quiet = |text: &str| elide_start(text, width).fg(theme::MUTED).into();
         match self {
             Self::Name => {
                 format!("{sign} ").fg(colour)
                     + elide_start(&tile.name, width.saturating_sub(2)).into()
             }
-            Self::State => tile.state.to_string().fg(colour).into(),
+            Self::State => word.fg(colour).into(),
             Self::Board => quiet(&tile.board),
+            Self::Host => quiet(tile.host.as_deref().unwrap_or_default()),
             Self::Bus => quiet(&tile.bus),
             Self::Address => quiet(&match (tile.mux, tile.address, tile.position) {
                 (Some(mux), Some(address), _) => format!("{mux}/{address}"),

@@ -23,12 +23,12 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let Some(tile) = app.selected_tile() else {
         return;
     };
-    let (sign, colour) = theme::state(tile.state);
+    let (sign, word, colour) = theme::condition(tile);
     let frame = Frame::new(elide_start(
         &tile.name,
         Frame::room(area).saturating_sub(12),
     ))
-    .note(format!("{sign} {}", tile.state).fg(colour));
+    .note(format!("{sign} {word}").fg(colour));
     let mut rest = padded(frame.draw(area, buffer));
 
     let graphs_beside = rest.width >= FACTS_WIDTH + 26 && rest.height < 20;
@@ -99,6 +99,7 @@ fn facts(status: &Status, tile: &TileStatus, width: u16) -> Vec<Line<'static>> {
 fn route(status: &Status, tile: &TileStatus, room: u16) -> Line<'static> {
     let bus = status.buses.iter().find(|bus| bus.name == tile.bus);
     let steps = [
+        tile.host.as_deref().map(|host| (2, clean(host))),
         Some((2, clean(&tile.bus))),
         bus.map(|bus| (3, clean(&bus.device))),
         tile.mux.map(|mux| (1, format!("mux {mux}"))),

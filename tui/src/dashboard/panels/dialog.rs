@@ -1,4 +1,4 @@
-//! Small boxes over the page: the prompt, a refusal and a lost connection.
+//! Small boxes over the page: a prompt, a menu, a refusal and a lost connection.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Rect, Size};
@@ -8,8 +8,9 @@ use ratatui::text::Line;
 use super::frame::{Frame, draw_lines};
 use crate::dashboard::app::App;
 use crate::dashboard::area::{centre, cut_bottom};
+use crate::dashboard::menu::Menu;
 use crate::dashboard::prompt::Prompt;
-use crate::dashboard::text::{clean, elide_start, narrow, wrap};
+use crate::dashboard::text::{clean, elide, elide_start, narrow, wrap};
 use crate::dashboard::theme;
 
 const MOST_LINES: usize = 8;
@@ -40,6 +41,27 @@ pub(in crate::dashboard) fn draw_prompt(
         screen,
         buffer,
     );
+}
+
+/// On a short terminal, the entries scroll to keep the chosen one in view.
+pub(in crate::dashboard) fn draw_menu(app: &App, menu: &Menu, screen: Rect, buffer: &mut Buffer) {
+    let columns = text_width(screen);
+    let rows = usize::from(screen.height.saturating_sub(2)).max(1);
+    let entries = menu.entries.iter().enumerate();
+    let shown = entries
+        .skip((menu.chosen + 1).saturating_sub(rows))
+        .take(rows);
+    let lines = shown.map(|(index, entry)| {
+        let name = format!(" {:15}", entry.name).fg(theme::ACCENT).bold();
+        let line = name + entry.meaning.clone().into();
+        if index == menu.chosen {
+            line.style(app.palette.selection())
+        } else {
+            line
+        }
+    });
+    let title = elide(&menu.title, columns.saturating_sub(2));
+    draw_at_bottom(&title, theme::ACCENT, lines.collect(), screen, buffer);
 }
 
 pub(in crate::dashboard) fn draw_refusal(reason: &str, screen: Rect, buffer: &mut Buffer) {

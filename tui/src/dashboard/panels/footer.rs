@@ -14,8 +14,12 @@ use crate::dashboard::{keys, theme};
 pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let hints = match app.overlay {
         Some(Overlay::Prompt(_)) => vec![(0, hint("enter", "send")), (0, hint("esc", "cancel"))],
+        Some(Overlay::Menu(_)) => [("↓↑", "choose"), ("enter", "send"), ("esc", "cancel")]
+            .map(|(key, word)| (0, hint(key, word)))
+            .into(),
         Some(Overlay::Help) => vec![(0, hint("esc", "close"))],
         None => keys::bindings()
+            .filter(|binding| app.options.simulated || !binding.does(keys::Action::ChooseFault))
             .filter_map(|binding| {
                 let shown = binding.hint.filter(|hint| hint.pages.contains(&app.page))?;
                 Some((shown.rank, hint(binding.label, shown.word)))

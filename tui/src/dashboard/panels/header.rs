@@ -89,6 +89,7 @@ fn health(status: &Status) -> Vec<(u8, Line<'static>)> {
     {
         parts.push((0, format!("× bus {}", bus.state).fg(theme::BAD).into()));
     }
+    parts.extend(alarms(status).map(|alarm| (0, alarm)));
 
     let fresh = |reading: Reading| {
         status
@@ -128,4 +129,12 @@ fn health(status: &Status) -> Vec<(u8, Line<'static>)> {
         "up ".fg(theme::MUTED) + duration(status.uptime_s).fg(theme::TEXT),
     ));
     parts
+}
+
+fn alarms(status: &Status) -> impl Iterator<Item = Line<'static>> {
+    let hot = || status.tiles.iter().filter_map(|tile| tile.heat_alarm);
+    let heat = (hot().max()).map(|worst| (format!("▲ {} hot", hot().count()), worst));
+    let supply = (status.supply_alarm).map(|alarm| ("▼ supply low".to_owned(), alarm));
+    let alarms = heat.into_iter().chain(supply);
+    alarms.map(|(words, alarm)| words.fg(theme::alarm(alarm)).bold().into())
 }

@@ -8,7 +8,7 @@ use ratatui::text::Line;
 use super::frame::{Frame, draw_lines};
 use crate::dashboard::app::App;
 use crate::dashboard::area::{centre, cut_left};
-use crate::dashboard::keys::{Binding, GROUPS};
+use crate::dashboard::keys::{Action, Binding, GROUPS};
 use crate::dashboard::text::narrow;
 use crate::dashboard::theme;
 
@@ -36,7 +36,7 @@ pub(in crate::dashboard) fn draw(app: &App, screen: Rect, buffer: &mut Buffer) {
 
 fn lines(app: &App, &(heading, bindings): &(&'static str, &[Binding])) -> Vec<Line<'static>> {
     let line = |binding: &Binding| {
-        let help = match (binding.quits(), app.options.owns_sign) {
+        let help = match (binding.does(Action::Quit), app.options.owns_sign) {
             (true, true) => "quit, and end the sign",
             (true, false) => "quit; the sign carries on",
             (false, _) => binding.help,

@@ -15,6 +15,7 @@ use crate::dashboard::keys::Page;
 use crate::dashboard::text::join_fitting;
 use crate::dashboard::theme;
 use crate::dashboard::viewport::{Projection, Scale};
+use crate::output::current;
 
 pub(in crate::dashboard) fn draw(app: &mut App, area: Rect, buffer: &mut Buffer) {
     let room = Size::new(area.width.saturating_sub(2), area.height.saturating_sub(2));
@@ -67,11 +68,14 @@ fn settings(status: &Status, room: u16) -> Line<'static> {
     } else {
         (0, "sync off".fg(theme::WARNING).into())
     };
-    let parts = vec![
+    let mut parts = vec![
         (1, setting("scan ", format!("{} µs", status.scan_us))),
         (1, setting("blink ", format!("{} ms", status.blink_ms))),
         (2, setting("bright ", status.brightness.to_string())),
         sync,
     ];
+    if let Some(milliamperes) = status.current_ma {
+        parts.push((3, setting("≤ ", current(milliamperes.into()))));
+    }
     join_fitting(parts, &"  ".into(), room)
 }

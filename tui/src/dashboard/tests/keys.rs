@@ -1,10 +1,12 @@
 //! What keys send and select.
 
-use tilesign_orchestrator::command::{Command, Setting};
+use tilesign_orchestrator::command::{Command, Pattern, Setting};
 use tilesign_orchestrator::content::{Cue, SceneSpec};
+use tilesign_orchestrator::remote::FaultRequest;
 use tilesign_orchestrator::units::Brightness;
 
 use super::*;
+use crate::dashboard::Request;
 
 fn effects(bytes: &str) -> Vec<Effect> {
     press(&mut showing(wall(8, 6)), bytes)
@@ -17,14 +19,14 @@ fn selection(bytes: &str) -> String {
 }
 
 fn set(setting: Setting) -> Effect {
-    Effect::Send(Command::Set {
+    Effect::from(Command::Set {
         setting,
         tile: None,
     })
 }
 
 fn show(text: &str) -> Effect {
-    Effect::Send(Command::Show(Cue::message(SceneSpec::text(text))))
+    Effect::from(Command::Show(Cue::message(SceneSpec::text(text))))
 }
 
 #[test]
@@ -34,7 +36,7 @@ fn a_message_is_typed_edited_and_recalled() {
         [show("Quiet cafe")]
     );
     assert_eq!(effects("mone\rm\x1b[A!\r"), [show("one"), show("one!")]);
-    assert_eq!(effects("p"), [Effect::Send(Command::Show(Cue::Playlist))]);
+    assert_eq!(effects("p"), [Effect::from(Command::Show(Cue::Playlist))]);
 }
 
 #[test]
@@ -77,7 +79,7 @@ fn sleep_and_wake_reach_the_wall_or_the_selected_chip() {
         },
         Command::Wake { tile: second() },
     ];
-    assert_eq!(effects("jswSW"), commands.map(Effect::Send));
+    assert_eq!(effects("jswSW"), commands.map(Effect::from));
 }
 
 #[test]
@@ -112,4 +114,33 @@ fn sorting_selects_the_worst_chip() {
         "furthest out of phase"
     );
     assert_eq!(selection("ooooo"), "upper/0x70.0/0x12", "offline");
+}
+
+#[test]
+fn patterns_are_shown_and_ended() {
+    let pattern = |pattern| {
+        let duration = None;
+        Effect::from(Command::Pattern { pattern, duration })
+    };
+    assert_eq!(
+        effects("itj\rtk\rt\x1b"),
+        [Some(Pattern::Identify), Some(Pattern::All), None].map(pattern)
+    );
+}
+
+#[test]
+fn a_fault_strikes_the_selected_chip_of_a_simulated_sign_only() {
+    let heat = FaultRequest::Inject {
+        fault: "heat".into(),
+        tile: "upper/0x70.0/0x11".into(),
+    };
+    assert_eq!(
+        effects("jfjjjjj\rfG\rfq"),
+        [heat, FaultRequest::Clear].map(|fault| Effect::Send(Request::Fault(fault)))
+    );
+
+    let mut real = showing(wall(1, 1));
+    real.options.simulated = false;
+    assert_eq!(press(&mut real, "f"), []);
+    assert!(real.overlay.is_none() && real.refusal.unwrap().0.contains("--sim"));
 }

@@ -3,6 +3,7 @@
 mod budget;
 mod keys;
 mod leds;
+mod panics;
 mod screens;
 
 use std::sync::Arc;

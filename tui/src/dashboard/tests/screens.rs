@@ -4,6 +4,8 @@ use insta::assert_snapshot;
 use ratatui::buffer::Buffer;
 use ratatui::style::Color;
 
+use tilesign_orchestrator::status::Alarm;
+
 use super::*;
 
 #[test]
@@ -26,6 +28,7 @@ fn pages_and_overlays() {
         ("events", "5"),
         ("help", "?"),
         ("prompt", "b5\r"),
+        ("faults", "fj"),
     ] {
         let mut app = showing(troubled_wall());
         for key in keys.chars() {
@@ -58,6 +61,24 @@ fn the_first_screen_has_readings_with_their_units() {
                 .any(|line| line.contains("41 °C") && line.contains("3.28 V")),
             "{screen}"
         );
+    }
+}
+
+#[test]
+fn alarms_are_on_the_first_screen_and_hosts_are_in_the_table() {
+    let mut status = wall(8, 6);
+    status.supply_alarm = Some(Alarm::Warning);
+    status.tiles[0].heat_alarm = Some(Alarm::Critical);
+    status.tiles[1].heat_alarm = Some(Alarm::Warning);
+    status.tiles[1].host = Some("west".into());
+    let mut app = showing(status);
+    for (keys, phrases) in [
+        ("1", ["▲ 2 hot", "▼ supply low"]),
+        ("4", ["too hot", "west"]),
+    ] {
+        press(&mut app, keys);
+        let screen = render(&mut app, 80, 24).to_string();
+        assert!(phrases.iter().all(|it| screen.contains(it)), "{screen}");
     }
 }
 
@@ -110,7 +131,7 @@ fn no_size_panics() {
         let area = ratatui::layout::Rect::new(0, 0, width, height);
         screen::draw(&mut unseen, &mut Buffer::empty(area));
         let app = &mut apps[turn % 3];
-        for keys in ["1", "2+", "L3", "4l", "5?", "?1-mhello", "\x1b0"] {
+        for keys in ["1", "2+", "L3", "4l", "5?", "?1-mhello", "\x1b0fG", "q"] {
             press(app, keys);
             screen::draw(app, &mut Buffer::empty(area));
         }
@@ -123,6 +144,7 @@ fn users_text_cannot_steer_the_terminal() {
     let mut status = wall(1, 1);
     let tile = &mut status.tiles[0];
     tile.last_error = Some(hostile.into());
+    tile.host = Some(hostile.into());
     let bus = &mut status.buses[0];
     for text in [
         &mut tile.name,
@@ -138,7 +160,7 @@ fn users_text_cannot_steer_the_terminal() {
     }
     let mut app = showing(status);
     app.options.title = hostile.into();
-    for page in ["1", "2", "3", "4", "5"] {
+    for page in ["1", "2", "3", "4", "5", "f"] {
         press(&mut app, page);
         app.handle_refusal(hostile, Instant::now());
         let screen = render(&mut app, 200, 55);
