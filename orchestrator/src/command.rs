@@ -10,6 +10,7 @@ use crate::units::Brightness;
 /// An order for a running sign.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
+#[non_exhaustive]
 pub enum Command {
     /// Changes the content.
     Show(Cue),
@@ -50,6 +51,7 @@ pub enum Command {
 /// A picture that is drawn on each tile by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Pattern {
     /// Its address in hexadecimal, under a mark along its top from the left.
     Identify,
@@ -104,6 +106,7 @@ impl Pattern {
 /// Something that can be set while the sign runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Setting {
     /// Microseconds from one row to the next. Wall-wide.
     ScanUs(u16),

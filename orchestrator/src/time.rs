@@ -69,7 +69,7 @@ impl ManualClock {
     }
 
     /// Makes the wall clock jump, as NTP does: it now reads as if it had started at `wall`.
-    pub fn set_wall_at_start(&self, wall: Duration) {
+    pub(crate) fn set_wall_at_start(&self, wall: Duration) {
         self.wall_at_start_ns
             .store(nanoseconds(wall), Ordering::Relaxed);
     }

@@ -96,6 +96,7 @@ pub struct Rates {
 
 /// Why two periods cannot be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum RatesError {
     /// The chips would clamp it, and the host's time base would no longer be theirs.
     #[error("a scan period of {0} us is too short: use at least {min} us", min = Rates::MIN_SCAN_US)]

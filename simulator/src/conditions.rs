@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use crate::chip::Unmapped;
 use crate::time::{Nanos, nanos};
 
 /// The wall's imperfections. The same conditions and the same traffic give the same run.
@@ -88,6 +87,15 @@ impl Lateness {
         let is_rare = rng.u8(..100) == 0;
         rng.u64(..=nanos(if is_rare { self.rare } else { self.usual }))
     }
+}
+
+/// What unmapped registers and reserved bits read as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unmapped {
+    /// Something else at every read.
+    Noise,
+    /// Always this.
+    Constant(u16),
 }
 
 /// A choice of tiles.

@@ -33,8 +33,8 @@ mod time;
 mod wall;
 mod wire;
 
-pub use chip::{BaseChip, Unmapped};
-pub use conditions::{Conditions, Lateness, Tiles};
+pub use chip::BaseChip;
+pub use conditions::{Conditions, Lateness, Tiles, Unmapped};
 pub use fault::{Fault, FaultError, Target};
 pub use record::{Counters, Offence, Scan, Transfer, Violation};
 pub use wall::{TileView, Wall};

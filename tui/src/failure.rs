@@ -8,7 +8,7 @@ use tilesign_orchestrator::bus::OpenError;
 use tilesign_orchestrator::layout::{HostError, LayoutError};
 use tilesign_orchestrator::remote::StartError;
 
-use crate::output::printable;
+use crate::wording::printable;
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 

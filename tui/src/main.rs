@@ -14,6 +14,7 @@ mod rendezvous;
 mod screen;
 mod settings;
 mod signals;
+mod wording;
 
 use std::process::ExitCode;
 

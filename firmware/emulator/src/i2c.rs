@@ -140,7 +140,7 @@ impl<D: Device> Bus<D> {
     }
 
     /// [`read`](Self::read) without its STOP.
-    pub fn begin_read(&mut self, address: u8, buffer: &mut [u8]) -> Result<(), Error> {
+    pub(crate) fn begin_read(&mut self, address: u8, buffer: &mut [u8]) -> Result<(), Error> {
         self.call(address << 1 | 1)?;
         let count = buffer.len();
         for (index, byte) in buffer.iter_mut().enumerate() {

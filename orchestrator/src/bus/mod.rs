@@ -124,7 +124,7 @@ pub trait Connector: Send + Sync {
 ///
 /// Each byte takes nine, the last for its acknowledge; each direction adds a START and an address
 /// byte; and there is one STOP.
-pub const fn i2c_clocks(written: usize, read: usize) -> usize {
+pub(crate) const fn i2c_clocks(written: usize, read: usize) -> usize {
     let directions = if written > 0 && read > 0 { 2 } else { 1 };
     directions * (1 + 9) + (written + read) * 9 + 1
 }

@@ -37,7 +37,7 @@ pub struct Orientation {
 
 impl Orientation {
     /// The space that a board of this size covers once mounted.
-    pub const fn mounted_size(self, board: Size) -> Size {
+    pub(crate) const fn mounted_size(self, board: Size) -> Size {
         match self.rotation {
             Rotation::Deg0 | Rotation::Deg180 => board,
             Rotation::Deg90 | Rotation::Deg270 => Size::new(board.height, board.width),
@@ -58,7 +58,7 @@ impl Orientation {
     }
 
     /// Fills `picture`, a board's own, from the part of `canvas` that it covers when mounted `at`.
-    pub fn crop(self, canvas: &Canvas, at: Point, picture: &mut Canvas) {
+    pub(crate) fn crop(self, canvas: &Canvas, at: Point, picture: &mut Canvas) {
         let board = picture.size();
         let upright = self == Self::default();
         let columns = usize::from(at.x)..usize::from(at.x) + usize::from(board.width);

@@ -7,6 +7,7 @@ use super::{Period, SceneSpec};
 /// A change to what the sign shows.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
+#[non_exhaustive]
 pub enum Cue {
     /// Ends all messages and live pixels. Values stay.
     Playlist,

@@ -33,6 +33,8 @@ pub(super) struct Conductor {
     frames: u64,
     last: Arc<Canvas>,
     scratch: Canvas,
+    /// Earlier frames, to be drawn on again when the workers have let go of them.
+    retired: Vec<Arc<Canvas>>,
     next_review: Duration,
 }
 
@@ -64,6 +66,7 @@ impl Conductor {
             frames: 0,
             last: Arc::default(),
             scratch: Canvas::new(layout.canvas),
+            retired: Vec::new(),
             next_review: Duration::ZERO,
             steward,
         }
@@ -157,7 +160,7 @@ impl Conductor {
             None => self.director.render(due, &mut self.scratch),
         }
         if self.scratch != *self.last {
-            self.last = Arc::new(self.scratch.clone());
+            self.promote_scratch();
             // The lower brightness must reach the chips before the frame that needs it.
             if self.steward.limit(&self.last, now.uptime) {
                 self.steward.publish(stage);
@@ -172,6 +175,18 @@ impl Conductor {
             },
             now.uptime,
         );
+    }
+
+    /// Copying a large canvas for each frame would cost as much as drawing it.
+    fn promote_scratch(&mut self) {
+        let size = self.scratch.size();
+        let (free, held) = (self.retired.drain(..)).partition(|old| Arc::strong_count(old) == 1);
+        self.retired = held;
+        let mut free = free.into_iter().filter_map(Arc::into_inner);
+        let next = free.find(|old| old.size() == size);
+        let drawn = std::mem::replace(&mut self.scratch, next.unwrap_or_else(|| Canvas::new(size)));
+        let last = std::mem::replace(&mut self.last, Arc::new(drawn));
+        self.retired.push(last);
     }
 
     fn test_at(&self, at: Moment) -> Option<Test> {

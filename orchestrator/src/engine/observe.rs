@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::production::Production;
 use super::stage::Script;
-use crate::address::ChipAddress;
 use crate::canvas::{Canvas, Pixel, Point};
 use crate::chip::{Power, Timing};
 use crate::command::KeptLine;
@@ -26,14 +25,11 @@ pub(super) fn status(script: &Script) -> Status {
         .map(|(bus, report)| {
             let report = report.lock().clone();
             BusStatus {
-                name: bus.name.clone(),
-                host: bus.host.clone(),
-                device: bus.device.to_string(),
-                clock_hz: bus.clock_hz,
                 state: report.state,
                 fps: report.throughput.fps,
                 load: report.throughput.load,
                 errors: report.errors,
+                ..bus.blank_status()
             }
         });
     Status {
@@ -63,21 +59,7 @@ fn tile_status(
     let report = production.reports.tiles[index].lock().clone();
     let asked = settings.asked(index);
     let is_online = report.state == TileState::Online;
-    let strapped = tile
-        .route
-        .address()
-        .filter(|_| tile.board.family.facts().pullup_addressing);
     TileStatus {
-        name: tile.name.clone(),
-        board: tile.board.name.clone(),
-        depth: Some(tile.board.depth),
-        bus: bus.name.clone(),
-        host: bus.host.clone(),
-        address: tile.route.address(),
-        mux: tile.route.mux(),
-        position: tile.route.position(),
-        pullups: strapped.map(ChipAddress::pullups),
-        area: tile.area(),
         state: report.state,
         temperature_c: report.readings.map(|readings| readings.temperature),
         supply_mv: report.readings.map(|readings| readings.supply),
@@ -95,6 +77,7 @@ fn tile_status(
         registers: report.registers,
         errors: report.errors,
         last_error: report.last_error,
+        ..tile.blank_status(bus)
     }
 }
 

@@ -3,8 +3,9 @@
 use super::guard::HeatAlarm;
 use super::memory::{Memory, Override, TileMemory};
 use super::refusal::CommandError;
+use super::scope::Scope;
 use crate::chip::{ChipSettings, Power};
-use crate::command::{KeptLine, Setting};
+use crate::command::Setting;
 use crate::content::Scheduled;
 use crate::layout::{BlinkSource, Layout, Tile};
 use crate::status::Alarm;
@@ -236,50 +237,4 @@ impl Settings {
 
 const fn periods(rates: Rates) -> (u16, u16) {
     (rates.scan_us(), rates.blink_ms())
-}
-
-/// The tiles that a command is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Scope {
-    Wall,
-    Tile(usize),
-}
-
-impl Scope {
-    pub(super) fn find(name: Option<&str>, tiles: &[Tile]) -> Result<Self, CommandError> {
-        let Some(name) = name else {
-            return Ok(Self::Wall);
-        };
-        if let Some(index) = tiles.iter().position(|tile| tile.name == name) {
-            return Ok(Self::Tile(index));
-        }
-        // Comparing costs the product of the lengths, and the name may come from a network.
-        let name: String = name.chars().take(80).collect();
-        let nearest = tiles
-            .iter()
-            .min_by_key(|tile| strsim::levenshtein(&tile.name, &name));
-        let nearest = nearest.map(|tile| tile.name.clone()).unwrap_or_default();
-        Err(CommandError::UnknownTile { name, nearest })
-    }
-
-    /// Refuses a line that one of the tiles does not have.
-    pub(super) fn check_line(self, keep: KeptLine, tiles: &[Tile]) -> Result<(), CommandError> {
-        let in_scope = |&(index, _): &(usize, _)| self == Self::Wall || self == Self::Tile(index);
-        for (_, tile) in tiles.iter().enumerate().filter(in_scope) {
-            let (line, index, count) = match keep {
-                KeptLine::Row(row) => ("row", row, tile.board.size.height),
-                KeptLine::Column(column) => ("column", column, tile.board.size.width),
-            };
-            if u16::from(index) >= count {
-                let (tile, last) = (tile.name.clone(), count - 1);
-                return Err(CommandError::NoSuchLine {
-                    tile,
-                    line,
-                    index,
-                    last,
-                });
-            }
-        }
-        Ok(())
-    }
 }

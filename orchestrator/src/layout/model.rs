@@ -9,6 +9,7 @@ use crate::bus::{Device, Gpio};
 use crate::canvas::{Depth, Orientation, Point, Rect, Size};
 use crate::chip::Board;
 use crate::content::{Programme, Surface};
+use crate::status::{BusStatus, TileStatus};
 use crate::units::{Brightness, Rates};
 
 /// A wall whose tiles neither overlap nor clash.
@@ -59,6 +60,7 @@ impl Layout {
 
 /// Who blinks a chip that cannot follow the shared time base.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum BlinkSource {
     /// The host redraws it, in step with the rest.
     #[default]
@@ -69,6 +71,7 @@ pub enum BlinkSource {
 
 /// What becomes of the picture when the program ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum OnExit {
     /// The LEDs go dark, so that stale text does not stay up.
     #[default]
@@ -104,6 +107,19 @@ pub struct BusSpec {
     pub byte_gap: Duration,
 }
 
+impl BusSpec {
+    /// Its status before anything has been heard of it.
+    pub(crate) fn blank_status(&self) -> BusStatus {
+        BusStatus {
+            name: self.name.clone(),
+            host: self.host.clone(),
+            device: self.device.to_string(),
+            clock_hz: self.clock_hz,
+            ..BusStatus::default()
+        }
+    }
+}
+
 /// A mux whose RESET pin is wired to the host, which is the only way to free a stuck channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MuxReset {
@@ -137,6 +153,31 @@ impl Tile {
     /// The part of the canvas that it shows.
     pub fn area(&self) -> Rect {
         Rect::new(self.at, self.orientation.mounted_size(self.board.size))
+    }
+
+    /// The ADDR pins that need a resistor, if that is how its address is set.
+    pub(super) fn pullups(&self) -> Option<Vec<u8>> {
+        let by_pullups = self.board.family.facts().pullup_addressing;
+        (self.route.address().filter(|_| by_pullups)).map(ChipAddress::pullups)
+    }
+
+    /// Its status before anything has been heard of it.
+    pub(crate) fn blank_status(&self, bus: &BusSpec) -> TileStatus {
+        TileStatus {
+            name: self.name.clone(),
+            board: self.board.name.clone(),
+            depth: Some(self.board.depth),
+            bus: bus.name.clone(),
+            host: bus.host.clone(),
+            address: self.route.address(),
+            mux: self.route.mux(),
+            position: self.route.position(),
+            pullups: self.pullups(),
+            area: self.area(),
+            scan: true,
+            adc: true,
+            ..TileStatus::default()
+        }
     }
 
     /// Whether it may answer its bus's group address.

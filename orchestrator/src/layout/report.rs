@@ -118,17 +118,15 @@ impl Report {
 
 impl TileReport {
     fn of(tile: &Tile, layout: &Layout) -> Self {
-        let address = tile.route.address();
-        let by_pullups = tile.board.family.facts().pullup_addressing;
         Self {
             name: tile.name.clone(),
             board: tile.board.name.clone(),
             bus: layout.bus_of(tile).name.clone(),
             route: tile.route.to_string(),
-            address,
+            address: tile.route.address(),
             mux: tile.route.mux(),
             position: tile.route.position(),
-            pullups: address.filter(|_| by_pullups).map(ChipAddress::pullups),
+            pullups: tile.pullups(),
             area: tile.area(),
             rotate: tile.orientation.rotation.degrees(),
             mirror: tile.orientation.mirror,

@@ -32,7 +32,7 @@ use self::neopixel::Neopixel;
 use self::oled::{Oled, Part};
 use self::pca9622::Pca9622;
 pub(crate) use self::tca9548a::Tca9548a;
-pub use self::xmega::{BaseChip, Unmapped};
+pub use self::xmega::BaseChip;
 use crate::conditions::Conditions;
 use crate::record::Scan;
 use crate::time::Nanos;

@@ -21,9 +21,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use tilesign_orchestrator::command::Command;
 
 use crate::failure::{Failure, Outcome};
-use crate::output::printable;
 use crate::rendezvous::Contact;
 use crate::settings::{Flags, Settings};
+use crate::wording::printable;
 
 /// Turns dozens of small LED matrices into one sign
 #[derive(Debug, Parser)]

@@ -11,7 +11,8 @@ use tilesign_orchestrator::scan::{Finding, ScanError, Survey};
 use tilesign_orchestrator::time::SystemClock;
 
 use crate::failure::{Failure, Outcome};
-use crate::output::{counted, print, table};
+use crate::output::print;
+use crate::wording::{counted, table};
 
 /// Opening an I2C device does not set its clock, so any will do.
 const ANY_CLOCK_HZ: u32 = 100_000;

@@ -10,9 +10,10 @@ use tilesign_orchestrator::remote::About;
 use tilesign_orchestrator::status::{self, Alarm, BusStatus, Event, Severity, TileStatus};
 
 use crate::failure::Outcome;
-use crate::output::{counted, current, frequency, print, print_json, printable, table};
+use crate::output::{print, print_json};
 use crate::rendezvous::Contact;
 use crate::settings::Settings;
+use crate::wording::{counted, current, frequency, printable, table};
 
 const EVENTS_SHOWN: usize = 5;
 

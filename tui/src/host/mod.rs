@@ -25,9 +25,9 @@ pub(crate) use self::source::Source;
 pub(crate) use self::state::StateFile;
 use crate::failure::Outcome;
 use crate::logging::{Hush, Log};
-use crate::output::printable;
 use crate::settings::Settings;
 use crate::signals::Signals;
+use crate::wording::printable;
 use crate::{rendezvous, screen};
 
 /// What to run, and how.

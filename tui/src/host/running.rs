@@ -15,7 +15,7 @@ use super::keeper::Keeper;
 use super::service::LocalSign;
 use super::state::StateFile;
 use crate::failure::Outcome;
-use crate::output::{counted, printable};
+use crate::wording::{counted, printable};
 
 /// What a sign is made from.
 pub(crate) struct Blueprint {

@@ -87,7 +87,7 @@ impl Cpu {
     }
 
     /// The lowest that the stack pointer has been.
-    pub fn lowest_sp(&self) -> u16 {
+    pub(crate) fn lowest_sp(&self) -> u16 {
         self.lowest_sp
     }
 
@@ -97,12 +97,12 @@ impl Cpu {
     }
 
     /// The I flag.
-    pub fn interrupts_enabled(&self) -> bool {
+    pub(crate) fn interrupts_enabled(&self) -> bool {
         self.sreg.has(alu::I)
     }
 
     /// Whether an interrupt may come before the next instruction.
-    pub fn is_interruptible(&self) -> bool {
+    pub(crate) fn is_interruptible(&self) -> bool {
         self.interrupts_enabled() && self.grace == 0
     }
 

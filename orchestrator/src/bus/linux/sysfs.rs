@@ -46,7 +46,7 @@ pub enum AdapterKind {
 
 impl AdapterKind {
     /// Whether it is known to corrupt data, with no error, when a chip stretches the clock.
-    pub const fn mishandles_stretching(self) -> bool {
+    pub(crate) const fn mishandles_stretching(self) -> bool {
         matches!(self, Self::Bcm2835)
     }
 }

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::address::ChipAddress;
 use crate::canvas::Size;
-use crate::command::{Command, KeptLine, Setting};
-use crate::engine::CommandError;
+use crate::command::{Command, Setting};
+use crate::engine::{CommandError, Scope};
 use crate::layout::{BusSpec, Layout, Tile};
 use crate::status::{BusState, BusStatus, Status, TileState, TileStatus};
 
@@ -53,28 +52,15 @@ impl Roster {
             Command::Set { tile, .. } | Command::Wake { tile } => (tile, None),
             Command::Show(_) | Command::Pattern { .. } => return Ok(true),
         };
-        let named = name.as_deref().map(|name| self.find(name)).transpose()?;
-        if let Some(keep) = keep {
-            let tiles = named.map_or(&self.tiles[..], std::slice::from_ref);
-            tiles.iter().try_for_each(|tile| check_line(tile, keep))?;
-        }
-        match (command, named) {
-            (Command::Set { setting, .. }, Some(_)) if is_wall_wide(*setting) => {
+        let scope = Scope::find(name.as_deref(), &self.tiles)?;
+        keep.map_or(Ok(()), |keep| scope.check_line(keep, &self.tiles))?;
+        match (command, scope) {
+            (_, Scope::Wall) => Ok(true),
+            (Command::Set { setting, .. }, _) if is_wall_wide(*setting) => {
                 Err(CommandError::WallWide("that setting"))
             }
-            _ => Ok(named.is_none_or(|tile| self.host_of(tile) == host)),
+            (_, Scope::Tile(index)) => Ok(self.host_of(&self.tiles[index]) == host),
         }
-    }
-
-    fn find(&self, name: &str) -> Result<&Tile, CommandError> {
-        (self.tiles.iter().find(|tile| tile.name == name)).ok_or_else(|| {
-            // Comparing costs the product of the lengths, and the name may come from a network.
-            let name: String = name.chars().take(80).collect();
-            let names = self.tiles.iter().map(|tile| &tile.name);
-            let nearest = names.min_by_key(|known| strsim::levenshtein(known, &name));
-            let nearest = nearest.cloned().unwrap_or_default();
-            CommandError::UnknownTile { name, nearest }
-        })
     }
 
     /// All tiles and buses in the layout's order.
@@ -95,7 +81,10 @@ impl Roster {
         let tiles = self.tiles.iter().map(|tile| {
             let host = self.host_of(tile);
             let last = known.get(&(host, tile.name.as_str()));
-            let last = last.map_or_else(|| self.unheard_of(tile), |&last| last.clone());
+            let last = last.map_or_else(
+                || tile.blank_status(&self.buses[tile.bus.0]),
+                |&last| last.clone(),
+            );
             match part_of(host) {
                 Part::Reported(_) | Part::Awaited => last,
                 Part::Silent(_) => TileStatus {
@@ -117,36 +106,11 @@ impl Roster {
             };
             let reported = reported.iter().find(|reported| reported.name == bus.name);
             reported.cloned().unwrap_or_else(|| BusStatus {
-                name: bus.name.clone(),
-                host: bus.host.clone(),
-                device: bus.device.to_string(),
-                clock_hz: bus.clock_hz,
                 state,
-                ..BusStatus::default()
+                ..bus.blank_status()
             })
         });
         (tiles.collect(), buses.collect())
-    }
-
-    fn unheard_of(&self, tile: &Tile) -> TileStatus {
-        let bus = &self.buses[tile.bus.0];
-        let strapped =
-            (tile.route.address()).filter(|_| tile.board.family.facts().pullup_addressing);
-        TileStatus {
-            name: tile.name.clone(),
-            board: tile.board.name.clone(),
-            depth: Some(tile.board.depth),
-            bus: bus.name.clone(),
-            host: bus.host.clone(),
-            address: tile.route.address(),
-            mux: tile.route.mux(),
-            position: tile.route.position(),
-            pullups: strapped.map(ChipAddress::pullups),
-            area: tile.area(),
-            scan: true,
-            adc: true,
-            ..TileStatus::default()
-        }
     }
 }
 
@@ -155,20 +119,4 @@ const fn is_wall_wide(setting: Setting) -> bool {
         setting,
         Setting::ScanUs(_) | Setting::BlinkMs(_) | Setting::Sync(_)
     )
-}
-
-fn check_line(tile: &Tile, keep: KeptLine) -> Result<(), CommandError> {
-    let (line, index, count) = match keep {
-        KeptLine::Row(row) => ("row", row, tile.board.size.height),
-        KeptLine::Column(column) => ("column", column, tile.board.size.width),
-    };
-    if u16::from(index) < count {
-        return Ok(());
-    }
-    Err(CommandError::NoSuchLine {
-        tile: tile.name.clone(),
-        line,
-        index,
-        last: count - 1,
-    })
 }

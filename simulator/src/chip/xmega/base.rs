@@ -7,6 +7,8 @@ use fastrand::Rng;
 use tilesign_matrix::{BLANKING_TICKS, Lines, Row, TICK_US};
 use tilesign_protocol::Bitmap;
 
+use crate::conditions::Unmapped;
+
 const LP_EN: u16 = 0x8000;
 const LP_ROW_EN: u16 = 0x4000;
 const LP_COL_EN: u16 = 0x2000;
@@ -14,15 +16,6 @@ const ADC_EN: u16 = 0x1000;
 const SCAN_EN: u16 = 0x0800;
 const RESERVED: u16 = 0x07FF;
 const MIN_SCAN_US: u16 = 250;
-
-/// What unmapped registers and reserved bits read as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unmapped {
-    /// Something else at every read.
-    Noise,
-    /// Always this.
-    Constant(u16),
-}
 
 /// Where a transfer has got to.
 #[derive(Clone, Copy, Debug)]

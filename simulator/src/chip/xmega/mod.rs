@@ -11,7 +11,7 @@ use tilesign_matrix::{Calibration, TICK_US};
 use tilesign_orchestrator::canvas::{Canvas, Pixel};
 use tilesign_protocol::{COLUMNS, Led, ROWS, register};
 
-pub use self::base::{BaseChip, Unmapped};
+pub use self::base::BaseChip;
 use self::firmware::{Firmware, Sensor};
 use super::climate::{Climate, Stress};
 use super::leds;

@@ -11,8 +11,9 @@ use tilesign_orchestrator::bus::Linux;
 use tilesign_orchestrator::layout::{BusReport, Layout, Problem, Report, Severity, TileReport};
 
 use crate::failure::{Outcome, illustrate};
-use crate::output::{counted, current, frequency, print, print_json, printable, table};
+use crate::output::{print, print_json};
 use crate::settings::Settings;
+use crate::wording::{counted, current, frequency, printable, table};
 
 /// How wide the map may be in a file or a pipe.
 const WIDEST_MAP: usize = 400;

@@ -15,7 +15,7 @@ use crate::dashboard::keys::Page;
 use crate::dashboard::text::join_fitting;
 use crate::dashboard::theme;
 use crate::dashboard::viewport::{Projection, Scale};
-use crate::output::current;
+use crate::wording::current;
 
 pub(in crate::dashboard) fn draw(app: &mut App, area: Rect, buffer: &mut Buffer) {
     let room = Size::new(area.width.saturating_sub(2), area.height.saturating_sub(2));
