@@ -13,7 +13,7 @@ use tilesign_orchestrator::bus::{Bus, BusError, Connector, Device, I2cBus, OpenE
 use tilesign_orchestrator::engine::SteppedSign;
 use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::time::Clock;
-use tilesign_simulator::{Conditions, Wall};
+use tilesign_simulator::Wall;
 
 use crate::table::{Row, Table};
 use crate::walls::{self, SECOND, START};
@@ -21,24 +21,15 @@ use crate::walls::{self, SECOND, START};
 const FPS: u16 = 60;
 
 pub(crate) fn measure() -> Result<Table> {
-    let scrolling = |buses, conditions| {
+    let scrolling = |buses| {
         let (scene, filled) = walls::ticker(48 * buses, FPS);
-        work_per_frame(
-            walls::parse(&(walls::line_of_tiles(buses, 4, FPS) + &scene))?,
-            conditions,
-            filled,
-        )
+        let layout = walls::parse(&(walls::line_of_tiles(buses, 4, FPS) + &scene))?;
+        TimedSign::start(layout, filled)
     };
-    let (small, large) = (
-        scrolling(1, Conditions::default())?,
-        scrolling(10, Conditions::default())?,
-    );
+    let still = walls::parse(&(walls::line_of_tiles(1, 4, FPS) + "[[scene]]\ntext = 'Open'"))?;
+    let still = TimedSign::start(still, walls::WARM_UP)?;
+    let [small, large, still] = work_per_frame([scrolling(1)?, scrolling(10)?, still]);
     let ratio = large.div_duration_f64(small);
-    let still = work_per_frame(
-        walls::parse(&(walls::line_of_tiles(1, 4, FPS) + "[[scene]]\ntext = 'Open'"))?,
-        Conditions::default(),
-        walls::WARM_UP,
-    )?;
     let (sign, bare) = (resident_kib(4)?, resident_kib(1)?);
     Ok(Table(vec![
         Row {
@@ -65,32 +56,49 @@ pub(crate) fn measure() -> Result<Table> {
     ]))
 }
 
-/// All that the engine does in a second, less the time inside bus calls, for each frame. The median
-/// of several seconds, since other programs share the machine.
-pub(crate) fn work_per_frame(
-    layout: Layout,
-    conditions: Conditions,
-    warm_up: Duration,
-) -> Result<Duration> {
-    let (in_bus_ns, fps) = (Arc::new(AtomicU64::new(0)), u32::from(layout.fps));
-    let connector = Timed {
-        inner: Wall::with_conditions(&layout, conditions),
-        spent_ns: Arc::clone(&in_bus_ns),
-    };
-    let mut sign = SteppedSign::start(layout, Arc::new(connector), START)?;
-    sign.run_for(warm_up);
-    let mut seconds: Vec<_> = (0..15)
-        .map(|_| {
-            in_bus_ns.store(0, Ordering::Relaxed);
-            let began = Instant::now();
-            sign.run_for(SECOND);
-            began
-                .elapsed()
-                .saturating_sub(Duration::from_nanos(in_bus_ns.load(Ordering::Relaxed)))
-        })
+/// The median of 15 seconds of each sign. They take turns, so that all meet the same noise from
+/// the machine's other work.
+pub(crate) fn work_per_frame<const N: usize>(mut signs: [TimedSign; N]) -> [Duration; N] {
+    let rounds: Vec<_> = (0..15)
+        .map(|_| signs.each_mut().map(TimedSign::work_per_frame))
         .collect();
-    seconds.sort();
-    Ok(seconds[seconds.len() / 2] / fps)
+    std::array::from_fn(|sign| {
+        let mut seconds: Vec<_> = rounds.iter().map(|round| round[sign]).collect();
+        seconds.sort();
+        seconds[seconds.len() / 2]
+    })
+}
+
+pub(crate) struct TimedSign {
+    sign: SteppedSign,
+    in_bus_ns: Arc<AtomicU64>,
+    fps: u16,
+}
+
+impl TimedSign {
+    pub(crate) fn start(layout: Layout, warm_up: Duration) -> Result<Self> {
+        let (in_bus_ns, fps) = (Arc::new(AtomicU64::new(0)), layout.fps);
+        let connector = Timed {
+            inner: Wall::new(&layout),
+            spent_ns: Arc::clone(&in_bus_ns),
+        };
+        let mut sign = SteppedSign::start(layout, Arc::new(connector), START)?;
+        sign.run_for(warm_up);
+        Ok(Self {
+            sign,
+            in_bus_ns,
+            fps,
+        })
+    }
+
+    /// All that the engine does in the next second, less the time inside bus calls, for each frame.
+    fn work_per_frame(&mut self) -> Duration {
+        self.in_bus_ns.store(0, Ordering::Relaxed);
+        let began = Instant::now();
+        self.sign.run_for(SECOND);
+        let in_bus = Duration::from_nanos(self.in_bus_ns.load(Ordering::Relaxed));
+        began.elapsed().saturating_sub(in_bus) / u32::from(self.fps)
+    }
 }
 
 /// Adds up the real time spent inside a wall or one of its buses.
@@ -171,6 +179,7 @@ fn resident_kib(segments: u16) -> Result<u64> {
             "--socket",
         ])
         .args([folder.path().join("socket"), layout])
+        .env("TILESIGN_STATE_DIR", folder.path())
         .stderr(Stdio::null())
         .spawn()?;
     thread::sleep(filled);

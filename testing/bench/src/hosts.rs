@@ -11,9 +11,9 @@ use tilesign_orchestrator::engine::{CommandError, SignHandle, SteppedSign};
 use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::remote::{About, Hub, Service};
 use tilesign_orchestrator::status::{Severity, Status, TileState};
-use tilesign_simulator::{Conditions, Wall};
+use tilesign_simulator::Wall;
 
-use crate::host::work_per_frame;
+use crate::host::{TimedSign, work_per_frame};
 use crate::table::{Row, Table};
 use crate::walls::{self, CLOCK_HZ, SECOND, START, WARM_UP};
 
@@ -66,9 +66,10 @@ impl Machine {
 
 pub(crate) fn measure() -> Result<Table> {
     let whole = layout(&HOSTS)?;
-    let work = |part| work_per_frame(part, Conditions::default(), WARM_UP);
-    let shared = work(whole.clone().for_host(Some("h1"))?)?;
-    let alone = work(layout(&["h0"])?.for_host(Some("h0"))?)?;
+    let [shared, alone] = work_per_frame([
+        TimedSign::start(whole.clone().for_host(Some("h1"))?, WARM_UP)?,
+        TimedSign::start(layout(&["h0"])?.for_host(Some("h0"))?, WARM_UP)?,
+    ]);
 
     let mut machines = Vec::new();
     for ((place, host), error_us) in (0..).zip(HOSTS).zip(CLOCK_ERRORS_US) {

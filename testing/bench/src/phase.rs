@@ -16,12 +16,7 @@ const HOUR: u32 = 3600;
 
 pub(crate) fn measure() -> Result<Table> {
     let on_four_buses = compare(4, 1, HOUR, "48 chips on 4 buses, an hour")?;
-    let mut on_one_bus = compare(
-        1,
-        4,
-        HOUR / 6,
-        "48 chips on 4 channels of 1 bus, 10 minutes",
-    )?;
+    let mut on_one_bus = compare(1, 4, HOUR, "48 chips on 4 channels of 1 bus, an hour")?;
     // One bus cannot rewrite 48 chips within the lead, so at each cut it does not keep up.
     let [.., torn] = &mut on_one_bus;
     (torn.target, torn.met) = ("no target".into(), true);
