@@ -1,5 +1,6 @@
 //! The chores of the project: `cargo xtask --help` lists them.
 
+mod deb;
 mod firmware;
 mod flash;
 mod packages;
@@ -10,6 +11,7 @@ mod variant;
 use anyhow::{Result, bail};
 use clap::Parser;
 
+use crate::deb::Architecture;
 use crate::firmware::{FIRMWARES, Firmware, Image};
 use crate::toolchain::Toolchain;
 use crate::variant::Variant;
@@ -40,6 +42,11 @@ enum Chore {
         /// Passed to the test programs, such as part of a test's name
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<String>,
+    },
+    /// Build Debian packages into target/deb, installing missing tools
+    Deb {
+        /// Only for this one
+        architecture: Option<Architecture>,
     },
     /// Print the performance tables
     #[command(disable_help_flag = true)]
@@ -86,6 +93,13 @@ fn run(chore: Chore) -> Result<()> {
             flash::write(&image, &options)
         }
         Chore::Test { arguments } => test(&arguments),
+        Chore::Deb {
+            architecture: Some(architecture),
+        } => deb::build(architecture),
+        Chore::Deb { architecture: None } => Architecture::BUILDABLE
+            .iter()
+            .copied()
+            .try_for_each(deb::build),
         Chore::Bench { arguments } => shell::run(
             shell::cargo()
                 .args(["run", "--release", "--package", "tilesign-bench", "--"])

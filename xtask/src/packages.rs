@@ -19,6 +19,20 @@ pub(crate) const TESTING: &[Package] = &[
     Package("simavr", Sign::Program("simavr")),
     Package("libsimavr-dev", Sign::Header("simavr/sim_avr.h")),
     Package("libelf-dev", Sign::Header("libelf.h")),
+    Package("mosquitto", Sign::Program("mosquitto")),
+];
+
+/// To build the program for a Pi on a PC, and to run it there.
+pub(crate) const ARM64: &[Package] = &[
+    Package(
+        "gcc-aarch64-linux-gnu",
+        Sign::Program("aarch64-linux-gnu-gcc"),
+    ),
+    Package(
+        "libc6-dev-arm64-cross",
+        Sign::File("/usr/aarch64-linux-gnu/lib/libc.so"),
+    ),
+    Package("qemu-user", Sign::Program("qemu-aarch64")),
 ];
 
 /// To write an image to a chip.
@@ -30,6 +44,7 @@ pub(crate) struct Package(&'static str, Sign);
 enum Sign {
     Program(&'static str),
     Header(&'static str),
+    File(&'static str),
     AvrLibrary(&'static str),
 }
 
@@ -42,6 +57,7 @@ impl Sign {
             Self::Header(name) => ["/usr/include", "/usr/local/include"]
                 .iter()
                 .any(|directory| Path::new(directory).join(name).is_file()),
+            Self::File(path) => Path::new(path).is_file(),
             // The compiler answers with the bare name if it has no such file.
             Self::AvrLibrary(name) => {
                 shell::output(Command::new("avr-gcc").arg(format!("-print-file-name={name}")))
