@@ -70,6 +70,12 @@ impl Canvas {
         self.size
     }
 
+    /// Takes another size in the same memory, for a caller that will set every pixel.
+    pub(crate) fn resize(&mut self, size: Size) {
+        self.size = size;
+        self.pixels.resize(size.area(), Pixel::BLACK);
+    }
+
     /// The pixel at `point`; black outside the canvas.
     #[inline]
     pub fn get(&self, point: Point) -> Pixel {

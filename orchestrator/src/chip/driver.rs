@@ -98,7 +98,7 @@ impl HostScan {
 }
 
 /// What one tile should be doing.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Target {
     /// The board's own picture, upright, in the canvas's full colour.
     pub picture: Canvas,

@@ -54,9 +54,7 @@ impl Director {
     /// Draws the whole canvas as it is `at` any moment, and gives it the surface's size.
     pub fn render(&mut self, at: Moment, canvas: &mut Canvas) {
         let whole = Rect::new(Point::default(), self.surface.size());
-        if canvas.size() != whole.size {
-            *canvas = Canvas::new(whole.size);
-        }
+        canvas.resize(whole.size);
         canvas.fill(Pixel::BLACK);
         if let Some(frame) = self.live_frame(at) {
             View::new(canvas, whole).paste(frame);

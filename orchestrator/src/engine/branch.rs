@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::easel::Easel;
 use super::events::Events;
 use super::latch::{self, Latch};
 use super::link::Link;
@@ -13,8 +14,9 @@ use super::settings::Settings;
 use super::stage::Frame;
 use super::sync::Timekeeper;
 use super::unit::Unit;
+use crate::canvas::Canvas;
 use crate::chip::Timing;
-use crate::layout::{BusSpec, OnExit};
+use crate::layout::BusSpec;
 use crate::status::{BusState, Severity};
 use crate::units::Rates;
 
@@ -24,6 +26,7 @@ const REPEAT_INTERVAL: Duration = Duration::from_secs(1);
 pub(super) struct Branch {
     units: Vec<Unit>,
     groups: Vec<Group>,
+    easel: Easel,
     timekeeper: Timekeeper,
     next_repeat: Duration,
     /// The last frame drawn at its due time.
@@ -53,6 +56,7 @@ impl Branch {
         Self {
             units,
             groups,
+            easel: Easel::new(),
             timekeeper: Timekeeper::default(),
             next_repeat: now + REPEAT_INTERVAL,
             showing: 0,
@@ -76,7 +80,7 @@ impl Branch {
             match heirs.iter_mut().find(|heir| heir.shares_route(&unit)) {
                 Some(heir) if same_bus && heir.is_same_hardware(&unit) => heir.succeed(unit),
                 Some(_) => unit.let_go(link),
-                None => unit.finish(OnExit::Blank, link, events),
+                None => unit.finish(None, link, events),
             }
         }
         // The new layout may not know of the mux that is open.
@@ -100,11 +104,13 @@ impl Branch {
     ) {
         let now = link.now();
         let blink_lit = rates.blink_is_lit(now.wall);
+        if std::mem::replace(&mut self.easel.blink_lit, blink_lit) != blink_lit {
+            self.units.iter_mut().for_each(Unit::take_blink_edge);
+        }
         for group in self.round(link) {
             for unit in &mut self.units[self.groups[group].units.clone()] {
-                unit.take_blink(blink_lit);
-                if unit.needs(&frame.canvas, now.uptime) && unit.timing() != Timing::Latched {
-                    unit.draw(&frame.canvas, link, events);
+                if unit.timing() != Timing::Latched && unit.needs(&frame.canvas, now.uptime) {
+                    unit.draw(&frame.canvas, &mut self.easel, link, events);
                 }
             }
         }
@@ -140,8 +146,8 @@ impl Branch {
             let group = &mut self.groups[group];
             let transfers = link.transfers();
             for unit in &mut self.units[group.units.clone()] {
-                if unit.needs(&frame.canvas, began) && unit.timing() == Timing::Latched {
-                    unit.draw(&frame.canvas, link, events);
+                if unit.timing() == Timing::Latched && unit.needs(&frame.canvas, began) {
+                    unit.draw(&frame.canvas, &mut self.easel, link, events);
                 }
             }
             group.untold |= link.transfers() != transfers;
@@ -235,9 +241,9 @@ impl Branch {
             .fold(self.timekeeper.next_due, Duration::min)
     }
 
-    pub(super) fn finish(&mut self, link: &mut Link, on_exit: OnExit, events: &Events) {
+    pub(super) fn finish(&mut self, link: &mut Link, kept: Option<&Canvas>, events: &Events) {
         for unit in &mut self.units {
-            unit.finish(on_exit, link, events);
+            unit.finish(kept, link, events);
         }
         // The next program on this bus will not expect an open channel.
         let _ = link.prepare(None, 0);

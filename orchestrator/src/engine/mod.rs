@@ -15,6 +15,7 @@ mod beat;
 mod branch;
 mod conductor;
 mod device;
+mod easel;
 mod events;
 mod guard;
 mod handle;

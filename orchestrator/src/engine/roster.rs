@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use super::device::Device;
-use super::unit::{CHECK_INTERVAL, Member, Unit};
+use super::easel::Member;
+use super::unit::{CHECK_INTERVAL, Unit};
 use crate::address::Route;
-use crate::chip::{self, Driver, DriverOptions};
-use crate::layout::{BusId, Layout};
+use crate::chip::{self, ChipSettings, Driver, DriverOptions};
+use crate::layout::{BusId, Layout, Tile};
 
 /// Sorted by segment, so that a round of them switches each mux channel once. Scanned boards come
 /// first in theirs: until a PCA9622 is set up, it also takes whatever is sent to 0x70.
@@ -16,13 +17,18 @@ pub(super) fn units(layout: &Layout, bus: BusId, now: Duration) -> Vec<Unit> {
         .iter()
         .enumerate()
         .filter(|(_, tile)| tile.bus == bus);
-    let mut members: Vec<Member> = on_bus.map(|(index, tile)| (index, tile.clone())).collect();
-    members.sort_by_key(|(_, tile)| {
+    let member = |(index, tile): (usize, &Tile)| Member {
+        index,
+        tile: tile.clone(),
+        settings: ChipSettings::default(),
+    };
+    let mut members: Vec<_> = on_bus.map(member).collect();
+    members.sort_by_key(|Member { tile, .. }| {
         let is_scanned = tile.board.family.facts().scanned_row_clocks.is_some();
         (tile.route.mux(), !is_scanned, tile.route)
     });
     let groups: Vec<_> = members
-        .chunk_by(|(_, a), _| a.route.position().is_some())
+        .chunk_by(|member, _| member.tile.route.position().is_some())
         .collect();
 
     // Checks are spread over the second, so that no frame waits for more than one or two.
@@ -39,9 +45,12 @@ pub(super) fn units(layout: &Layout, bus: BusId, now: Duration) -> Vec<Unit> {
 
 /// None for a board on the wrong kind of bus, which no checked layout has.
 fn device(layout: &Layout, members: &[Member]) -> Option<Device> {
-    let (_, first) = members.first()?;
+    let first = &members.first()?.tile;
     let bus = layout.bus_of(first);
-    let boards: Vec<_> = members.iter().map(|(_, tile)| tile.board.clone()).collect();
+    let boards: Vec<_> = members
+        .iter()
+        .map(|member| member.tile.board.clone())
+        .collect();
     let options = DriverOptions {
         group_address: bus.group_address.filter(|_| !first.base_protocol),
         scan_hz: bus.scan_hz.unwrap_or_default(),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::device::Device;
+use super::easel::{Easel, Member};
 use super::events::Events;
 use super::health::Health;
 use super::link::Link;
@@ -11,9 +12,9 @@ use super::mux::Segment;
 use super::report::{Reports, TileReport};
 use super::settings::Settings;
 use crate::bus::BusError;
-use crate::canvas::{Canvas, Pixel};
-use crate::chip::{ChipSettings, Finding, Power, Target, Timing};
-use crate::layout::{OnExit, Tile};
+use crate::canvas::Canvas;
+use crate::chip::{Finding, Power, Timing};
+use crate::layout::Tile;
 use crate::status::{BusState, Severity, TileState};
 
 pub(super) const CHECK_INTERVAL: Duration = Duration::from_secs(1);
@@ -21,14 +22,10 @@ const TRIES: usize = 3;
 /// A fault that keeps coming back is counted each time, but announced only this often.
 const QUIET_AFTER_FINDING: Duration = Duration::from_secs(60);
 
-/// A tile, and its place in the layout.
-pub(super) type Member = (usize, Tile);
-
 pub(super) struct Unit {
     device: Device,
     /// One for a chip; for a chain, nearest the host first.
     members: Vec<Member>,
-    targets: Vec<Target>,
     /// The canvas that it is known to be up to date with.
     drawn: Option<Arc<Canvas>>,
     /// The driver's, which every step asks for several times.
@@ -47,14 +44,8 @@ pub(super) struct Unit {
 
 impl Unit {
     pub(super) fn new(device: Device, members: Vec<Member>, first_check: Duration) -> Self {
-        let dark = |(_, tile): &Member| Target {
-            picture: Canvas::new(tile.board.size),
-            blink_lit: true,
-            settings: ChipSettings::default(),
-        };
         Self {
             device,
-            targets: members.iter().map(dark).collect(),
             members,
             drawn: None,
             timing: Timing::Own,
@@ -70,13 +61,14 @@ impl Unit {
 
     /// Whether the two are at the same place on a bus.
     pub(super) fn shares_route(&self, other: &Self) -> bool {
-        let route = |unit: &Self| unit.members.first().map(|(_, tile)| tile.route);
+        let route = |unit: &Self| unit.members.first().map(|member| member.tile.route);
         route(self) == route(other)
     }
 
     /// Whether the two differ at most in their names and their places on the canvas.
     pub(super) fn is_same_hardware(&self, other: &Self) -> bool {
-        let alike = |((_, ours), (_, theirs)): (&Member, &Member)| {
+        let alike = |(ours, theirs): (&Member, &Member)| {
+            let (ours, theirs) = (&ours.tile, &theirs.tile);
             let Tile {
                 name,
                 bus,
@@ -124,20 +116,18 @@ impl Unit {
     }
 
     pub(super) fn take_settings(&mut self, settings: &Settings) {
-        for (&(index, _), target) in self.members.iter().zip(&mut self.targets) {
-            let settings = settings.of_tile(index);
-            if std::mem::replace(&mut target.settings, settings) != settings {
+        for member in &mut self.members {
+            let settings = settings.of_tile(member.index);
+            if std::mem::replace(&mut member.settings, settings) != settings {
                 self.drawn = None;
                 self.report_changed = true;
             }
         }
     }
 
-    pub(super) fn take_blink(&mut self, lit: bool) {
-        for target in &mut self.targets {
-            if std::mem::replace(&mut target.blink_lit, lit) != lit && self.timing == Timing::Own {
-                self.drawn = None;
-            }
+    pub(super) fn take_blink_edge(&mut self) {
+        if self.timing == Timing::Own {
+            self.drawn = None;
         }
     }
 
@@ -153,12 +143,16 @@ impl Unit {
                 .is_some_and(|drawn| Arc::ptr_eq(drawn, canvas))
     }
 
-    pub(super) fn draw(&mut self, canvas: &Arc<Canvas>, link: &mut Link, events: &Events) {
-        for ((_, tile), target) in self.members.iter().zip(&mut self.targets) {
-            tile.orientation.crop(canvas, tile.at, &mut target.picture);
-        }
+    pub(super) fn draw(
+        &mut self,
+        canvas: &Arc<Canvas>,
+        easel: &mut Easel,
+        link: &mut Link,
+        events: &Events,
+    ) {
+        let targets = easel.lay_out(&self.members, canvas);
         let was_latched = self.timing() == Timing::Latched;
-        let drawn = self.attempt(link, events, Device::update);
+        let drawn = self.attempt(link, events, |device, link| device.update(link, targets));
         // A chip that has changed its timing belongs to the other frame from now on.
         let same_timing = was_latched == (self.timing() == Timing::Latched);
         self.drawn = drawn.filter(|()| same_timing).map(|()| Arc::clone(canvas));
@@ -180,8 +174,8 @@ impl Unit {
             Health::Faltering(_) => self.health.retry_at(),
             Health::Probing { .. } | Health::Offline { .. } => None,
         };
-        let awake = |target: &Target| target.settings.power == Power::Awake;
-        due.filter(|_| self.drawn.is_some() && self.targets.iter().any(awake))
+        let awake = |member: &Member| member.settings.power == Power::Awake;
+        due.filter(|_| self.drawn.is_some() && self.members.iter().any(awake))
     }
 
     pub(super) fn check_if_due(&mut self, now: Duration, link: &mut Link, events: &Events) {
@@ -192,13 +186,13 @@ impl Unit {
             self.next_check += Duration::from_secs(overdue.as_secs()) + CHECK_INTERVAL;
         }
         self.check_now = false;
-        let checkup = self.attempt(link, events, |device, link, _| device.check(link));
+        let checkup = self.attempt(link, events, Device::check);
         self.drawn = None;
         self.report_changed = true;
         let Some(checkup) = checkup else { return };
 
         self.report.readings = checkup.readings.or(self.report.readings);
-        if checkup.readings.is_some() && self.targets.iter().all(|target| target.settings.adc) {
+        if checkup.readings.is_some() && self.members.iter().all(|member| member.settings.adc) {
             self.report.measured_at = Some(now);
         }
         self.report.phase_error_us = checkup.phase_error_us;
@@ -217,23 +211,18 @@ impl Unit {
         }
     }
 
-    /// The last word to the chip, which has nobody to retry for it later.
-    pub(super) fn finish(&mut self, on_exit: OnExit, link: &mut Link, events: &Events) {
-        for Target {
-            picture,
-            blink_lit,
-            settings,
-        } in &mut self.targets
-        {
-            (*blink_lit, settings.sync) = (true, false);
-            if on_exit == OnExit::Blank {
-                picture.fill(Pixel::BLACK);
-                if let Power::Asleep(keep) = &mut settings.power {
-                    *keep = None;
-                }
+    /// The last word to the chip, which has nobody to retry for it later. It is left showing
+    /// `kept`, or else dark.
+    pub(super) fn finish(&mut self, kept: Option<&Canvas>, link: &mut Link, events: &Events) {
+        for Member { settings, .. } in &mut self.members {
+            settings.sync = false;
+            if let (None, Power::Asleep(line)) = (kept, &mut settings.power) {
+                *line = None;
             }
         }
-        self.attempt(link, events, |device, link, targets| {
+        let mut easel = Easel::new();
+        let targets = easel.lay_out(&self.members, kept.unwrap_or(&Canvas::default()));
+        self.attempt(link, events, |device, link| {
             let updated = device.update(link, targets);
             device.release(link).and(updated)
         });
@@ -245,14 +234,14 @@ impl Unit {
         }
         self.report.timing = Some(self.timing());
         self.report.registers = self.device.registers();
-        for (&(index, _), target) in self.members.iter().zip(&self.targets) {
-            self.report.state = match (self.health, target.settings.power) {
+        for member in &self.members {
+            self.report.state = match (self.health, member.settings.power) {
                 (Health::Probing { .. }, _) => TileState::Probing,
                 (Health::Offline { .. }, _) => TileState::Offline,
                 (_, Power::Asleep(_)) => TileState::Asleep,
                 (_, Power::Awake) => TileState::Online,
             };
-            reports.tiles[index].lock().clone_from(&self.report);
+            reports.tiles[member.index].lock().clone_from(&self.report);
         }
     }
 
@@ -260,12 +249,12 @@ impl Unit {
         &mut self,
         link: &mut Link,
         events: &Events,
-        mut work: impl FnMut(&mut Device, &mut Link, &[Target]) -> Result<T, BusError>,
+        mut work: impl FnMut(&mut Device, &mut Link) -> Result<T, BusError>,
     ) -> Option<T> {
         let mut tries_left = if self.health.is_offline() { 1 } else { TRIES };
         let transfers = link.transfers();
         loop {
-            let outcome = work(&mut self.device, link, &self.targets);
+            let outcome = work(&mut self.device, link);
             self.timing = self.device.timing();
             match outcome {
                 Ok(outcome) => {
@@ -326,7 +315,7 @@ impl Unit {
 
     fn announce(&self, link: &Link, events: &Events, severity: Severity, what: &str) {
         let message = match self.members.as_slice() {
-            [(_, tile)] => format!("{} {what}", tile.name),
+            [member] => format!("{} {what}", member.tile.name),
             _ => format!("the chain on bus {} {what}", link.spec().name),
         };
         events.record(link.now(), severity, message);

@@ -12,7 +12,7 @@ use super::roster;
 use super::settings::Settings;
 use super::stage::{Script, Stage};
 use crate::bus::{Connector, Device, OpenError};
-use crate::layout::BusId;
+use crate::layout::{BusId, OnExit};
 use crate::time::Clock;
 
 pub(super) struct Worker {
@@ -192,10 +192,13 @@ impl Worker {
     }
 
     pub(super) fn finish(&mut self) {
-        let on_exit = self.stage.script().production.layout.on_exit;
+        // Every bus keeps the newest frame, at the brightness that its current allows.
+        let last = self.stage.cast(Duration::MAX, u64::MAX, Duration::MAX);
+        self.follow(last.script);
+        let kept = (self.production.layout.on_exit == OnExit::Keep).then_some(last.current.canvas);
         for (line, branch) in self.branches.iter_mut().enumerate() {
             let link = &mut self.controller.link(line);
-            branch.finish(link, on_exit, &self.events);
+            branch.finish(link, kept.as_deref(), &self.events);
         }
     }
 }
