@@ -12,7 +12,7 @@ use fastrand::Rng;
 use tilesign_fake_devices::{FakeDevices, Options};
 use tilesign_orchestrator::bus::{Bus, Connector, Linux};
 use tilesign_orchestrator::engine::Sign;
-use tilesign_orchestrator::layout::Layout;
+use tilesign_orchestrator::layout::{BusSpec, Layout};
 use tilesign_orchestrator::time::SystemClock;
 
 use crate::table::{Row, Table};
@@ -24,18 +24,19 @@ const FPS: u16 = 200;
 const SETTLING: Duration = Duration::from_millis(700);
 const WINDOW: Duration = Duration::from_secs(2);
 const ROUNDS: usize = 5;
-/// Holds the child's job: `bare`, or a number of buses.
+/// Holds the child's job: `bare` or `sign`, and a number of buses.
 const JOB: &str = "BENCH_THROUGHPUT_JOB";
 
 pub(crate) fn measure() -> Result<Table> {
-    // In turns, so that whatever else the machine is doing falls on all three alike.
-    let mut rates = [("bare", 1), ("1", 1), ("4", 4)].map(|job| (job, Vec::new()));
+    // In turns, so that whatever else the machine is doing falls on all alike.
+    let mut rates =
+        [("bare", 1), ("sign", 1), ("sign", 4), ("bare", 4)].map(|job| (job, Vec::new()));
     for _ in 0..ROUNDS {
         for ((job, buses), samples) in &mut rates {
             samples.push(bitmaps_per_second(job, *buses)?);
         }
     }
-    let [bare, one, four] = rates.map(|(_, mut samples)| {
+    let [bare, one, four, four_bare] = rates.map(|(_, mut samples)| {
         samples.sort_by(f64::total_cmp);
         samples[ROUNDS / 2]
     });
@@ -50,7 +51,10 @@ pub(crate) fn measure() -> Result<Table> {
         Row {
             what: "The same on each of 4 buses".into(),
             measured: format!("{four:.0} bitmaps/s, {:.2} times", four / one),
-            baseline: format!("{one:.0} on 1 bus"),
+            baseline: format!(
+                "{four_bare:.0}, {:.2} times, in 4 bare loops",
+                four_bare / bare
+            ),
             target: "3.8 times".into(),
             met: four >= 3.8 * one,
         },
@@ -72,7 +76,7 @@ fn bitmaps_per_second(job: &str, buses: u16) -> Result<f64> {
     )?;
     let mut child = Command::new(env::current_exe()?)
         .envs(devices.env())
-        .env(JOB, job)
+        .env(JOB, format!("{job} {buses}"))
         .spawn()?;
     thread::sleep(SETTLING);
     devices.wall().log_transfers(true);
@@ -104,21 +108,36 @@ pub(crate) fn serve_as_child() -> Result<bool> {
         "this would write to a real bus"
     );
     let end = Instant::now() + 2 * SETTLING + WINDOW;
+    let (job, buses) = job.split_once(' ').context("the job has no buses")?;
+    let layout = layout(buses.parse()?)?;
     if job == "bare" {
-        write_in_a_loop(&layout(1)?, end)
+        write_on_every_bus(&layout, end)
     } else {
-        play_noise(layout(job.parse()?)?, end)
+        play_noise(layout, end)
     }?;
     Ok(true)
 }
 
-fn write_in_a_loop(layout: &Layout, end: Instant) -> Result<()> {
-    let spec = &layout.buses[0];
+fn write_on_every_bus(layout: &Layout, end: Instant) -> Result<()> {
+    thread::scope(|scope| {
+        let start = |spec| scope.spawn(move || write_in_a_loop(layout, spec, end));
+        let loops: Vec<_> = layout.buses.iter().map(start).collect();
+        loops
+            .into_iter()
+            .try_for_each(|each| each.join().ok().context("a loop panicked")?)
+    })
+}
+
+fn write_in_a_loop(layout: &Layout, spec: &BusSpec, end: Instant) -> Result<()> {
     let Bus::I2c(mut bus) = Linux::new().open(spec.device, spec.clock_hz, Arc::new(SystemClock))?
     else {
         bail!("the bus is not I2C");
     };
-    let addresses = layout.tiles.iter().filter_map(|tile| tile.route.address());
+    let tiles = layout
+        .tiles
+        .iter()
+        .filter(|tile| layout.bus_of(tile) == spec);
+    let addresses = tiles.filter_map(|tile| tile.route.address());
     for address in addresses.cycle().take_while(|_| Instant::now() < end) {
         bus.write(address, &[0; 33])?;
     }
