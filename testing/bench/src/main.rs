@@ -7,6 +7,7 @@ mod endurance;
 mod host;
 mod hosts;
 mod phase;
+mod steady;
 mod table;
 mod throughput;
 mod walls;

@@ -15,6 +15,7 @@ use tilesign_orchestrator::engine::Sign;
 use tilesign_orchestrator::layout::{BusSpec, Layout};
 use tilesign_orchestrator::time::SystemClock;
 
+use crate::steady::on_one_awake_core;
 use crate::table::{Row, Table};
 use crate::walls;
 use crate::wire::carries_pixels;
@@ -28,6 +29,10 @@ const ROUNDS: usize = 5;
 const JOB: &str = "BENCH_THROUGHPUT_JOB";
 
 pub(crate) fn measure() -> Result<Table> {
+    on_one_awake_core(compare)
+}
+
+fn compare() -> Result<Table> {
     // In turns, so that whatever else the machine is doing falls on all alike.
     let mut rates =
         [("bare", 1), ("sign", 1), ("sign", 4), ("bare", 4)].map(|job| (job, Vec::new()));
