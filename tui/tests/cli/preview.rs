@@ -121,6 +121,26 @@ fn a_date_sets_clocks_and_schedules() {
 }
 
 #[test]
+fn a_dark_picture_comes_with_its_reason() {
+    let sandbox = Sandbox::new();
+    sandbox.write_scenes(
+        "[[scene]]\ntext = 'Open'\nblink = true\n\
+         [[schedule]]\nwhen = '22:00-06:00'\nsleep = true",
+    );
+    let complaint = |file, date| {
+        // In the dark half of the first blink.
+        let mut preview = sandbox.command(&["preview", "sign.toml", "--at", "750ms"]);
+        let output = preview.args(["-o", file, "--date", date]).output().unwrap();
+        assert!(output.status.success());
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let (noon, night) = ("2027-01-31 12:00", "2027-01-31 23:00");
+    assert_mentions(&complaint("out.gif", night), &["no LED is lit", "--date"]);
+    assert_mentions(&complaint("out.png", noon), &["no LED is lit", "--at"]);
+    assert_eq!(complaint("out.gif", noon), "");
+}
+
+#[test]
 fn what_cannot_be_drawn_is_explained() {
     let sandbox = Sandbox::new();
     for (flags, phrase) in [

@@ -4,10 +4,12 @@ mod file;
 mod lamps;
 mod rehearsal;
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, value_parser};
+use tilesign_orchestrator::canvas::Pixel;
 use tilesign_orchestrator::content::{BadWord, Period};
 use tilesign_orchestrator::layout::Layout;
 
@@ -72,12 +74,28 @@ impl Preview {
         let lamps = Lamps::new(&layout, self.scale)?;
         let mut rehearsal = Rehearsal::new(&layout, self.date, self.values)?;
 
+        let mut any_lit = false;
+        let mut leds_at = |time| {
+            let leds = rehearsal.leds(self.at + time);
+            any_lit |= leds.pixels().iter().any(|&led| led != Pixel::BLACK);
+            leds
+        };
         file::write(&self.output, |file| match format {
-            Format::Png => file::png(file, &lamps.draw(&rehearsal.leds(self.at))),
-            Format::Gif => {
-                let leds = |time| rehearsal.leds(self.at + time);
-                file::gif(file, &lamps, leds, self.duration.get(), self.fps)
-            }
-        })
+            Format::Png => file::png(file, &lamps.draw(&leds_at(Duration::ZERO))),
+            Format::Gif => file::gif(file, &lamps, leds_at, self.duration.get(), self.fps),
+        })?;
+        if !any_lit {
+            explain_darkness(rehearsal.is_switched_off(self.at));
+        }
+        Ok(())
     }
+}
+
+fn explain_darkness(is_switched_off: bool) {
+    let hint = if is_switched_off {
+        "the sign is asleep or at 0 % brightness then; --date chooses another time of day"
+    } else {
+        "the content is dark at that moment; --at chooses another"
+    };
+    let _ = writeln!(io::stderr(), "warning: no LED is lit\nhint: {hint}");
 }

@@ -93,13 +93,18 @@ impl<'a> Rehearsal<'a> {
     /// The LEDs `time` after the start, at which a blink period also begins.
     pub(super) fn leds(&mut self, time: Duration) -> Canvas {
         let mut leds = Canvas::new(self.layout.canvas);
-        let scheduled = self.director.scheduled(self.start + time);
-        let brightness = scheduled.brightness.unwrap_or(self.layout.brightness);
-        if !scheduled.asleep && brightness != Brightness::DARK {
+        if !self.is_switched_off(time) {
             self.director.render(self.start + time, &mut leds);
             self.surface.reduce(&mut leds);
             leds.resolve_blink(self.layout.rates.blink_is_lit(time));
         }
         leds
+    }
+
+    /// Whether the schedule or the brightness keeps it dark, whatever the content.
+    pub(super) fn is_switched_off(&self, time: Duration) -> bool {
+        let scheduled = self.director.scheduled(self.start + time);
+        let brightness = scheduled.brightness.unwrap_or(self.layout.brightness);
+        scheduled.asleep || brightness == Brightness::DARK
     }
 }
