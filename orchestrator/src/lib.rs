@@ -13,6 +13,7 @@ pub mod bus;
 pub mod canvas;
 pub mod chip;
 pub mod command;
+mod compat;
 pub mod content;
 pub mod engine;
 pub mod layout;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tilesign_orchestrator::canvas::Canvas;
-use tilesign_orchestrator::remote::Service;
+use tilesign_orchestrator::remote::SignControl;
 use tilesign_orchestrator::remote::socket::{Client, PICTURE_PERIOD, STATUS_PERIOD, Update};
 use tilesign_orchestrator::status::Status;
 use tokio::sync::{mpsc, watch};
@@ -20,7 +20,7 @@ const QUEUED_COMMANDS: usize = 32;
 const RECONNECT_PERIOD: Duration = Duration::from_millis(500);
 
 /// A feed from the sign in this process.
-pub(crate) fn local(service: &Arc<dyn Service>) -> Feed {
+pub(crate) fn local(service: &Arc<dyn SignControl>) -> Feed {
     let (feed, news, mut orders) = channels();
     let sign = Arc::clone(service);
     tokio::spawn(async move {

@@ -1,9 +1,9 @@
 //! What the canvas shows at a given time.
 //!
-//! A layout's [`Programme`] is played on a [`Surface`] by a [`Director`], which [`Cue`]s interrupt.
+//! A layout's [`Programme`] is played on a [`Surface`] by a [`Compositor`], which [`Cue`]s interrupt.
 //!
 //! ```text
-//! SceneSpec -> Scene ------------> Staged -----------------> Player ------------> Director
+//! SceneSpec -> Scene ------------> Staged -----------------> Player ------------> Compositor
 //! as written   parsed and decoded  typeset and dithered for  whose turn it is in  zones, messages,
 //!                                  one part of the canvas    one zone             live pixels
 //! ```
@@ -18,16 +18,16 @@
 //! let cue = programme.prepare(Cue::message(SceneSpec::text("H[dim]H")), &surface)?;
 //!
 //! let now = Moment::default();
-//! let mut director = Director::new(programme, surface, Anchor::Start(now));
-//! director.apply(cue, now)?;
+//! let mut compositor = Compositor::new(programme, surface, TimeOrigin::Start(now));
+//! compositor.apply(cue, now)?;
 //! let mut canvas = Canvas::new(size);
-//! director.render(now, &mut canvas);
+//! compositor.render(now, &mut canvas);
 //! assert_eq!(canvas.to_ascii().lines().nth(3), Some("####.++++"));
 //! # Ok::<(), ContentError>(())
 //! ```
 
+mod compositor;
 mod cue;
-mod director;
 mod error;
 mod font;
 mod messages;
@@ -46,8 +46,8 @@ mod values;
 mod view;
 mod words;
 
+pub use compositor::Compositor;
 pub use cue::Cue;
-pub use director::Director;
 pub use error::ContentError;
 pub(crate) use font::MAX_FONT_BYTES;
 pub(crate) use programme::Draft;
@@ -56,7 +56,9 @@ pub use schedule::Scheduled;
 pub(crate) use schedule::{Rule, Window};
 pub use spec::{PictureData, SceneSpec};
 pub use surface::Surface;
-pub use timeline::Anchor;
+pub use timeline::TimeOrigin;
 pub use words::{
-    Align, BadWord, Color, Deadline, Fit, Period, Scroll, Speed, Transition, VerticalAlign,
+    Align, Color, Deadline, Fit, ParseValueError, Period, Scroll, Speed, Transition, VerticalAlign,
 };
+
+pub use crate::compat::content::*;

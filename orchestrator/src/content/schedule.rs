@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 use jiff::civil::DateTime;
 
-use super::BadWord;
+use super::ParseValueError;
 use crate::units::Brightness;
 
 const DAY_S: u32 = 24 * 3600;
@@ -51,9 +51,9 @@ impl Window {
 }
 
 impl FromStr for Window {
-    type Err = BadWord;
+    type Err = ParseValueError;
 
-    fn from_str(text: &str) -> Result<Self, BadWord> {
+    fn from_str(text: &str) -> Result<Self, ParseValueError> {
         let compact = text.to_lowercase().replace('–', "-");
         let first_digit = compact.find(|letter: char| letter.is_ascii_digit());
         let (days, hours) = compact.split_at(first_digit.unwrap_or(compact.len()));
@@ -72,7 +72,7 @@ impl FromStr for Window {
         };
         let expected = "days, hours or both, such as \"sat,sun\", \"22:00-06:00\" or \
                         \"mon-fri 08:00-18:00\"";
-        read().ok_or_else(|| BadWord::new(expected, text))
+        read().ok_or_else(|| ParseValueError::new(expected, text))
     }
 }
 

@@ -25,14 +25,14 @@ pub(super) fn wall_second(at: Moment) -> Timestamp {
 
 /// Where a playlist's time is counted from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Anchor {
+pub enum TimeOrigin {
     /// From this moment, on a clock that never jumps.
     Start(Moment),
     /// From the Unix epoch, on the wall clock, so that hosts agree without talking.
     Epoch,
 }
 
-impl Anchor {
+impl TimeOrigin {
     pub(super) fn time_of(self, at: Moment) -> Nanos {
         match self {
             Self::Start(start) => nanos(at.uptime) - nanos(start.uptime),

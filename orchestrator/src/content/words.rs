@@ -15,12 +15,12 @@ use crate::canvas::Pixel;
 /// A value that cannot be read, and what was expected in its place.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("expected {expected}, not {found:?}")]
-pub struct BadWord {
+pub struct ParseValueError {
     expected: String,
     found: String,
 }
 
-impl BadWord {
+impl ParseValueError {
     pub(crate) fn expected(&self) -> &str {
         &self.expected
     }
@@ -91,12 +91,12 @@ macro_rules! keywords {
         }
 
         impl FromStr for $name {
-            type Err = BadWord;
+            type Err = ParseValueError;
 
-            fn from_str(word: &str) -> Result<Self, BadWord> {
+            fn from_str(word: &str) -> Result<Self, ParseValueError> {
                 match word {
                     $($word $(| $alias)* => Ok(Self::$variant),)+
-                    _ => Err(BadWord::new(format!("one of {}", [$($word),+].join(", ")), word)),
+                    _ => Err(ParseValueError::new(format!("one of {}", [$($word),+].join(", ")), word)),
                 }
             }
         }
@@ -249,12 +249,12 @@ impl Color {
 }
 
 impl FromStr for Color {
-    type Err = BadWord;
+    type Err = ParseValueError;
 
-    fn from_str(word: &str) -> Result<Self, BadWord> {
+    fn from_str(word: &str) -> Result<Self, ParseValueError> {
         Self::parse(word).ok_or_else(|| {
             let names = Self::NAMED.map(|(name, _)| name).join(", ");
-            BadWord::new(format!("#rrggbb or one of {names}"), word)
+            ParseValueError::new(format!("#rrggbb or one of {names}"), word)
         })
     }
 }
@@ -287,9 +287,9 @@ impl From<Duration> for Period {
 }
 
 impl FromStr for Period {
-    type Err = BadWord;
+    type Err = ParseValueError;
 
-    fn from_str(word: &str) -> Result<Self, BadWord> {
+    fn from_str(word: &str) -> Result<Self, ParseValueError> {
         let duration = if let Ok(seconds) = word.parse() {
             Duration::try_from_secs_f64(seconds).ok()
         } else if word.contains(':') {
@@ -304,7 +304,9 @@ impl FromStr for Period {
         duration
             .filter(|duration| (Self::SHORTEST..=Self::LONGEST).contains(duration))
             .map(Self)
-            .ok_or_else(|| BadWord::new("a time from 1ms to 366d, such as 10s or 1h 30m", word))
+            .ok_or_else(|| {
+                ParseValueError::new("a time from 1ms to 366d, such as 10s or 1h 30m", word)
+            })
     }
 }
 
@@ -342,19 +344,22 @@ impl Default for Speed {
 }
 
 impl FromStr for Speed {
-    type Err = BadWord;
+    type Err = ParseValueError;
 
     #[expect(
         clippy::cast_possible_truncation,
         clippy::cast_sign_loss,
         reason = "the range is checked"
     )]
-    fn from_str(word: &str) -> Result<Self, BadWord> {
+    fn from_str(word: &str) -> Result<Self, ParseValueError> {
         match word.parse::<f64>() {
             Ok(speed) if (0.1..=10_000.0).contains(&speed) => Ok(Self {
                 pixels_per_1000_s: (speed * 1000.0).round() as u32,
             }),
-            _ => Err(BadWord::new("pixels per second, from 0.1 to 10000", word)),
+            _ => Err(ParseValueError::new(
+                "pixels per second, from 0.1 to 10000",
+                word,
+            )),
         }
     }
 }
@@ -377,16 +382,16 @@ pub(super) enum Due {
 }
 
 impl FromStr for Deadline {
-    type Err = BadWord;
+    type Err = ParseValueError;
 
-    fn from_str(word: &str) -> Result<Self, BadWord> {
+    fn from_str(word: &str) -> Result<Self, ParseValueError> {
         let expected = "a date and time such as \"2027-01-01 00:00\", or a daily \"17:30\"";
         (word.parse().map(Due::Instant))
             .or_else(|_| word.parse().map(Due::Local))
             .or_else(|_| civil::Time::strptime("%H:%M", word).map(Due::Daily))
             .or_else(|_| civil::Time::strptime("%H:%M:%S", word).map(Due::Daily))
             .map(Self)
-            .map_err(|_| BadWord::new(expected, word))
+            .map_err(|_| ParseValueError::new(expected, word))
     }
 }
 

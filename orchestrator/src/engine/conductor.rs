@@ -6,14 +6,14 @@ use std::time::Duration;
 use tilesign_protocol::extension::QUEUE_DEPTH;
 
 use super::events::Events;
-use super::memory::{self, Memory, Message};
+use super::memory::{self, Message, SavedState};
 use super::pattern;
 use super::production::Production;
 use super::stage::{Frame, Stage};
 use super::steward::Steward;
 use crate::canvas::Canvas;
 use crate::command::Pattern;
-use crate::content::{Anchor, ContentError, Cue, Director, PreparedCue};
+use crate::content::{Compositor, ContentError, Cue, PreparedCue, TimeOrigin};
 use crate::time::Moment;
 
 /// Enough for a bus to rewrite 48 chips at 400 kHz, or to ride out several late transfers.
@@ -22,12 +22,12 @@ const REVIEW_INTERVAL: Duration = Duration::from_millis(250);
 const NANOS_PER_SECOND: u128 = 1_000_000_000;
 
 pub(super) struct Conductor {
-    pub director: Director,
+    pub compositor: Compositor,
     pub steward: Steward,
     pub test: Option<Test>,
     /// Those that a restart must bring back.
     messages: Vec<Message>,
-    anchor: Anchor,
+    anchor: TimeOrigin,
     /// The last frame's place on the beat of `fps` from the anchor.
     beat: Option<u128>,
     frames: u64,
@@ -53,12 +53,12 @@ impl Conductor {
         } = &*steward.production;
         // Hosts of one sign start at different times, and share only the wall clock.
         let anchor = if layout.host.is_some() {
-            Anchor::Epoch
+            TimeOrigin::Epoch
         } else {
-            Anchor::Start(now)
+            TimeOrigin::Start(now)
         };
         Self {
-            director: Director::new(layout.programme.clone(), Arc::clone(surface), anchor),
+            compositor: Compositor::new(layout.programme.clone(), Arc::clone(surface), anchor),
             test: None,
             messages: Vec::new(),
             anchor,
@@ -74,7 +74,7 @@ impl Conductor {
 
     /// Takes effect at the next step.
     pub(super) fn reload(&mut self, production: Arc<Production>) {
-        self.director.reload(
+        self.compositor.reload(
             production.layout.programme.clone(),
             Arc::clone(&production.surface),
         );
@@ -89,7 +89,7 @@ impl Conductor {
         prepared: PreparedCue,
         since: Moment,
     ) -> Result<(), ContentError> {
-        self.director.apply(prepared, since)?;
+        self.compositor.apply(prepared, since)?;
         if cue == Cue::Playlist {
             self.test = None;
         }
@@ -98,12 +98,12 @@ impl Conductor {
         Ok(())
     }
 
-    pub(super) fn memory(&self) -> Memory {
+    pub(super) fn saved_state(&self) -> SavedState {
         let settings = self
             .steward
             .settings
             .memory(&self.steward.production.layout);
-        Memory {
+        SavedState {
             messages: self.messages.clone(),
             ..settings
         }
@@ -112,7 +112,7 @@ impl Conductor {
     pub(super) fn describe(&self, now: Moment) -> String {
         match self.test_at(now) {
             Some(test) => format!("test pattern: {}", test.pattern.name()),
-            None => self.director.describe(now),
+            None => self.compositor.describe(now),
         }
     }
 
@@ -128,14 +128,14 @@ impl Conductor {
     pub(super) fn step(&mut self, now: Moment, stage: &Stage, events: &Events) -> Duration {
         if now.uptime >= self.next_review {
             self.steward
-                .review(now, self.director.scheduled(now), events);
+                .review(now, self.compositor.scheduled(now), events);
             self.publish(now, stage);
             self.next_review = now.uptime + REVIEW_INTERVAL;
         }
 
         let elapsed = match self.anchor {
-            Anchor::Start(start) => now.uptime.saturating_sub(start.uptime),
-            Anchor::Epoch => now.wall,
+            TimeOrigin::Start(start) => now.uptime.saturating_sub(start.uptime),
+            TimeOrigin::Epoch => now.wall,
         };
         let horizon = elapsed + self.lead();
         let beat = horizon.as_nanos() * self.fps() / NANOS_PER_SECOND;
@@ -157,7 +157,7 @@ impl Conductor {
                     &mut self.scratch,
                 );
             }
-            None => self.director.render(due, &mut self.scratch),
+            None => self.compositor.render(due, &mut self.scratch),
         }
         if self.scratch != *self.last {
             self.promote_scratch();

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 
 use super::conductor::{Conductor, Test};
 use super::events::Events;
-use super::memory::Memory;
+use super::memory::SavedState;
 use super::observe;
 use super::refusal::CommandError;
 use super::scope::Scope;
@@ -61,7 +61,7 @@ impl SignHandle {
         if given != canvas {
             return Err(CommandError::FrameSize { given, canvas });
         }
-        conductor.director.show_frame(frame, self.0.clock.now());
+        conductor.compositor.show_frame(frame, self.0.clock.now());
         Ok(())
     }
 
@@ -99,8 +99,8 @@ impl SignHandle {
     }
 
     /// What has been set that a restart should bring back.
-    pub fn memory(&self) -> Memory {
-        self.0.conductor.lock().memory()
+    pub fn saved_state(&self) -> SavedState {
+        self.0.conductor.lock().saved_state()
     }
 
     fn obey(&self, command: Command, since: Option<Duration>) -> Result<(), CommandError> {

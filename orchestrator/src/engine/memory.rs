@@ -13,7 +13,7 @@ use crate::units::Brightness;
 /// Tiles go by name, so it fits a layout that has changed. Its serde form is what the state file holds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Memory {
+pub struct SavedState {
     /// The scan and blink periods.
     pub(super) rates: Option<Override<(u16, u16)>>,
     pub(super) wall: TileMemory,

@@ -45,8 +45,10 @@ mod unit;
 mod worker;
 
 pub use handle::SignHandle;
-pub use memory::Memory;
+pub use memory::SavedState;
 pub use refusal::CommandError;
 pub(crate) use scope::Scope;
 pub use sign::Sign;
 pub use stepped::SteppedSign;
+
+pub use crate::compat::engine::*;

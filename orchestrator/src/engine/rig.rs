@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 use super::conductor::Conductor;
 use super::events::Events;
 use super::handle::{Shared, SignHandle};
-use super::memory::Memory;
+use super::memory::SavedState;
 use super::production::Production;
 use super::stage::Stage;
 use super::steward::Steward;
@@ -32,7 +32,7 @@ impl Rig {
     pub(super) fn new(
         layout: Layout,
         connector: Arc<dyn Connector>,
-        memory: Memory,
+        memory: SavedState,
         clock: Arc<dyn Clock>,
     ) -> Self {
         let steward = Steward::new(Production::new(layout, connector.as_ref()), &memory);

@@ -1,7 +1,7 @@
 //! What the chips are to do: as the owner asks, as the schedule says, and as is safe.
 
 use super::guard::HeatAlarm;
-use super::memory::{Memory, Override, TileMemory};
+use super::memory::{Override, SavedState, TileMemory};
 use super::refusal::CommandError;
 use super::scope::Scope;
 use crate::chip::{ChipSettings, Power};
@@ -92,7 +92,7 @@ impl TileSettings {
 }
 
 impl Settings {
-    pub(super) fn new(layout: &Layout, memory: &Memory) -> Self {
+    pub(super) fn new(layout: &Layout, memory: &SavedState) -> Self {
         let (scan_us, blink_ms) = Override::resolve(memory.rates, periods(layout.rates));
         let of_tile = |tile: &Tile| *memory.tiles.get(&tile.name).unwrap_or(&memory.wall);
         Self {
@@ -110,14 +110,14 @@ impl Settings {
     }
 
     /// All that [`Settings::new`] needs to arrive here again.
-    pub(super) fn memory(&self, layout: &Layout) -> Memory {
+    pub(super) fn memory(&self, layout: &Layout) -> SavedState {
         let wall = self.wall.memory(layout);
         let tiles = layout
             .tiles
             .iter()
             .zip(&self.tiles)
             .map(|(tile, settings)| (tile, settings.memory(layout)));
-        Memory {
+        SavedState {
             rates: Override::of(periods(self.rates), periods(layout.rates)),
             wall,
             tiles: tiles

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
 use super::handle::SignHandle;
-use super::memory::Memory;
+use super::memory::SavedState;
 use super::rig::Rig;
 use super::worker::Worker;
 use crate::bus::{Connector, OpenError};
@@ -22,14 +22,14 @@ pub struct Sign {
 impl Sign {
     /// Opens the layout's buses and starts to play. Chips that do not answer are no obstacle.
     pub fn start(layout: Layout, connector: Arc<dyn Connector>) -> Result<Self, OpenError> {
-        Self::resume(layout, connector, Memory::default())
+        Self::resume(layout, connector, SavedState::default())
     }
 
-    /// Starts as an earlier run left off; see [`SignHandle::memory`].
+    /// Starts as an earlier run left off; see [`SignHandle::saved_state`].
     pub fn resume(
         layout: Layout,
         connector: Arc<dyn Connector>,
-        memory: Memory,
+        memory: SavedState,
     ) -> Result<Self, OpenError> {
         let mut rig = Rig::new(layout, connector, memory, Arc::new(SystemClock));
         let workers = rig.open(|| Arc::new(SystemClock))?;

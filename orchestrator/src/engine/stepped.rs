@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::handle::SignHandle;
-use super::memory::Memory;
+use super::memory::SavedState;
 use super::rig::Rig;
 use super::worker::{Wake, Worker};
 use crate::bus::{Connector, OpenError};
@@ -33,7 +33,7 @@ impl SteppedSign {
         Self::resume(
             layout,
             connector,
-            Memory::default(),
+            SavedState::default(),
             Moment {
                 uptime: Duration::ZERO,
                 wall,
@@ -45,7 +45,7 @@ impl SteppedSign {
     pub fn resume(
         layout: Layout,
         connector: Arc<dyn Connector>,
-        memory: Memory,
+        memory: SavedState,
         now: Moment,
     ) -> Result<Self, OpenError> {
         let mut clocks = Vec::new();

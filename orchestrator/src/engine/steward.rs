@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::events::Events;
 use super::guard::Guard;
 use super::limiter::Limiter;
-use super::memory::Memory;
+use super::memory::SavedState;
 use super::production::Production;
 use super::settings::Settings;
 use super::stage::{Script, Stage};
@@ -23,7 +23,7 @@ pub(super) struct Steward {
 }
 
 impl Steward {
-    pub(super) fn new(production: Arc<Production>, memory: &Memory) -> Self {
+    pub(super) fn new(production: Arc<Production>, memory: &SavedState) -> Self {
         Self {
             settings: Settings::new(&production.layout, memory),
             production,

@@ -2,11 +2,11 @@
 //!
 //! ```text
 //! control socket, dashboard --.
-//! Services: MQTT, DDP --------+--> Hub --> this machine's sign <-- metrics
+//! NetworkServices: MQTT, DDP --------+--> Cluster --> this machine's sign <-- metrics
 //!                                   '<--> broker <--> other hosts
 //! ```
 //!
-//! Each serves a [`Service`], and none can delay a bus.
+//! Each serves a [`SignControl`], and none can delay a bus.
 
 mod background;
 mod ddp;
@@ -20,7 +20,9 @@ mod service;
 mod services;
 pub mod socket;
 
-pub use hub::Hub;
+pub use hub::Cluster;
 pub use mqtt::Credentials;
-pub use service::{About, FaultRequest, Service};
-pub use services::{Services, StartError};
+pub use service::{About, FaultRequest, SignControl};
+pub use services::{NetworkServices, StartError};
+
+pub use crate::compat::remote::*;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::{About, Service};
+use super::{About, SignControl};
 use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::engine::CommandError;
@@ -19,7 +19,7 @@ pub(super) struct Notebook {
     pub looks: AtomicUsize,
 }
 
-impl Service for Notebook {
+impl SignControl for Notebook {
     fn about(&self) -> About {
         About {
             canvas: self.picture.lock().size(),

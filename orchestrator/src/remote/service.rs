@@ -10,7 +10,7 @@ use crate::engine::CommandError;
 use crate::status::{Severity, Status};
 
 /// What is served. Only commands may take long.
-pub trait Service: Send + Sync {
+pub trait SignControl: Send + Sync {
     /// What does not change from one moment to the next.
     fn about(&self) -> About;
 

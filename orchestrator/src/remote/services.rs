@@ -5,12 +5,12 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 
 use super::background::Background;
-use super::{Credentials, Hub, ddp, metrics, mqtt};
+use super::{Cluster, Credentials, ddp, metrics, mqtt};
 use crate::layout::Network;
 
 /// Running services. Dropping this stops them and frees their ports, so others can take over.
 #[must_use = "the services stop when this is dropped"]
-pub struct Services {
+pub struct NetworkServices {
     _running: Vec<Background>,
 }
 
@@ -42,11 +42,11 @@ impl StartError {
     }
 }
 
-impl Services {
+impl NetworkServices {
     /// Starts each on a thread of its own.
     pub fn start(
         network: &Network,
-        hub: &Arc<Hub>,
+        hub: &Arc<Cluster>,
         credentials: &Credentials,
     ) -> Result<Self, StartError> {
         let mut running = Vec::new();

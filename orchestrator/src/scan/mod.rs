@@ -15,6 +15,7 @@ pub use self::occupant::Occupant;
 use self::probe::Probe;
 use crate::address::{ChipAddress, MuxChannel, MuxPort};
 use crate::bus::{BusError, I2cBus};
+pub use crate::compat::scan::*;
 
 const MUX_ADDRESSES: RangeInclusive<u8> = 0x70..=0x77;
 const ALL_CLOSED: u8 = 0;
@@ -22,7 +23,7 @@ const ALL_CLOSED: u8 = 0;
 /// All that answered on a bus.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Survey {
+pub struct BusScan {
     /// Those on the trunk, then those on each mux channel, by address.
     pub findings: Vec<Finding>,
 }
@@ -50,10 +51,10 @@ pub struct ScanError {
     pub cause: BusError,
 }
 
-impl Survey {
+impl BusScan {
     /// Probes the trunk and each channel of each mux, and leaves all channels closed. `progress`
     /// is told of each address before it is tried.
-    pub fn take(
+    pub fn run(
         bus: &mut dyn I2cBus,
         mut progress: impl FnMut(Option<MuxPort>, ChipAddress),
     ) -> Result<Self, ScanError> {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Finding, Occupant, Survey};
+use super::{BusScan, Finding, Occupant};
 use crate::address::ChipAddress;
 use crate::bus::Device;
 use crate::canvas::{Point, Size};
@@ -14,7 +14,7 @@ const PREAMBLE: &str = "\
 # `tilesign identify`, and set `at`, `rotate` and `mirror` to what you see.
 ";
 
-impl Survey {
+impl BusScan {
     /// A layout with every chip that can be a tile; none if there is no such chip.
     pub fn layout(&self, device: Device, clock_hz: Option<u32>) -> Option<String> {
         let starter = Starter {

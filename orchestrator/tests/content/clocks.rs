@@ -12,7 +12,7 @@ fn assert_reads(scene: &Value, readings: &[(&str, &str)]) {
         assert!(
             stage.picture(at) == plain(expected),
             "{}, not {expected}",
-            stage.director.describe(at)
+            stage.compositor.describe(at)
         );
     }
 }

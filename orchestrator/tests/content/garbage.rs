@@ -4,7 +4,7 @@ use fastrand::Rng;
 use image::{ImageFormat, Rgba, RgbaImage};
 use serde_json::json;
 use tilesign_orchestrator::canvas::{Canvas, Depth};
-use tilesign_orchestrator::content::{Anchor, Cue, SceneSpec};
+use tilesign_orchestrator::content::{Cue, SceneSpec, TimeOrigin};
 
 use crate::pictures::gif;
 use crate::stage::{Stage, TINY_BDF, encode, load, ms, programme, spec, surface};
@@ -48,7 +48,7 @@ fn any_text_is_shown_and_depends_on_the_time_alone() {
             "transition": pick(&mut rng, "cut wipe wipe-down slide slide-up"),
         }));
         let surface = surface(rng.u16(..40), rng.u16(..34), Depth::Grey);
-        let mut stage = Stage::on(surface, programme.clone(), Anchor::Epoch);
+        let mut stage = Stage::on(surface, programme.clone(), TimeOrigin::Epoch);
         stage.apply(Cue::message(scene), ms(0)).unwrap();
         stage.set("v", &text, ms(0));
         let at = ms(rng.u64(..1000));
@@ -66,7 +66,10 @@ fn a_damaged_font_is_refused_or_drawn() {
             let font = damage(&mut rng, TINY_BDF.as_bytes(), b"0189-F \n\xC3\xFF");
             let content = "scene = [{ text = 'LI x', font = 'own.bdf@3' }]";
             let programme = load(content, &[("own.bdf", &font)]).ok()?.programme;
-            Some(Stage::on(surface(32, 8, Depth::Mono), programme, Anchor::Epoch).canvas(ms(900)))
+            Some(
+                Stage::on(surface(32, 8, Depth::Mono), programme, TimeOrigin::Epoch)
+                    .canvas(ms(900)),
+            )
         })
         .collect();
     assert!(outcomes.iter().any(Option::is_some) && outcomes.contains(&None));

@@ -2,7 +2,7 @@
 
 use image::{ImageFormat, Rgba, RgbaImage};
 use tilesign_orchestrator::canvas::Depth;
-use tilesign_orchestrator::content::Anchor;
+use tilesign_orchestrator::content::TimeOrigin;
 
 use crate::stage::{Stage, encode, load, ms, plain, surface};
 
@@ -24,7 +24,11 @@ fn pictures_and_fonts_are_found_beside_the_layout_and_recorded() {
         .map(|path| path.file_name().unwrap())
         .collect();
     assert_eq!(names, ["logo.png", "tiny.bdf"]);
-    let mut stage = Stage::on(surface(5, 2, Depth::ThreeLevels), programme, Anchor::Epoch);
+    let mut stage = Stage::on(
+        surface(5, 2, Depth::ThreeLevels),
+        programme,
+        TimeOrigin::Epoch,
+    );
     assert_eq!(stage.picture(ms(0)), "++.#. ++.##");
 }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 use tilesign_orchestrator::canvas::{Canvas, Depth};
-use tilesign_orchestrator::content::{Anchor, Cue, Director, SceneSpec};
+use tilesign_orchestrator::content::{Compositor, Cue, SceneSpec, TimeOrigin};
 use tilesign_orchestrator::time::Moment;
 
 use crate::stage::{Stage, ms, programme, spec, surface};
@@ -24,7 +24,10 @@ fn a_message_shows_from_its_time_for_its_duration() {
     stage.cue(message("I", Some("2s"), 0), ms(1000));
     let pictures = [999, 1000, 2999, 3000].map(|time| stage.picture(ms(time)));
     assert_eq!(pictures, [RESTING, I, I, RESTING]);
-    assert_eq!(stage.director.describe(ms(1500)), "message \"I\", 2 s left");
+    assert_eq!(
+        stage.compositor.describe(ms(1500)),
+        "message \"I\", 2 s left"
+    );
 }
 
 #[test]
@@ -61,9 +64,13 @@ fn a_restarted_host_rejoins_a_message_in_step() {
             .unwrap();
         stage.picture(at)
     };
-    let steady = picture(Anchor::Epoch, moment(7000, 90_000), moment(9000, 92_000));
+    let steady = picture(
+        TimeOrigin::Epoch,
+        moment(7000, 90_000),
+        moment(9000, 92_000),
+    );
     assert!(steady.contains('#'));
-    for anchor in [Anchor::Epoch, Anchor::Start(moment(0, 91_500))] {
+    for anchor in [TimeOrigin::Epoch, TimeOrigin::Start(moment(0, 91_500))] {
         assert_eq!(
             picture(anchor, moment(0, 90_000), moment(500, 92_000)),
             steady
@@ -81,7 +88,7 @@ fn updates_without_end_leave_nothing_behind() {
         let value = json!({"name": format!("v{count}"), "value": "x", "expires": "1ms"});
         stage.cue(json!({"value": value}), ms(count));
         if count % 512 == 0 {
-            sizes.push(format!("{:?}", stage.director).len());
+            sizes.push(format!("{:?}", stage.compositor).len());
         }
     }
     assert!(
@@ -115,14 +122,14 @@ fn live_pixels_override_all_until_silence_or_the_playlist() {
     let mut stage = Stage::playing(2, 2, PLAYLIST);
     stage.cue(message("I", None, 255), ms(0));
     stage
-        .director
+        .compositor
         .show_frame(Canvas::from_ascii(".#+"), ms(1000));
     assert_eq!(
         [3499, 3500].map(|time| stage.picture(ms(time))),
         [".# ..", I]
     );
     stage
-        .director
+        .compositor
         .show_frame(Canvas::from_ascii("## ##"), ms(4000));
     stage.cue(json!("playlist"), ms(4100));
     assert_eq!(stage.picture(ms(4100)), RESTING);
@@ -135,7 +142,7 @@ fn a_new_layout_keeps_messages_and_values() {
     stage.cue(message("{v}", Some("1s"), 0), ms(0));
     stage.surface = surface(4, 2, Depth::Mono);
     let programme = programme("scene = [{ text = '{v}I', font = 'tiny' }]");
-    stage.director.reload(programme, stage.surface.clone());
+    stage.compositor.reload(programme, stage.surface.clone());
     assert_eq!(
         [0, 1000].map(|time| stage.picture(ms(time))),
         [".#.. .##.", "#..# ##.#"]
@@ -145,7 +152,7 @@ fn a_new_layout_keeps_messages_and_values() {
 #[test]
 fn a_description_holds_nothing_that_a_terminal_would_obey() {
     let stage = Stage::showing(8, 8, SceneSpec::text("a\u{1B}[2J\nb\u{202E}c"));
-    assert_eq!(stage.director.describe(ms(0)), "message \"a [2J b c\"");
+    assert_eq!(stage.compositor.describe(ms(0)), "message \"a [2J b c\"");
 }
 
 #[test]
@@ -180,7 +187,7 @@ fn a_cue_survives_json_and_unknown_keys_do_not() {
 
 #[test]
 fn a_director_can_move_to_another_thread() {
-    let director: Director = Stage::playing(2, 2, PLAYLIST).director;
-    let words = std::thread::spawn(move || director.describe(ms(0)));
+    let compositor: Compositor = Stage::playing(2, 2, PLAYLIST).compositor;
+    let words = std::thread::spawn(move || compositor.describe(ms(0)));
     assert_eq!(words.join().unwrap(), "playlist \"L\"");
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::json;
 use tilesign_orchestrator::canvas::{Canvas, Depth};
-use tilesign_orchestrator::content::{Anchor, Cue};
+use tilesign_orchestrator::content::{Cue, TimeOrigin};
 use tilesign_orchestrator::time::Moment;
 
 use crate::stage::{Stage, ms, programme, spec, surface};
@@ -102,7 +102,7 @@ fn scenes_loop_and_can_be_drawn_in_any_order() {
         times.map(|time| stage.picture(ms(time))),
         [l, l, i, l, i, i]
     );
-    assert_eq!(stage.director.describe(ms(2000)), "playlist 2/2 \"I\"");
+    assert_eq!(stage.compositor.describe(ms(2000)), "playlist 2/2 \"I\"");
 }
 
 #[test]
@@ -122,8 +122,8 @@ fn one_host_goes_by_uptime_and_several_by_the_wall_clock() {
     };
     let picture =
         |anchor| Stage::on(surface(2, 2, Depth::Mono), programme(TWO_SCENES), anchor).picture(at);
-    assert_eq!(picture(Anchor::Start(ms(0))), "#. ##");
-    assert_eq!(picture(Anchor::Epoch), "#. #.");
+    assert_eq!(picture(TimeOrigin::Start(ms(0))), "#. ##");
+    assert_eq!(picture(TimeOrigin::Epoch), "#. #.");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use image::codecs::jpeg::JpegEncoder;
 use image::{ExtendedColorType, ImageEncoder, ImageFormat, Rgba, RgbaImage};
 use serde_json::{Value, json};
 use tilesign_orchestrator::canvas::{Canvas, Depth, Pixel, Point};
-use tilesign_orchestrator::content::{Anchor, Cue, SceneSpec};
+use tilesign_orchestrator::content::{Cue, SceneSpec, TimeOrigin};
 
 use crate::stage::{Stage, encode, ms, programme, spec, surface};
 
@@ -26,7 +26,11 @@ fn scene(image: &RgbaImage, keys: Value) -> SceneSpec {
 
 fn on_board(depth: Depth, image: &RgbaImage, keys: Value) -> Canvas {
     let [width, height] = [image.width(), image.height()].map(|side| side.try_into().unwrap());
-    let mut stage = Stage::on(surface(width, height, depth), programme(""), Anchor::Epoch);
+    let mut stage = Stage::on(
+        surface(width, height, depth),
+        programme(""),
+        TimeOrigin::Epoch,
+    );
     stage
         .apply(Cue::message(scene(image, keys)), ms(0))
         .unwrap();

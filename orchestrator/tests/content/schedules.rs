@@ -9,7 +9,7 @@ fn assert_sleeps(when: &str, expected: &[(&str, bool)]) {
     let stage = Stage::playing(2, 2, &format!("[[schedule]]\nwhen = {when}\nsleep = true"));
     for (time, asleep) in expected {
         assert_eq!(
-            stage.director.scheduled(wall(time)).asleep,
+            stage.compositor.scheduled(wall(time)).asleep,
             *asleep,
             "{time}"
         );
@@ -68,7 +68,7 @@ fn the_later_of_two_schedules_wins() {
     let stage = Stage::playing(2, 2, content);
     let percent = |hour| {
         let scheduled = stage
-            .director
+            .compositor
             .scheduled(wall(&format!("2026-12-18T{hour}:00:00+01")));
         scheduled.brightness.map(Brightness::percent)
     };

@@ -1,4 +1,4 @@
-//! A director on a small canvas, with a font simple enough to draw expectations in.
+//! A compositor on a small canvas, with a font simple enough to draw expectations in.
 
 use std::fs;
 use std::io::Cursor;
@@ -9,7 +9,7 @@ use image::{ImageFormat, RgbaImage};
 use serde_json::{Value, json};
 use tilesign_orchestrator::canvas::{Canvas, Depth, Point, Rect, Size};
 use tilesign_orchestrator::content::{
-    Anchor, ContentError, Cue, Director, Programme, SceneSpec, Surface,
+    Compositor, ContentError, Cue, Programme, SceneSpec, Surface, TimeOrigin,
 };
 use tilesign_orchestrator::layout::{Layout, LayoutError};
 use tilesign_orchestrator::time::Moment;
@@ -78,16 +78,16 @@ pub(crate) fn spec(keys: Value) -> SceneSpec {
 }
 
 pub(crate) struct Stage {
-    pub director: Director,
+    pub compositor: Compositor,
     pub programme: Programme,
     pub surface: Arc<Surface>,
 }
 
 impl Stage {
-    pub(crate) fn on(surface: Arc<Surface>, programme: Programme, anchor: Anchor) -> Self {
-        let director = Director::new(programme.clone(), surface.clone(), anchor);
+    pub(crate) fn on(surface: Arc<Surface>, programme: Programme, anchor: TimeOrigin) -> Self {
+        let compositor = Compositor::new(programme.clone(), surface.clone(), anchor);
         Self {
-            director,
+            compositor,
             programme,
             surface,
         }
@@ -96,7 +96,7 @@ impl Stage {
     /// Plays the scenes in `content` on three-level LEDs.
     pub(crate) fn playing(width: u16, height: u16, content: &str) -> Self {
         let surface = surface(width, height, Depth::ThreeLevels);
-        Self::on(surface, programme(content), Anchor::Start(ms(0)))
+        Self::on(surface, programme(content), TimeOrigin::Start(ms(0)))
     }
 
     /// Shows one scene as a message.
@@ -108,7 +108,7 @@ impl Stage {
 
     pub(crate) fn apply(&mut self, cue: Cue, since: Moment) -> Result<(), ContentError> {
         let prepared = self.programme.prepare(cue, &self.surface)?;
-        self.director.apply(prepared, since)
+        self.compositor.apply(prepared, since)
     }
 
     /// Applies a cue as it would arrive over the network.
@@ -124,7 +124,7 @@ impl Stage {
     /// What the LEDs show.
     pub(crate) fn canvas(&mut self, at: Moment) -> Canvas {
         let mut canvas = Canvas::new(self.surface.size());
-        self.director.render(at, &mut canvas);
+        self.compositor.render(at, &mut canvas);
         self.surface.reduce(&mut canvas);
         canvas
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use tilesign_orchestrator::canvas::{Canvas, Depth, Pixel, Point};
-use tilesign_orchestrator::content::{Anchor, Cue, SceneSpec};
+use tilesign_orchestrator::content::{Cue, SceneSpec, TimeOrigin};
 
 use crate::stage::{Stage, ms, plain, programme, spec, surface};
 
@@ -136,7 +136,7 @@ fn words_inside_a_line_can_be_dim_or_blink() {
 fn colours_nest_and_stay_readable_on_one_colour_boards() {
     let keys = json!({"text": "I[#00ff00]I[dim]I[/][/]I", "font": "tiny", "color": "red", "background": "blue"});
     let row = |depth| {
-        let mut stage = Stage::on(surface(7, 2, depth), programme(""), Anchor::Epoch);
+        let mut stage = Stage::on(surface(7, 2, depth), programme(""), TimeOrigin::Epoch);
         stage
             .apply(Cue::message(spec(keys.clone())), ms(0))
             .unwrap();

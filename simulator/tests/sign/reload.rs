@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::command::{Command, KeptLine, Setting};
 use tilesign_orchestrator::content::{Cue, SceneSpec};
-use tilesign_orchestrator::engine::{Memory, SteppedSign};
+use tilesign_orchestrator::engine::{SavedState, SteppedSign};
 use tilesign_orchestrator::status::TileState;
 use tilesign_orchestrator::units::Brightness;
 use tilesign_simulator::{Conditions, Fault};
@@ -18,7 +18,7 @@ fn reload(rig: &mut Rig, source: &str) {
 
 /// Stops the sign, and starts it on the same wall.
 fn restart(mut rig: Rig, source: &str) -> Rig {
-    let memory = rig.sign.handle().memory();
+    let memory = rig.sign.handle().saved_state();
     rig.sign = SteppedSign::resume(
         layout(source),
         Arc::new(rig.wall.clone()),
@@ -132,7 +132,7 @@ fn a_reload_does_not_relight_a_hot_tile() {
 fn a_restart_brings_back_what_was_set_but_not_a_timed_message() {
     let source = grid(3, 1, "");
     let mut rig = Rig::cold(&source, Conditions::default());
-    assert_eq!(rig.sign.handle().memory(), Memory::default());
+    assert_eq!(rig.sign.handle().saved_state(), SavedState::default());
     rig.command(Command::Show(Cue::message(SceneSpec::text("Old"))));
     rig.command(Command::Show(Cue::message(SceneSpec::text("Closed"))));
     rig.set(brightness(20));

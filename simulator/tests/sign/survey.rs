@@ -6,7 +6,7 @@ use std::time::Duration;
 use tilesign_orchestrator::bus::{Bus, BusError, Connector, Device};
 use tilesign_orchestrator::engine::SteppedSign;
 use tilesign_orchestrator::layout::{Layout, Tile};
-use tilesign_orchestrator::scan::{ScanError, Survey};
+use tilesign_orchestrator::scan::{BusScan, ScanError};
 use tilesign_orchestrator::time::{Clock, ManualClock};
 use tilesign_simulator::{Conditions, Fault, Offence, Target, Tiles, Wall};
 
@@ -50,16 +50,16 @@ fn box_of_modules() -> Layout {
 }
 
 /// Scans at `uptime`, by which all chips have had time to start.
-fn scan(wall: &Wall, uptime: Duration) -> Result<Survey, ScanError> {
+fn scan(wall: &Wall, uptime: Duration) -> Result<BusScan, ScanError> {
     let clock = Arc::new(ManualClock::default());
     clock.sleep_until(uptime);
     let Ok(Bus::I2c(mut bus)) = wall.open(DEVICE, 400_000, clock) else {
         panic!("the bus does not open");
     };
-    Survey::take(&mut *bus, |_, _| {})
+    BusScan::run(&mut *bus, |_, _| {})
 }
 
-fn suggested(survey: &Survey) -> Layout {
+fn suggested(survey: &BusScan) -> Layout {
     layout(
         &survey
             .layout(DEVICE, Some(400_000))

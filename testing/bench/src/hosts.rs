@@ -9,7 +9,7 @@ use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::engine::{CommandError, SignHandle, SteppedSign};
 use tilesign_orchestrator::layout::Layout;
-use tilesign_orchestrator::remote::{About, Hub, Service};
+use tilesign_orchestrator::remote::{About, Cluster, SignControl};
 use tilesign_orchestrator::status::{Severity, Status, TileState};
 use tilesign_simulator::Wall;
 
@@ -151,10 +151,10 @@ fn longest_disagreement(
 /// Each second a host reports, takes in the others' reports and puts the whole status together.
 fn traffic(whole: &Layout, machines: &[Machine]) -> Result<[Row; 2]> {
     let hub = |(machine, host): (&Machine, &str)| {
-        Hub::new(Arc::new(Local(machine.sign.handle())), whole, Some(host))
+        Cluster::new(Arc::new(Local(machine.sign.handle())), whole, Some(host))
     };
     let hubs: Vec<_> = machines.iter().zip(HOSTS).map(hub).collect();
-    let reports: Option<Vec<_>> = hubs.iter().map(Hub::report).collect();
+    let reports: Option<Vec<_>> = hubs.iter().map(Cluster::report).collect();
     let reports = reports.context("a host has no report")?;
     let median = |work: &dyn Fn()| {
         let mut times = [(); 15].map(|()| {
@@ -206,7 +206,7 @@ fn traffic(whole: &Layout, machines: &[Machine]) -> Result<[Row; 2]> {
 
 struct Local(SignHandle);
 
-impl Service for Local {
+impl SignControl for Local {
     fn about(&self) -> About {
         let canvas = self.0.layout().canvas;
         About {

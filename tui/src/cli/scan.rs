@@ -7,7 +7,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use tilesign_orchestrator::address::{ChipAddress, MuxPort};
 use tilesign_orchestrator::bus::{Bus, BusError, Connector, Device, I2cBus, Linux};
-use tilesign_orchestrator::scan::{Finding, ScanError, Survey};
+use tilesign_orchestrator::scan::{BusScan, Finding, ScanError};
 use tilesign_orchestrator::time::SystemClock;
 
 use crate::failure::{Failure, Outcome};
@@ -64,13 +64,13 @@ impl Scan {
 }
 
 /// Progress is a bar on a terminal, and elsewhere a line for each segment.
-fn survey(device: Device, bus: &mut dyn I2cBus) -> Result<Survey, ScanError> {
+fn survey(device: Device, bus: &mut dyn I2cBus) -> Result<BusScan, ScanError> {
     let first = *ChipAddress::USABLE.start();
     let style = ProgressStyle::with_template("{prefix} {wide_bar} {msg}");
     let bar = ProgressBar::new(ChipAddress::USABLE.len() as u64)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let mut segment = None;
-    let survey = Survey::take(bus, |mux: Option<MuxPort>, address| {
+    let survey = BusScan::run(bus, |mux: Option<MuxPort>, address| {
         if segment.replace(mux) != Some(mux) {
             let channel = mux.map(|port| format!(", mux channel {port}"));
             let doing = format!("scanning {device}{}", channel.unwrap_or_default());

@@ -4,7 +4,7 @@ use std::future::pending;
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
 
-use tilesign_orchestrator::remote::Service;
+use tilesign_orchestrator::remote::SignControl;
 use tokio::sync::Notify;
 
 use crate::dashboard::{Exit, Options};
@@ -29,7 +29,7 @@ pub(super) struct Console {
 
 impl Console {
     /// Shows the dashboard if the log has been hushed for it.
-    pub(super) fn open(hush: Option<Hush>, service: &Arc<dyn Service>) -> Outcome<Self> {
+    pub(super) fn open(hush: Option<Hush>, service: &Arc<dyn SignControl>) -> Outcome<Self> {
         let about = service.about();
         let options = Options {
             title: about.name,

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use tilesign_orchestrator::engine::{Memory, SignHandle};
+use tilesign_orchestrator::engine::{SavedState, SignHandle};
 use tilesign_orchestrator::status::Severity;
 
 use super::state::StateFile;
@@ -26,7 +26,7 @@ impl Keeper {
     /// With `forget`, what the file holds is replaced at once.
     pub(super) fn start(file: StateFile, sign: SignHandle, forget: bool) -> Outcome<Self> {
         let mut scribe = Scribe {
-            saved: (!forget).then(|| sign.memory()),
+            saved: (!forget).then(|| sign.saved_state()),
             wear: Wear(Instant::now()),
             is_failing: false,
             file,
@@ -59,14 +59,14 @@ impl Drop for Keeper {
 struct Scribe {
     file: StateFile,
     sign: SignHandle,
-    saved: Option<Memory>,
+    saved: Option<SavedState>,
     wear: Wear,
     is_failing: bool,
 }
 
 impl Scribe {
     fn save(&mut self) {
-        let memory = self.sign.memory();
+        let memory = self.sign.saved_state();
         if self.saved.as_ref() == Some(&memory) {
             return;
         }

@@ -7,7 +7,7 @@ use miette::Diagnostic;
 use tilesign_orchestrator::bus::{Connector, Linux};
 use tilesign_orchestrator::engine::Sign;
 use tilesign_orchestrator::layout::{Layout, LayoutError, Network};
-use tilesign_orchestrator::remote::{About, Credentials, Hub, Service, Services};
+use tilesign_orchestrator::remote::{About, Cluster, Credentials, NetworkServices, SignControl};
 use tilesign_orchestrator::status::Severity;
 use tilesign_simulator::Wall;
 
@@ -33,10 +33,10 @@ pub(crate) struct Blueprint {
 
 /// Dropping it stops its parts in this order, so that no command comes after the last save.
 pub(super) struct Running {
-    services: Option<Services>,
+    services: Option<NetworkServices>,
     _keeper: Option<Keeper>,
     sign: Sign,
-    hub: Arc<Hub>,
+    hub: Arc<Cluster>,
     wall: Option<Wall>,
     credentials: Credentials,
 }
@@ -77,10 +77,10 @@ impl Running {
             handle: sign.handle(),
             wall: wall.clone(),
         };
-        let hub = Arc::new(Hub::new(Arc::new(local), whole, host));
+        let hub = Arc::new(Cluster::new(Arc::new(local), whole, host));
         let keep = |file| Keeper::start(file, sign.handle(), blueprint.forget);
         Ok(Self {
-            services: Some(Services::start(&part.network, &hub, &credentials)?),
+            services: Some(NetworkServices::start(&part.network, &hub, &credentials)?),
             _keeper: blueprint.state.map(keep).transpose()?,
             sign,
             hub,
@@ -89,13 +89,13 @@ impl Running {
         })
     }
 
-    pub(super) fn service(&self) -> Arc<dyn Service> {
+    pub(super) fn service(&self) -> Arc<dyn SignControl> {
         Arc::clone(&self.hub) as _
     }
 
     /// Never returns if the engine is deadlocked, which is then for the watchdog to end.
     pub(super) fn is_alive(&self) -> bool {
-        self.sign.handle().memory();
+        self.sign.handle().saved_state();
         self.sign.is_alive()
     }
 
@@ -141,7 +141,7 @@ impl Running {
     fn serve(&mut self, network: &Network) -> Result<(), String> {
         // First, since the new ones may want the same ports.
         self.services = None;
-        let started = Services::start(network, &self.hub, &self.credentials);
+        let started = NetworkServices::start(network, &self.hub, &self.credentials);
         self.services = Some(started.map_err(|error| format!("{error} ({})", error.remedy))?);
         Ok(())
     }

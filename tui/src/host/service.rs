@@ -5,7 +5,7 @@ use std::time::Duration;
 use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::engine::{CommandError, SignHandle};
-use tilesign_orchestrator::remote::{About, FaultRequest, Service};
+use tilesign_orchestrator::remote::{About, FaultRequest, SignControl};
 use tilesign_orchestrator::status::{Severity, Status};
 use tilesign_orchestrator::time::{Clock, SystemClock};
 use tilesign_simulator::{Fault, Target, Wall};
@@ -17,7 +17,7 @@ pub(super) struct LocalSign {
     pub wall: Option<Wall>,
 }
 
-impl Service for LocalSign {
+impl SignControl for LocalSign {
     fn about(&self) -> About {
         About {
             canvas: self.handle.layout().canvas,

@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use tilesign_orchestrator::engine::Memory;
+use tilesign_orchestrator::engine::SavedState;
 use tilesign_orchestrator::status::Severity;
 
 const VERSION: u32 = 1;
@@ -51,10 +51,10 @@ impl StateFile {
     }
 
     /// What was saved, and what its owner should hear of that.
-    pub(super) fn recall(&self) -> (Memory, Option<(Severity, String)>) {
+    pub(super) fn recall(&self) -> (SavedState, Option<(Severity, String)>) {
         let path = self.0.display();
         let reason = match self.read() {
-            Ok(memory) if memory == Memory::default() => return (memory, None),
+            Ok(memory) if memory == SavedState::default() => return (memory, None),
             Ok(memory) => {
                 let message = format!("restored the settings and messages in {path}");
                 return (memory, Some((Severity::Info, message)));
@@ -62,7 +62,7 @@ impl StateFile {
             Err(error)
                 if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
             {
-                return (Memory::default(), None);
+                return (SavedState::default(), None);
             }
             Err(error) => error,
         };
@@ -71,11 +71,11 @@ impl StateFile {
             Err(error) => format!("nor can it be set aside: {error}"),
         };
         let message = format!("cannot use the saved state in {path}: {reason}; {fate}");
-        (Memory::default(), Some((Severity::Warning, message)))
+        (SavedState::default(), Some((Severity::Warning, message)))
     }
 
     /// Returns the bytes written. Whenever the power fails, the old file or the new one is whole.
-    pub(super) fn write(&self, memory: &Memory) -> io::Result<usize> {
+    pub(super) fn write(&self, memory: &SavedState) -> io::Result<usize> {
         let version = VERSION;
         let mut bytes = serde_json::to_vec_pretty(&Contents { version, memory })?;
         bytes.push(b'\n');
@@ -91,7 +91,7 @@ impl StateFile {
         Ok(bytes.len())
     }
 
-    fn read(&self) -> io::Result<Memory> {
+    fn read(&self) -> io::Result<SavedState> {
         let mut bytes = Vec::new();
         File::open(&self.0)?
             .take(MOST_BYTES)

@@ -8,7 +8,7 @@ use toml::de::DeValue;
 use super::files::Files;
 use super::{explain, schedule};
 use crate::canvas::Size;
-use crate::content::{BadWord, ContentError, Draft, SceneSpec};
+use crate::content::{ContentError, Draft, ParseValueError, SceneSpec};
 use crate::layout::reader::{Problems, Table, Value, quoted};
 
 pub(super) fn read(
@@ -84,7 +84,7 @@ fn read_font(value: Value<'_>, files: &Files<'_>, draft: &mut Draft) -> Option<S
 }
 
 /// A value read by the same rules as on the command line and in JSON.
-pub(super) fn word<T: FromStr<Err = BadWord>>(value: Value<'_>) -> Option<T> {
+pub(super) fn word<T: FromStr<Err = ParseValueError>>(value: Value<'_>) -> Option<T> {
     let text = match value.raw() {
         DeValue::String(text) => text.trim().to_owned(),
         DeValue::Float(number) => number.as_str().to_owned(),

@@ -17,7 +17,7 @@ use tokio::time::{sleep, sleep_until};
 
 use self::assembler::Assembler;
 use self::packet::Packet;
-use super::Service;
+use super::SignControl;
 use super::background::Background;
 use super::ration::Ration;
 use crate::status::Severity;
@@ -31,7 +31,7 @@ const ANSWERS_PER_SECOND: u32 = 10;
 pub(super) fn start(
     address: SocketAddr,
     first_offset: Option<u32>,
-    sign: Arc<dyn Service>,
+    sign: Arc<dyn SignControl>,
 ) -> io::Result<Background> {
     let socket = std::net::UdpSocket::bind(address)?;
     socket.set_nonblocking(true)?;
@@ -45,7 +45,7 @@ pub(super) fn start(
 async fn receive(
     socket: UdpSocket,
     mut assembler: Assembler,
-    sign: Arc<dyn Service>,
+    sign: Arc<dyn SignControl>,
 ) -> Infallible {
     let mut datagram = vec![0; LARGEST_DATAGRAM];
     let mut answers = Ration::new(ANSWERS_PER_SECOND, ANSWERS_PER_SECOND);
@@ -89,7 +89,7 @@ async fn receive(
     }
 }
 
-fn status_answer(sign: &dyn Service) -> Vec<u8> {
+fn status_answer(sign: &dyn SignControl) -> Vec<u8> {
     let about = sign.about();
     let status = json!({"man": "tilesign", "mod": about.name, "ver": about.version, "push": true});
     packet::status_answer(json!({ "status": status }).to_string().as_bytes())

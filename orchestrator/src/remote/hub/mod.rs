@@ -21,7 +21,7 @@ use std::time::Duration;
 
 pub(super) use self::order::Order;
 pub(super) use self::team::Team;
-use super::{About, FaultRequest, Service};
+use super::{About, FaultRequest, SignControl};
 use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::engine::CommandError;
@@ -29,8 +29,8 @@ use crate::layout::Layout;
 use crate::status::{Severity, Status};
 
 /// The whole sign, seen from one machine. If that is the only one, it is simply that machine's.
-pub struct Hub {
-    local: Arc<dyn Service>,
+pub struct Cluster {
+    local: Arc<dyn SignControl>,
     host: Option<String>,
     team: Option<Arc<Team>>,
     /// The id of the first event that the broker has yet to acknowledge. It is kept here so that
@@ -38,9 +38,9 @@ pub struct Hub {
     pub(super) next_event: AtomicU64,
 }
 
-impl Hub {
+impl Cluster {
     /// `local` drives the part of the `whole` layout that is `host`'s.
-    pub fn new(local: Arc<dyn Service>, whole: &Layout, host: Option<&str>) -> Self {
+    pub fn new(local: Arc<dyn SignControl>, whole: &Layout, host: Option<&str>) -> Self {
         // With no broker there is no hearing from the others, and they are not to be called dead.
         let team = (host.filter(|_| whole.network.mqtt.is_some()))
             .map(|host| Arc::new(Team::new(Arc::clone(&local), whole, host)));
@@ -87,7 +87,7 @@ impl Hub {
         self.host.as_deref()
     }
 
-    pub(super) const fn local(&self) -> &Arc<dyn Service> {
+    pub(super) const fn local(&self) -> &Arc<dyn SignControl> {
         &self.local
     }
 
@@ -96,7 +96,7 @@ impl Hub {
     }
 }
 
-impl Service for Hub {
+impl SignControl for Cluster {
     fn about(&self) -> About {
         self.local.about()
     }

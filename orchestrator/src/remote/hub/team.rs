@@ -19,7 +19,7 @@ use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::engine::CommandError;
 use crate::layout::Layout;
-use crate::remote::Service;
+use crate::remote::SignControl;
 use crate::status::{Severity, Status, TileState, TileStatus};
 use crate::time::{Clock, Moment, SystemClock};
 use crate::units::{Brightness, Rates};
@@ -37,7 +37,7 @@ pub(in crate::remote) struct Team {
     pub has_ordered: Notify,
     /// The last live frame that came to this host, for the others.
     pub frames: watch::Sender<Option<(Arc<Canvas>, Duration)>>,
-    local: Arc<dyn Service>,
+    local: Arc<dyn SignControl>,
     began: Timestamp,
     roster: RwLock<Roster>,
     /// Held while an order is carried out, so that they take effect one by one.
@@ -59,7 +59,7 @@ fn microseconds(time: Duration) -> u64 {
 }
 
 impl Team {
-    pub(super) fn new(local: Arc<dyn Service>, whole: &Layout, host: &str) -> Self {
+    pub(super) fn new(local: Arc<dyn SignControl>, whole: &Layout, host: &str) -> Self {
         Self {
             host: host.to_owned(),
             has_ordered: Notify::new(),

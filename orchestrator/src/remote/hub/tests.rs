@@ -13,11 +13,11 @@ use super::ledger::Ledger;
 use super::peers::Peers;
 use super::understudy::Understudy;
 use super::wire::{self, Report};
-use super::{Hub, Order};
+use super::{Cluster, Order};
 use crate::canvas::{Canvas, Size};
 use crate::command::Command;
 use crate::layout::Layout;
-use crate::remote::Service;
+use crate::remote::SignControl;
 use crate::remote::notebook::Notebook;
 use crate::status::{Event, Severity, TileState};
 use crate::time::Moment;
@@ -34,9 +34,9 @@ fn layout(more: &str) -> Layout {
     Layout::parse(&format!("{WALL}{more}"), Path::new("sign.toml")).unwrap()
 }
 
-fn host_a() -> (Hub, Arc<Notebook>) {
+fn host_a() -> (Cluster, Arc<Notebook>) {
     let sign = Arc::new(Notebook::default());
-    (Hub::new(sign.clone(), &layout(""), Some("a")), sign)
+    (Cluster::new(sign.clone(), &layout(""), Some("a")), sign)
 }
 
 fn command(json: serde_json::Value) -> Command {

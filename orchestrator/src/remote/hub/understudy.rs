@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 use crate::canvas::Canvas;
 use crate::command::{Command, Setting};
-use crate::content::{Anchor, Cue, Director, Programme, Scheduled, Surface};
+use crate::content::{Compositor, Cue, Programme, Scheduled, Surface, TimeOrigin};
 use crate::layout::Layout;
 use crate::time::Moment;
 
@@ -25,24 +25,25 @@ pub(super) struct Understudy(Mutex<Playing>);
 struct Playing {
     programme: Programme,
     surface: Arc<Surface>,
-    director: Director,
+    compositor: Compositor,
 }
 
 impl Understudy {
     pub(super) fn new(layout: &Layout) -> Self {
         let (programme, surface) = (layout.programme.clone(), Arc::new(layout.surface()));
-        let director = Director::new(programme.clone(), Arc::clone(&surface), Anchor::Epoch);
+        let compositor =
+            Compositor::new(programme.clone(), Arc::clone(&surface), TimeOrigin::Epoch);
         Self(Mutex::new(Playing {
             programme,
             surface,
-            director,
+            compositor,
         }))
     }
 
     pub(super) fn reload(&self, layout: &Layout) {
         let (programme, surface) = (layout.programme.clone(), Arc::new(layout.surface()));
         let mut playing = self.0.lock();
-        (playing.director).reload(programme.clone(), Arc::clone(&surface));
+        (playing.compositor).reload(programme.clone(), Arc::clone(&surface));
         (playing.programme, playing.surface) = (programme, surface);
     }
 
@@ -52,19 +53,19 @@ impl Understudy {
         let (programme, surface) = (playing.programme.clone(), Arc::clone(&playing.surface));
         drop(playing);
         let prepared = programme.prepare(cue, &surface);
-        if let Err(error) = prepared.and_then(|cue| self.0.lock().director.apply(cue, since)) {
+        if let Err(error) = prepared.and_then(|cue| self.0.lock().compositor.apply(cue, since)) {
             tracing::debug!("other hosts' tiles will be drawn without a cue: {error}");
         }
     }
 
     pub(super) fn show_frame(&self, frame: Canvas, now: Moment) {
-        self.0.lock().director.show_frame(frame, now);
+        self.0.lock().compositor.show_frame(frame, now);
     }
 
     /// The whole canvas, as its boards can show it. Blink is left as a flag.
     pub(super) fn draw(&self, now: Moment) -> Canvas {
         let (mut canvas, mut playing) = (Canvas::default(), self.0.lock());
-        playing.director.render(now, &mut canvas);
+        playing.compositor.render(now, &mut canvas);
         playing.surface.reduce(&mut canvas);
         canvas
     }
@@ -81,7 +82,7 @@ impl Understudy {
             _ => return false,
         };
         let playing = self.0.lock();
-        let at = |wall| ruling(playing.director.scheduled(Moment { wall, ..now }));
+        let at = |wall| ruling(playing.compositor.scheduled(Moment { wall, ..now }));
         let present = at(now.wall);
         let past = std::iter::successors(Some(now.wall), |wall| wall.checked_sub(MINUTE));
         let past = past.take(MINUTES_IN_WEEK).take_while(|&wall| wall > since);

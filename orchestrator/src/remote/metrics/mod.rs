@@ -17,7 +17,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::task::AbortHandle;
 use tokio::time::{sleep, timeout};
 
-use super::Service;
+use super::SignControl;
 use super::background::Background;
 
 const CLIENTS: usize = 16;
@@ -30,7 +30,7 @@ const CLIENT_TIME: Duration = Duration::from_secs(10);
 /// How long one page does for all who ask.
 const PAGE_AGE: Duration = Duration::from_millis(250);
 
-pub(super) fn start(address: SocketAddr, sign: Arc<dyn Service>) -> io::Result<Background> {
+pub(super) fn start(address: SocketAddr, sign: Arc<dyn SignControl>) -> io::Result<Background> {
     let listener = std::net::TcpListener::bind(address)?;
     listener.set_nonblocking(true)?;
     Background::start("metrics", || {
@@ -38,7 +38,7 @@ pub(super) fn start(address: SocketAddr, sign: Arc<dyn Service>) -> io::Result<B
     })
 }
 
-async fn serve(listener: TcpListener, sign: Arc<dyn Service>) -> Infallible {
+async fn serve(listener: TcpListener, sign: Arc<dyn SignControl>) -> Infallible {
     let latest = Mutex::default();
     let press = Arc::new(Press { sign, latest });
     let mut clients = VecDeque::<AbortHandle>::new();
@@ -59,7 +59,7 @@ async fn serve(listener: TcpListener, sign: Arc<dyn Service>) -> Infallible {
 }
 
 struct Press {
-    sign: Arc<dyn Service>,
+    sign: Arc<dyn SignControl>,
     latest: Mutex<Option<(Instant, Arc<str>)>>,
 }
 

@@ -17,7 +17,7 @@ use super::session::Session;
 use super::topics::Subject;
 use crate::command::Command;
 use crate::content::Cue;
-use crate::remote::Service;
+use crate::remote::SignControl;
 use crate::remote::hub::{Order, Team};
 
 pub(super) async fn run(session: &Session<'_>, mut inbox: UnboundedReceiver<Letter>) -> Infallible {

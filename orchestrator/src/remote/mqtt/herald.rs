@@ -14,7 +14,7 @@ use super::discovery::Discovery;
 use super::limits::{READINGS, SHORTEST_TICK, STEADY, TICK};
 use super::news::{EventNews, Headline, SignNews, TileNews};
 use super::session::Session;
-use crate::remote::Service;
+use crate::remote::SignControl;
 use crate::status::{Event, Status};
 
 fn json(news: &impl Serialize) -> Vec<u8> {

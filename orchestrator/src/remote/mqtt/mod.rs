@@ -33,7 +33,7 @@ pub use self::options::Credentials;
 use self::session::{Context, Session};
 use self::topics::Topics;
 use super::background::Background;
-use super::{Hub, Service, StartError};
+use super::{Cluster, SignControl, StartError};
 use crate::layout::Mqtt;
 use crate::status::Severity;
 use crate::time::{Clock, SystemClock};
@@ -41,7 +41,7 @@ use crate::time::{Clock, SystemClock};
 pub(super) fn start(
     table: &Mqtt,
     credentials: &Credentials,
-    hub: Arc<Hub>,
+    hub: Arc<Cluster>,
 ) -> Result<Background, StartError> {
     let topics = Topics::new(table, &hub.about().name, hub.host());
     let options = options::make(&table.broker, credentials, &topics)?;
@@ -54,7 +54,7 @@ pub(super) fn start(
 }
 
 /// However the connection ends, the other hosts are then out of sight.
-struct Farewell<'a>(&'a Hub);
+struct Farewell<'a>(&'a Cluster);
 
 impl Drop for Farewell<'_> {
     fn drop(&mut self) {

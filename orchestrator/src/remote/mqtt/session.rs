@@ -17,19 +17,19 @@ use super::limits::{FRAME_SPACING, REFUSAL_BURST, REFUSALS_PER_SECOND};
 use super::listener::Listener;
 use super::topics::{ONLINE, PLAIN_INPUTS, Topics};
 use super::{clerk, herald};
-use crate::remote::Hub;
+use crate::remote::Cluster;
 use crate::remote::hub::Team;
 use crate::remote::ration::Ration;
 
 /// What outlasts a connection.
 pub(super) struct Context {
-    pub hub: Arc<Hub>,
+    pub hub: Arc<Cluster>,
     pub topics: Topics,
 }
 
 /// What the tasks of one connection share.
 pub(super) struct Session<'a> {
-    pub hub: &'a Arc<Hub>,
+    pub hub: &'a Arc<Cluster>,
     pub topics: &'a Topics,
     pub client: AsyncClient,
     /// Rung when a command may have changed the status.

@@ -17,12 +17,12 @@ use super::sampler::Sampler;
 use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::content::Cue;
-use crate::remote::Service;
+use crate::remote::SignControl;
 use crate::status::Status;
 
 /// What all connections have in common.
 pub(super) struct Shared {
-    service: Arc<dyn Service>,
+    service: Arc<dyn SignControl>,
     allowance: Allowance,
     statuses: Sampler<Status>,
     pictures: Sampler<Canvas>,
@@ -38,7 +38,7 @@ enum Outcome {
 }
 
 impl Shared {
-    pub(super) fn new(service: Arc<dyn Service>) -> Self {
+    pub(super) fn new(service: Arc<dyn SignControl>) -> Self {
         Self {
             service,
             allowance: Allowance::default(),

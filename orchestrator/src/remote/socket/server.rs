@@ -13,12 +13,12 @@ use super::connection::{Activity, Connection, Shared};
 use super::limits::{CLIENTS, PACE, QUIET};
 use super::listener::Listener;
 use super::message::{Reply, to_line};
-use crate::remote::Service;
+use crate::remote::SignControl;
 
 const FILE_CHECK_PERIOD: Duration = Duration::from_secs(2);
 
 /// Answers clients until it is dropped, which also hangs up on them.
-pub async fn serve(mut listener: Listener, service: Arc<dyn Service>) -> Infallible {
+pub async fn serve(mut listener: Listener, service: Arc<dyn SignControl>) -> Infallible {
     let shared = Arc::new(Shared::new(service));
     let mut places = Vec::new();
     loop {

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use clap::{Args, value_parser};
 use tilesign_orchestrator::canvas::Pixel;
-use tilesign_orchestrator::content::{BadWord, Period};
+use tilesign_orchestrator::content::{ParseValueError, Period};
 use tilesign_orchestrator::layout::Layout;
 
 use self::file::Format;
@@ -49,7 +49,7 @@ pub(super) struct Preview {
 }
 
 /// A period, or zero.
-fn offset(word: &str) -> Result<Duration, BadWord> {
+fn offset(word: &str) -> Result<Duration, ParseValueError> {
     if word.trim_end_matches(['h', 'm', 's']).parse() == Ok(0.0) {
         return Ok(Duration::ZERO);
     }

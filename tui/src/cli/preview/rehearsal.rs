@@ -7,7 +7,7 @@ use std::time::Duration;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime, civil};
 use tilesign_orchestrator::canvas::Canvas;
-use tilesign_orchestrator::content::{Anchor, Cue, Director, Surface};
+use tilesign_orchestrator::content::{Compositor, Cue, Surface, TimeOrigin};
 use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::time::{Clock, Moment, SystemClock};
 use tilesign_orchestrator::units::Brightness;
@@ -49,7 +49,7 @@ impl Date {
 pub(super) struct Rehearsal<'a> {
     layout: &'a Layout,
     surface: Arc<Surface>,
-    director: Director,
+    compositor: Compositor,
     start: Moment,
 }
 
@@ -67,10 +67,10 @@ impl<'a> Rehearsal<'a> {
             },
         };
         let (programme, surface) = (&layout.programme, Arc::new(layout.surface()));
-        let mut director = Director::new(
+        let mut compositor = Compositor::new(
             programme.clone(),
             Arc::clone(&surface),
-            Anchor::Start(start),
+            TimeOrigin::Start(start),
         );
         for (name, value) in values {
             let cue = Cue::Value {
@@ -79,13 +79,13 @@ impl<'a> Rehearsal<'a> {
                 expires: None,
             };
             let cue = programme.prepare(cue, &surface);
-            cue.and_then(|cue| director.apply(cue, start))
+            cue.and_then(|cue| compositor.apply(cue, start))
                 .map_err(|error| Failure::explained(format!("--value: {error}")))?;
         }
         Ok(Self {
             layout,
             surface,
-            director,
+            compositor,
             start,
         })
     }
@@ -94,7 +94,7 @@ impl<'a> Rehearsal<'a> {
     pub(super) fn leds(&mut self, time: Duration) -> Canvas {
         let mut leds = Canvas::new(self.layout.canvas);
         if !self.is_switched_off(time) {
-            self.director.render(self.start + time, &mut leds);
+            self.compositor.render(self.start + time, &mut leds);
             self.surface.reduce(&mut leds);
             leds.resolve_blink(self.layout.rates.blink_is_lit(time));
         }
@@ -103,7 +103,7 @@ impl<'a> Rehearsal<'a> {
 
     /// Whether the schedule or the brightness keeps it dark, whatever the content.
     pub(super) fn is_switched_off(&self, time: Duration) -> bool {
-        let scheduled = self.director.scheduled(self.start + time);
+        let scheduled = self.compositor.scheduled(self.start + time);
         let brightness = scheduled.brightness.unwrap_or(self.layout.brightness);
         scheduled.asleep || brightness == Brightness::DARK
     }

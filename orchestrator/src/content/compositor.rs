@@ -9,7 +9,7 @@ use super::programme::Prepared;
 use super::timeline::{NEVER, Nanos, wall_second};
 use super::values::Values;
 use super::view::View;
-use super::{Anchor, ContentError, PreparedCue, Programme, Scheduled, Surface};
+use super::{ContentError, PreparedCue, Programme, Scheduled, Surface, TimeOrigin};
 use crate::canvas::{Canvas, Pixel, Point, Rect};
 use crate::time::Moment;
 
@@ -18,10 +18,10 @@ const LIVE_SILENCE: Duration = Duration::from_millis(2500);
 
 /// Plays a programme, and whatever interrupts it.
 #[derive(Debug)]
-pub struct Director {
+pub struct Compositor {
     programme: Programme,
     surface: Arc<Surface>,
-    anchor: Anchor,
+    anchor: TimeOrigin,
     players: Vec<Player>,
     messages: Messages,
     values: Values,
@@ -29,9 +29,9 @@ pub struct Director {
     live: Option<(Canvas, Duration)>,
 }
 
-impl Director {
+impl Compositor {
     /// Begins with the programme's playlists.
-    pub fn new(programme: Programme, surface: Arc<Surface>, anchor: Anchor) -> Self {
+    pub fn new(programme: Programme, surface: Arc<Surface>, anchor: TimeOrigin) -> Self {
         Self {
             players: programme.players(&surface),
             programme,
@@ -65,7 +65,7 @@ impl Director {
             wall: wall_second(at),
             time_zone: self.programme.time_zone(),
             values: &self.values,
-            keep_place: self.anchor != Anchor::Epoch,
+            keep_place: self.anchor != TimeOrigin::Epoch,
         };
         for player in &mut self.players {
             if !self.messages.hide(player.area, now.time) {

@@ -1,0 +1,69 @@
+//! Released names that have since changed. Nothing in this workspace uses them.
+//!
+//! A struct keeps its old name as a type alias, which warns its users. An enum or a trait is
+//! re-exported, since `use Alias::Variant` and `impl Alias for T` do not work through an alias.
+
+pub(crate) mod content {
+    #[deprecated(note = "renamed to `TimeOrigin`")]
+    #[doc(hidden)]
+    pub use crate::content::TimeOrigin as Anchor;
+
+    #[deprecated(note = "renamed to `Compositor`")]
+    #[doc(hidden)]
+    pub type Director = crate::content::Compositor;
+
+    #[deprecated(note = "renamed to `ParseValueError`")]
+    #[doc(hidden)]
+    pub type BadWord = crate::content::ParseValueError;
+}
+
+pub(crate) mod engine {
+    use crate::engine::{SavedState, SignHandle};
+
+    #[deprecated(note = "renamed to `SavedState`")]
+    #[doc(hidden)]
+    pub type Memory = SavedState;
+
+    impl SignHandle {
+        #[deprecated(note = "renamed to `saved_state`")]
+        #[doc(hidden)]
+        pub fn memory(&self) -> SavedState {
+            self.saved_state()
+        }
+    }
+}
+
+pub(crate) mod remote {
+    #[deprecated(note = "renamed to `SignControl`")]
+    #[doc(hidden)]
+    pub use crate::remote::SignControl as Service;
+
+    #[deprecated(note = "renamed to `Cluster`")]
+    #[doc(hidden)]
+    pub type Hub = crate::remote::Cluster;
+
+    #[deprecated(note = "renamed to `NetworkServices`")]
+    #[doc(hidden)]
+    pub type Services = crate::remote::NetworkServices;
+}
+
+pub(crate) mod scan {
+    use crate::address::{ChipAddress, MuxPort};
+    use crate::bus::I2cBus;
+    use crate::scan::{BusScan, ScanError};
+
+    #[deprecated(note = "renamed to `BusScan`")]
+    #[doc(hidden)]
+    pub type Survey = BusScan;
+
+    impl BusScan {
+        #[deprecated(note = "renamed to `run`")]
+        #[doc(hidden)]
+        pub fn take(
+            bus: &mut dyn I2cBus,
+            progress: impl FnMut(Option<MuxPort>, ChipAddress),
+        ) -> Result<Self, ScanError> {
+            Self::run(bus, progress)
+        }
+    }
+}
