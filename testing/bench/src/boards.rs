@@ -12,7 +12,7 @@ use tilesign_orchestrator::canvas::{Canvas, Depth, Pixel, Point, Size};
 use tilesign_orchestrator::engine::SteppedSign;
 use tilesign_simulator::{Conditions, Transfer, Wall};
 
-use crate::table::{Row, Table};
+use crate::table::{Row, Table, Target};
 use crate::walls::{self, CLOCK_HZ, SECOND, WARM_UP};
 use crate::wire::record;
 
@@ -152,8 +152,7 @@ fn row(subject: &Subject, case: Case, title: &str, costs: &[usize], upkeep: &[us
             format!("{:.1} bytes, at most {most}", mean(costs))
         },
         baseline: format!("{peer_bytes}, {peer}"),
-        target: allowed.to_string(),
-        met: most <= allowed,
+        target: Some(Target::new(allowed.to_string(), most <= allowed)),
     }
 }
 
@@ -288,11 +287,15 @@ fn wire_bytes(transfer: &Transfer) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::table::Tally;
 
     #[test]
     fn no_board_takes_more_bytes_than_its_peer() {
         let table = measure_over(30).unwrap();
-        assert_eq!(table.0.len(), 33);
-        assert!(table.all_met(), "{table}");
+        assert_eq!(
+            (table.0.len(), Tally::of(&table.0).met),
+            (33, 33),
+            "{table}"
+        );
     }
 }

@@ -10,9 +10,9 @@ use tilesign_orchestrator::content::{Cue, SceneSpec};
 use tilesign_orchestrator::engine::SteppedSign;
 use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::units::Brightness;
-use tilesign_simulator::{Conditions, Fault, Target, Wall};
+use tilesign_simulator::{Conditions, Fault, Wall};
 
-use crate::table::{Row, Table};
+use crate::table::{Row, Table, Target};
 use crate::walls::{self, SECOND, WARM_UP};
 
 const MIXED_WALL: &str = include_str!("../../../layouts/mixed.toml");
@@ -30,15 +30,13 @@ pub(crate) fn measure() -> Result<Table> {
             what: format!("{FAULTS} faults on a mixed wall: wrong LEDs a minute later"),
             measured: format!("{} of {}", storm.wrong_after, storm.leds),
             baseline: format!("{} as the storm ends", storm.wrong_at_end),
-            target: "none".into(),
-            met: storm.wrong_after == 0,
+            target: Some(Target::new("none", storm.wrong_after == 0)),
         },
         Row {
             what: "A simulated week: heap growth after the first day".into(),
             measured: format!("{growth} bytes"),
             baseline: format!("{} KiB in use after that day", first_day / 1024),
-            target: "flat, within 8 KiB".into(),
-            met: growth <= FLAT_BYTES,
+            target: Some(Target::new("flat, within 8 KiB", growth <= FLAT_BYTES)),
         },
     ]))
 }
@@ -66,7 +64,8 @@ fn storm(faults: usize) -> Result<Aftermath> {
 
     let mut struck = 0;
     while struck < faults {
-        let target = Target::tile(&rng.choice(&layout.tiles).context("a tile")?.name);
+        let target =
+            tilesign_simulator::Target::tile(&rng.choice(&layout.tiles).context("a tile")?.name);
         let fault = *rng
             .choice(&[&Fault::MENU[..], &SILENT].concat())
             .context("a fault")?;
@@ -196,7 +195,7 @@ impl Life {
             let fault = [Fault::Absent, Fault::Reset, Fault::StuckBus][self.rng.usize(..3)];
             self.wall.inject(
                 self.sign.now(),
-                &Target::tile(format!("t-{}", self.rng.u8(1..=3))),
+                &tilesign_simulator::Target::tile(format!("t-{}", self.rng.u8(1..=3))),
                 fault,
             )?;
             self.sign.run_for(3 * SECOND);

@@ -15,7 +15,7 @@ use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::time::Clock;
 use tilesign_simulator::Wall;
 
-use crate::table::{Row, Table};
+use crate::table::{Row, Table, Target};
 use crate::walls::{self, SECOND, START};
 
 const FPS: u16 = 60;
@@ -36,22 +36,22 @@ pub(crate) fn measure() -> Result<Table> {
             what: "Host work a frame, 48 tiles scrolling".into(),
             measured: format!("{} us", small.as_micros()),
             baseline: format!("{} us for still text", still.as_micros()),
-            target: "under 100 us".into(),
-            met: small < Duration::from_micros(100),
+            target: Some(Target::new(
+                "under 100 us",
+                small < Duration::from_micros(100),
+            )),
         },
         Row {
             what: "The same, 480 tiles on 10 buses".into(),
             measured: format!("{} us, {ratio:.1} times", large.as_micros()),
             baseline: "the row above".into(),
-            target: "12 times".into(),
-            met: ratio <= 12.0,
+            target: Some(Target::new("12 times", ratio <= 12.0)),
         },
         Row {
             what: "`run --headless --sim`, 48 tiles scrolling, peak resident".into(),
             measured: format!("{:.1} MiB", sign as f64 / 1024.0),
             baseline: format!("{:.1} MiB for 12 tiles", bare as f64 / 1024.0),
-            target: "under 16 MiB".into(),
-            met: sign < 16 * 1024,
+            target: Some(Target::new("under 16 MiB", sign < 16 * 1024)),
         },
     ]))
 }

@@ -14,7 +14,7 @@ use tilesign_orchestrator::status::{Severity, Status, TileState};
 use tilesign_simulator::Wall;
 
 use crate::host::{TimedSign, work_per_frame};
-use crate::table::{Row, Table};
+use crate::table::{Row, Table, Target};
 use crate::walls::{self, CLOCK_HZ, SECOND, START, WARM_UP};
 
 const FPS: u16 = 60;
@@ -97,15 +97,13 @@ pub(crate) fn measure() -> Result<Table> {
             what: "Host work a frame, one of 4 hosts of 480 tiles".into(),
             measured: format!("{} us", shared.as_micros()),
             baseline: format!("{} us for its tiles as a sign alone", alone.as_micros()),
-            target: "a tenth of a frame".into(),
-            met: shared < frame / 10,
+            target: Some(Target::new("a tenth of a frame", shared < frame / 10)),
         },
         Row {
             what: "Longest that a tile at a seam differs from one host's, clocks 2 ms apart".into(),
             measured: format!("{} ms", seam.as_millis()),
             baseline: format!("{} ms with a clock 100 ms out", torn.as_millis()),
-            target: "under a frame".into(),
-            met: seam < frame,
+            target: Some(Target::new("under a frame", seam < frame)),
         },
     ];
     rows.extend(traffic);
@@ -191,15 +189,16 @@ fn traffic(whole: &Layout, machines: &[Machine]) -> Result<[Row; 2]> {
             what: "Status traffic, all 4 hosts' reports".into(),
             measured: format!("{} kB/s", packed / 1000),
             baseline: format!("{} kB/s as plain JSON", plain / 1000),
-            target: "under 125 kB/s, or 1 Mbit/s".into(),
-            met: packed < 125_000,
+            target: Some(Target::new("under 125 kB/s, or 1 Mbit/s", packed < 125_000)),
         },
         Row {
             what: "One host's work a second to know all 1920 tiles' status".into(),
             measured: format!("{:.1} ms", together.as_secs_f64() * 1e3),
             baseline: format!("{:.1} ms for its own", own.as_secs_f64() * 1e3),
-            target: "under 50 ms".into(),
-            met: together < Duration::from_millis(50),
+            target: Some(Target::new(
+                "under 50 ms",
+                together < Duration::from_millis(50),
+            )),
         },
     ])
 }

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 
-use crate::table::Table;
+use crate::table::{Table, Tally};
 
 type Section = (&'static str, fn() -> Result<Table>);
 
@@ -44,15 +44,17 @@ fn main() -> Result<ExitCode> {
         );
     }
 
-    let mut all_met = true;
+    let mut rows = Vec::new();
     for (name, measure) in SECTIONS {
         if asked.is_empty() || asked.iter().any(|wanted| wanted == name) {
             let table = measure()?;
             println!("## {name}\n\n{table}");
-            all_met &= table.all_met();
+            rows.extend(table.0);
         }
     }
-    Ok(if all_met {
+    let tally = Tally::of(&rows);
+    println!("{tally}");
+    Ok(if tally.missed == 0 {
         ExitCode::SUCCESS
     } else {
         ExitCode::FAILURE

@@ -8,7 +8,7 @@ use tilesign_orchestrator::canvas::{Canvas, Size};
 use tilesign_orchestrator::command::{Command, Setting};
 use tilesign_simulator::{Conditions, Lateness, Scan};
 
-use crate::table::{Row, Table};
+use crate::table::{Row, Table, Target};
 use crate::walls::{self, SECOND, WARM_UP};
 
 const FPS: u16 = 60;
@@ -19,7 +19,7 @@ pub(crate) fn measure() -> Result<Table> {
     let mut on_one_bus = compare(1, 4, HOUR, "48 chips on 4 channels of 1 bus, an hour")?;
     // One bus cannot rewrite 48 chips within the lead, so at each cut it does not keep up.
     let [.., torn] = &mut on_one_bus;
-    (torn.target, torn.met) = ("no target".into(), true);
+    torn.target = None;
     Ok(Table(on_four_buses.into_iter().chain(on_one_bus).collect()))
 }
 
@@ -30,8 +30,10 @@ fn compare(buses: u16, segments: u16, seconds: u32, wall: &str) -> Result<[Row; 
         what: format!("{what}: {wall}"),
         measured: format!("within {} us", of(&locked).as_micros()),
         baseline: format!("{:.1} ms running free", of(&free).as_secs_f64() * 1e3),
-        target: format!("within {} us", target.as_micros()),
-        met: of(&locked) <= target,
+        target: Some(Target::new(
+            format!("within {} us", target.as_micros()),
+            of(&locked) <= target,
+        )),
     };
     Ok([
         spread(
@@ -48,8 +50,7 @@ fn compare(buses: u16, segments: u16, seconds: u32, wall: &str) -> Result<[Row; 
             what: format!("Scans with different frames: {wall}"),
             measured: format!("{} of {}", locked.torn, locked.scans),
             baseline: format!("{} of {} running free", free.torn, free.scans),
-            target: "none".into(),
-            met: locked.torn == 0,
+            target: Some(Target::new("none", locked.torn == 0)),
         },
     ])
 }

@@ -16,7 +16,7 @@ use tilesign_orchestrator::layout::{BusSpec, Layout};
 use tilesign_orchestrator::time::SystemClock;
 
 use crate::steady::on_one_awake_core;
-use crate::table::{Row, Table};
+use crate::table::{Row, Table, Target};
 use crate::walls;
 use crate::wire::carries_pixels;
 
@@ -50,8 +50,7 @@ fn compare() -> Result<Table> {
             what: "Noise on 12 tiles through the Linux bus code".into(),
             measured: format!("{one:.0} bitmaps/s, {:.1}%", 100.0 * one / bare),
             baseline: format!("{bare:.0} in a bare write loop"),
-            target: "95%".into(),
-            met: one >= 0.95 * bare,
+            target: Some(Target::new("95%", one >= 0.95 * bare)),
         },
         Row {
             what: "The same on each of 4 buses".into(),
@@ -60,8 +59,7 @@ fn compare() -> Result<Table> {
                 "{four_bare:.0}, {:.2} times, in 4 bare loops",
                 four_bare / bare
             ),
-            target: "3.8 times".into(),
-            met: four >= 3.8 * one,
+            target: Some(Target::new("3.8 times", four >= 3.8 * one)),
         },
     ]))
 }

@@ -8,7 +8,7 @@ use tilesign_orchestrator::canvas::{Canvas, Pixel, Point};
 use tilesign_orchestrator::engine::SteppedSign;
 use tilesign_simulator::{Conditions, Transfer, Wall};
 
-use crate::table::{Row, Table};
+use crate::table::{Row, Table, Target};
 use crate::walls::{self, CLOCK_HZ, SECOND, WARM_UP};
 
 const TILES: u16 = 48;
@@ -29,29 +29,25 @@ pub(crate) fn measure() -> Result<Table> {
             what: "Text scrolling over 48 tiles, clocks a frame".into(),
             measured: format!("{scrolling:.0}, {:.2} times fewer", full / scrolling),
             baseline: format!("{full:.0} for full frames"),
-            target: "7 times fewer".into(),
-            met: full / scrolling >= 7.0,
+            target: Some(Target::new("7 times fewer", full / scrolling >= 7.0)),
         },
         Row {
             what: "The same at `fps = 180`, all traffic included".into(),
             measured: format!("{fps:.1} frames/s"),
             baseline: format!("{:.1} for full frames", f64::from(CLOCK_HZ) / full),
-            target: "180".into(),
-            met: fps >= 180.0,
+            target: Some(Target::new("180", fps >= 180.0)),
         },
         Row {
             what: format!("Base protocol, all {changes} sets of changed columns"),
             measured: format!("{excess} clocks over; {idle} for no change"),
             baseline: "brute force".into(),
-            target: "none over".into(),
-            met: excess == 0 && idle == 0,
+            target: Some(Target::new("none over", excess == 0 && idle == 0)),
         },
         Row {
             what: "Still sign, 48 chips, share of the bus".into(),
             measured: format!("{:.2}%", 100.0 * extended),
             baseline: format!("{:.2}% with base chips, unsynchronised", 100.0 * base),
-            target: "3%".into(),
-            met: extended.max(base) <= 0.03,
+            target: Some(Target::new("3%", extended.max(base) <= 0.03)),
         },
     ]))
 }
