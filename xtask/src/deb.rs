@@ -10,7 +10,7 @@ use clap::ValueEnum;
 use object::{Object, ObjectSection};
 
 use crate::toolchain::Toolchain;
-use crate::{packages, shell};
+use crate::{licences, packages, shell};
 
 /// From the workspace to the package; a folder is copied whole.
 const FILES: &[(&str, &str)] = &[
@@ -32,6 +32,7 @@ const FILES: &[(&str, &str)] = &[
         "usr/lib/systemd/system/tilesign.service",
     ),
     ("layouts/one-tile.toml", "etc/tilesign/sign.toml"),
+    ("packaging/licences", "usr/share/doc/tilesign/licences"),
     ("layouts", "usr/share/doc/tilesign/layouts"),
     ("docs", "usr/share/doc/tilesign/docs"),
     ("README.md", "usr/share/doc/tilesign/README.md"),
@@ -39,6 +40,7 @@ const FILES: &[(&str, &str)] = &[
     ("LICENSE-MIT", "usr/share/doc/tilesign/LICENSE-MIT"),
 ];
 
+const CRATE_LICENCES: &str = "usr/share/doc/tilesign/licences/crates.txt";
 const MAN_PAGE: &str = "usr/share/man/man1/tilesign.1";
 
 /// What the program prints when given these arguments, and where that goes.
@@ -81,13 +83,21 @@ impl Architecture {
         }
     }
 
+    /// Rust's name for it.
+    pub(crate) const fn triple(self) -> &'static str {
+        match self {
+            Self::Amd64 => "x86_64-unknown-linux-gnu",
+            Self::Arm64 => "aarch64-unknown-linux-gnu",
+        }
+    }
+
     fn is_native(self) -> bool {
         self == Self::BUILDABLE[0]
     }
 
     /// Builds the program, and returns where it is.
     fn compile(self) -> Result<PathBuf> {
-        const ARM: &str = "aarch64-unknown-linux-gnu";
+        const ARM: &str = Architecture::Arm64.triple();
         const BUILD: [&str; 6] = [
             "build",
             "--release",
@@ -148,14 +158,16 @@ pub(crate) fn build(architecture: Architecture) -> Result<()> {
     if tree.exists() {
         fs::remove_dir_all(&tree)?;
     }
+    // This comes first, so that a missing licence fails before the long build.
+    let crate_licences = licences::document(architecture.triple())?;
+    write(&tree.join(CRATE_LICENCES), &crate_licences, 0o644)?;
     let program = tree.join("usr/bin/tilesign");
     copy(&architecture.compile()?, &program)?;
     for (from, to) in FILES {
         copy(&shell::root().join(from), &tree.join(to))?;
     }
     for (arguments, to) in PRINTED {
-        let text = shell::output(architecture.command(&program).args(*arguments));
-        let text = text.with_context(|| format!("`tilesign {}` failed", arguments.join(" ")))?;
+        let text = shell::stdout(architecture.command(&program).args(*arguments))?;
         write(&tree.join(to), (text + "\n").as_bytes(), 0o644)?;
     }
     shell::run(
@@ -164,8 +176,7 @@ pub(crate) fn build(architecture: Architecture) -> Result<()> {
             .arg(tree.join(MAN_PAGE)),
     )?;
 
-    let size = shell::output(Command::new("du").args(["--summarize", "-k"]).arg(&tree))
-        .context("cannot run `du`")?;
+    let size = shell::stdout(Command::new("du").args(["--summarize", "-k"]).arg(&tree))?;
     let control = fs::read_to_string(shell::root().join("packaging/debian/control"))?
         .replace("{version}", env!("CARGO_PKG_VERSION"))
         .replace("{architecture}", architecture.name())

@@ -3,6 +3,7 @@
 mod deb;
 mod firmware;
 mod flash;
+mod licences;
 mod packages;
 mod shell;
 mod toolchain;
