@@ -83,7 +83,7 @@ impl Lateness {
         rare: Duration::from_millis(5),
     };
 
-    pub(crate) fn draw(self, rng: &mut Rng) -> Nanos {
+    pub(crate) fn random_delay(self, rng: &mut Rng) -> Nanos {
         let is_rare = rng.u8(..100) == 0;
         rng.u64(..=nanos(if is_rare { self.rare } else { self.usual }))
     }
@@ -125,6 +125,6 @@ impl Tiles {
 }
 
 /// A number drawn evenly from `-limit` to `limit`.
-pub(crate) fn either_way(limit: f64, rng: &mut Rng) -> f64 {
+pub(crate) fn random_within(limit: f64, rng: &mut Rng) -> f64 {
     limit * (2.0 * rng.f64() - 1.0)
 }

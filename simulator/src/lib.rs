@@ -27,8 +27,6 @@ mod chip;
 mod conditions;
 mod fault;
 mod record;
-#[cfg(test)]
-mod tests;
 mod time;
 mod wall;
 mod wire;

@@ -1,4 +1,4 @@
-//! What the wall writes down for tests and benchmarks.
+//! What the wall records for tests and benchmarks.
 
 use std::time::Duration;
 
@@ -25,7 +25,7 @@ pub struct Transfer {
     pub start: Duration,
     /// The uptime at which it left it.
     pub end: Duration,
-    /// Whom it was for; none on SPI.
+    /// The address that it was sent to; none on SPI.
     pub address: Option<ChipAddress>,
     /// The mux channels that were open as it began.
     pub open_channels: Vec<MuxPort>,
@@ -75,7 +75,7 @@ pub enum Offence {
     BrokenRule {
         /// The tile's name.
         tile: String,
-        /// What befell it, in words for people.
+        /// What the host did to it, in words for people.
         rule: &'static str,
     },
 }

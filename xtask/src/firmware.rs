@@ -280,9 +280,9 @@ mod tests {
             names.collect::<Vec<_>>(),
             ["matrix", "neopixel-0x4a", "backpack"]
         );
-        let refusal = Image::new(&BACKPACK, variant).err().unwrap();
+        let error = Image::new(&BACKPACK, variant).err().unwrap();
         assert_eq!(
-            refusal.to_string(),
+            error.to_string(),
             "--address is for neopixel, not for backpack"
         );
     }

@@ -169,8 +169,10 @@ fn find_licence_files(folder: &Path) -> Result<BTreeSet<PathBuf>> {
 mod tests {
     use super::*;
 
-    /// The document for crates given as a name, an SPDX expression and files with their texts.
-    fn document_for(crates: &[(&str, &str, &[(&str, &str)])]) -> Result<String> {
+    /// A crate's name, its SPDX expression, and its files with their texts.
+    type TestCrate<'a> = (&'a str, &'a str, &'a [(&'a str, &'a str)]);
+
+    fn document_for(crates: &[TestCrate<'_>]) -> Result<String> {
         let registry = tempfile::tempdir()?;
         let mut written = Vec::new();
         for &(name, license, files) in crates {

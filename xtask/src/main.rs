@@ -1,4 +1,4 @@
-//! The chores of the project: `cargo xtask --help` lists them.
+//! The project's development tasks: `cargo xtask --help` lists them.
 
 mod deb;
 mod firmware;
@@ -18,8 +18,8 @@ use crate::toolchain::Toolchain;
 use crate::variant::Variant;
 
 #[derive(Parser)]
-#[command(bin_name = "cargo xtask", about = "The chores of tilesign")]
-enum Chore {
+#[command(bin_name = "cargo xtask", about = "Development tasks for tilesign")]
+enum Task {
     /// Build the chips' images into target/firmware and check their sizes
     Firmware {
         /// Only this one
@@ -59,7 +59,7 @@ enum Chore {
 }
 
 fn main() -> std::process::ExitCode {
-    match run(Chore::parse()) {
+    match run(Task::parse()) {
         Ok(()) => std::process::ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");
@@ -68,9 +68,9 @@ fn main() -> std::process::ExitCode {
     }
 }
 
-fn run(chore: Chore) -> Result<()> {
-    match chore {
-        Chore::Firmware { firmware, variant } => {
+fn run(task: Task) -> Result<()> {
+    match task {
+        Task::Firmware { firmware, variant } => {
             let images = match firmware {
                 Some(firmware) => vec![Image::new(firmware, variant)?],
                 None => Image::of_each_firmware(variant).collect(),
@@ -81,7 +81,7 @@ fn run(chore: Chore) -> Result<()> {
             }
             Ok(())
         }
-        Chore::Flash {
+        Task::Flash {
             firmware,
             options,
             variant,
@@ -93,15 +93,15 @@ fn run(chore: Chore) -> Result<()> {
             image.build(&avr_toolchain()?)?;
             flash::write(&image, &options)
         }
-        Chore::Test { arguments } => test(&arguments),
-        Chore::Deb {
+        Task::Test { arguments } => test(&arguments),
+        Task::Deb {
             architecture: Some(architecture),
         } => deb::build(architecture),
-        Chore::Deb { architecture: None } => Architecture::BUILDABLE
+        Task::Deb { architecture: None } => Architecture::BUILDABLE
             .iter()
             .copied()
             .try_for_each(deb::build),
-        Chore::Bench { arguments } => shell::run(
+        Task::Bench { arguments } => shell::run(
             shell::cargo()
                 .args(["run", "--release", "--package", "tilesign-bench", "--"])
                 .args(arguments),

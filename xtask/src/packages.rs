@@ -1,4 +1,4 @@
-//! The system packages that the chores need, under their Debian names.
+//! The system packages that the tasks need, under their Debian names.
 
 use std::path::Path;
 use std::process::Command;
@@ -9,46 +9,46 @@ use crate::shell;
 
 /// To build an image.
 pub(crate) const AVR: &[Package] = &[
-    Package("gcc-avr", Sign::Program("avr-gcc")),
-    Package("binutils-avr", Sign::Program("avr-objcopy")),
-    Package("avr-libc", Sign::AvrLibrary("libc.a")),
+    Package("gcc-avr", InstallCheck::Program("avr-gcc")),
+    Package("binutils-avr", InstallCheck::Program("avr-objcopy")),
+    Package("avr-libc", InstallCheck::AvrLibrary("libc.a")),
 ];
 
 /// To run the tests.
 pub(crate) const TESTING: &[Package] = &[
-    Package("simavr", Sign::Program("simavr")),
-    Package("libsimavr-dev", Sign::Header("simavr/sim_avr.h")),
-    Package("libelf-dev", Sign::Header("libelf.h")),
-    Package("mosquitto", Sign::Program("mosquitto")),
+    Package("simavr", InstallCheck::Program("simavr")),
+    Package("libsimavr-dev", InstallCheck::Header("simavr/sim_avr.h")),
+    Package("libelf-dev", InstallCheck::Header("libelf.h")),
+    Package("mosquitto", InstallCheck::Program("mosquitto")),
 ];
 
 /// To build the program for a Pi on a PC, and to run it there.
 pub(crate) const ARM64: &[Package] = &[
     Package(
         "gcc-aarch64-linux-gnu",
-        Sign::Program("aarch64-linux-gnu-gcc"),
+        InstallCheck::Program("aarch64-linux-gnu-gcc"),
     ),
     Package(
         "libc6-dev-arm64-cross",
-        Sign::File("/usr/aarch64-linux-gnu/lib/libc.so"),
+        InstallCheck::File("/usr/aarch64-linux-gnu/lib/libc.so"),
     ),
-    Package("qemu-user", Sign::Program("qemu-aarch64")),
+    Package("qemu-user", InstallCheck::Program("qemu-aarch64")),
 ];
 
 /// To write an image to a chip.
-pub(crate) const FLASHING: &[Package] = &[Package("avrdude", Sign::Program("avrdude"))];
+pub(crate) const FLASHING: &[Package] = &[Package("avrdude", InstallCheck::Program("avrdude"))];
 
-pub(crate) struct Package(&'static str, Sign);
+pub(crate) struct Package(&'static str, InstallCheck);
 
 /// What shows that a package is there, however it was installed.
-enum Sign {
+enum InstallCheck {
     Program(&'static str),
     Header(&'static str),
     File(&'static str),
     AvrLibrary(&'static str),
 }
 
-impl Sign {
+impl InstallCheck {
     fn is_present(&self) -> bool {
         match *self {
             Self::Program(name) => {

@@ -22,7 +22,7 @@ pub struct Frames {
 }
 
 /// Lends the [`Frames`] to the main loop for a moment, during which the bus must wait.
-pub trait Shared {
+pub trait FrameAccess {
     /// Calls `action` with them.
     fn with<T>(&mut self, action: impl FnOnce(&Frames) -> T) -> T;
 }
@@ -72,7 +72,7 @@ impl Frames {
 }
 
 /// Copies a row of the frame on show. It borrows a byte at a time, to keep the bus waiting least.
-pub(crate) fn read_row(frames: &mut impl Shared, row: u8) -> Row {
+pub(crate) fn read_row(frames: &mut impl FrameAccess, row: u8) -> Row {
     let mut bytes = Row::default();
     loop {
         let front = frames.with(Frames::front);
@@ -95,7 +95,7 @@ mod tests {
     /// Calls the closure before each borrow, as an interrupt might come.
     struct Interrupted<F>(Frames, F);
 
-    impl<F: FnMut(&mut Frames)> Shared for Interrupted<F> {
+    impl<F: FnMut(&mut Frames)> FrameAccess for Interrupted<F> {
         fn with<T>(&mut self, action: impl FnOnce(&Frames) -> T) -> T {
             self.1(&mut self.0);
             action(&self.0)

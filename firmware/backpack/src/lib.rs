@@ -18,10 +18,13 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod compat;
 mod frames;
 mod planes;
 mod scanner;
 
-pub use frames::{Frames, Shared};
+#[doc(hidden)]
+pub use compat::Shared;
+pub use frames::{FrameAccess, Frames};
 pub use planes::Columns;
 pub use scanner::{Panel, Scanner};

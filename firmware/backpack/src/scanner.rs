@@ -4,7 +4,7 @@
 //! and 8 for the four bits of a level. Level `v` is so lit for `v` sixteenths of its row's time.
 //! Each plane is shifted while the one before is lit, and the longest covers preparing the next row.
 
-use crate::frames::{ROWS, Shared, read_row};
+use crate::frames::{FrameAccess, ROWS, read_row};
 use crate::planes::{Columns, split};
 
 /// 32 us, so a scan takes 8 x 16 x 32 us: 244 Hz.
@@ -44,7 +44,7 @@ impl Scanner {
 
     /// Lights the next row from the frame now on show. Returns as its last plane begins, and must
     /// be called again at once.
-    pub fn scan_row<P: Panel>(&mut self, panel: &mut P, frames: &mut impl Shared) {
+    pub fn scan_row<P: Panel>(&mut self, panel: &mut P, frames: &mut impl FrameAccess) {
         let (planes, row_bit) = (split(&read_row(frames, self.row)), self.row_bit);
         let mut ticks = UNIT_TICKS;
         for &columns in &planes {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-/// Something that an image did which the emulator will not guess about.
+/// Something that an image did whose result the emulator does not know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Cause {
     /// A word that this chip does not execute, or whose result is undefined.

@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::Fault;
 
 /// How long the master waits for SCL, as on a Raspberry Pi.
-const STRETCH_LIMIT: Duration = Duration::from_millis(35);
+const STRETCH_TIMEOUT: Duration = Duration::from_millis(35);
 /// How often it looks at first. That is about a cycle of the fastest chip.
 const STRETCH_POLL: Duration = Duration::from_nanos(30);
 
@@ -251,7 +251,7 @@ impl<D: Device> Bus<D> {
         self.stretched_clocks += u64::from(!self.wires.scl);
         while !self.wires.scl {
             let waited = self.now.saturating_sub(released);
-            if waited > STRETCH_LIMIT {
+            if waited > STRETCH_TIMEOUT {
                 return Err(Error::SclStuck);
             }
             self.wait(STRETCH_POLL.max(waited / 16))?;

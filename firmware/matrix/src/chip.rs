@@ -1,4 +1,4 @@
-//! The parts put together, for an owner that has no interrupts to serve.
+//! The whole chip as one type, for callers that have no interrupts, such as the simulator.
 
 use core::mem;
 
@@ -9,7 +9,7 @@ use crate::{Calibration, Lines, Row, address_from_straps};
 
 /// Where a transfer has got to.
 #[derive(Clone, Copy, Debug)]
-enum Framing {
+enum TransferState {
     Addressed,
     BetweenWords,
     /// Writing, the low byte that has come. Reading, the high byte, kept so that it cannot tear.
@@ -30,7 +30,7 @@ pub struct Chip {
     slave: Slave,
     scanner: Scanner,
     sensors: Sensors,
-    framing: Framing,
+    transfer_state: TransferState,
     /// When the current row began, on a count of ticks that wraps, and its length.
     row_start: u16,
     row_ticks: u16,
@@ -47,7 +47,7 @@ impl Chip {
             registers,
             slave: Slave::RESET,
             scanner: Scanner::RESET,
-            framing: Framing::Addressed,
+            transfer_state: TransferState::Addressed,
             row_start: 0,
             row_ticks: 0,
         }
@@ -68,7 +68,7 @@ impl Chip {
     pub fn start(&mut self, address: u8) -> bool {
         let answers = self.answers(address);
         if answers {
-            self.framing = Framing::Addressed;
+            self.transfer_state = TransferState::Addressed;
             self.registers.wake();
         }
         answers
@@ -79,10 +79,10 @@ impl Chip {
     /// `ticks_into_row` is the time from the start of the current row to the end of this byte.
     /// It matters only for the last byte of a mark.
     pub fn receive(&mut self, byte: u8, ticks_into_row: u16) {
-        match mem::replace(&mut self.framing, Framing::BetweenWords) {
-            Framing::Addressed => self.slave.handle_pointer(byte),
-            Framing::BetweenWords => self.framing = Framing::Halfway(byte),
-            Framing::Halfway(low) => {
+        match mem::replace(&mut self.transfer_state, TransferState::BetweenWords) {
+            TransferState::Addressed => self.slave.handle_pointer(byte),
+            TransferState::BetweenWords => self.transfer_state = TransferState::Halfway(byte),
+            TransferState::Halfway(low) => {
                 let word = u16::from_le_bytes([low, byte]);
                 let tick = self
                     .row_start
@@ -95,20 +95,20 @@ impl Chip {
 
     /// The next byte for the master.
     pub fn transmit(&mut self) -> u8 {
-        if let Framing::Halfway(high) = self.framing {
-            self.framing = Framing::BetweenWords;
+        if let TransferState::Halfway(high) = self.transfer_state {
+            self.transfer_state = TransferState::BetweenWords;
             self.slave.advance();
             return high;
         }
         refresh_checksum(&mut self.registers, |_| {});
         let [low, high] = self.slave.peek(&self.registers).to_le_bytes();
-        self.framing = Framing::Halfway(high);
+        self.transfer_state = TransferState::Halfway(high);
         low
     }
 
     /// A STOP. A transfer that is broken off needs none.
     pub fn stop(&mut self) {
-        self.framing = Framing::Addressed;
+        self.transfer_state = TransferState::Addressed;
     }
 
     /// Begins the next row, unless the scan is stopped.

@@ -78,8 +78,8 @@ impl Frames {
         self.older = self.newest;
     }
 
-    /// Makes the frames queued before the last report due at `row`. They were named by a numbering
-    /// that the report has overturned, and might otherwise wait for half a minute.
+    /// Makes the frames queued before the last report due at `row`. Their scan numbers are from
+    /// before the report renumbered the rows, so they might otherwise wait for half a minute.
     pub(crate) fn release_older(&mut self, row: u16) {
         while self.older != self.shown {
             self.due[slot(self.older)] = row;

@@ -24,6 +24,7 @@
 
 mod blink;
 mod chip;
+mod compat;
 mod frames;
 mod registers;
 mod scanner;
@@ -42,9 +43,11 @@ pub use straps::address_from_straps;
 ///
 /// The bus cannot wait for a division. So the firmware runs [`Slave`](parts::Slave) in an interrupt
 /// handler, and the rest in its main loop, which borrows the [`Registers`](parts::Registers) a
-/// moment at a time through [`Shared`](parts::Shared).
+/// moment at a time through [`RegisterAccess`](parts::RegisterAccess).
 pub mod parts {
-    pub use crate::registers::{Registers, Shared, refresh_checksum};
+    #[doc(hidden)]
+    pub use crate::compat::Shared;
+    pub use crate::registers::{RegisterAccess, Registers, refresh_checksum};
     pub use crate::scanner::Scanner;
     pub use crate::sensors::Sensors;
     pub use crate::slave::Slave;

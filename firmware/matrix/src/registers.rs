@@ -16,12 +16,12 @@ const IDENTITY_2: u8 = ext::IDENTITY + 2;
 const IDENTITY_VERSION: u8 = ext::IDENTITY + 3;
 
 /// Access to the [`Registers`] from outside the bus's interrupt handler.
-pub trait Shared {
+pub trait RegisterAccess {
     /// Runs `action` while the bus waits, so it must be short.
     fn with<R>(&mut self, action: impl FnOnce(&mut Registers) -> R) -> R;
 }
 
-impl Shared for Registers {
+impl RegisterAccess for Registers {
     #[inline]
     fn with<R>(&mut self, action: impl FnOnce(&mut Registers) -> R) -> R {
         action(self)
@@ -44,7 +44,7 @@ pub(crate) struct Pending {
     pub(crate) checksum: bool,
     pub(crate) mark: bool,
     pub(crate) report: bool,
-    /// The chip's row numbers have stopped meaning anything.
+    /// The chip's row numbers no longer match the time base.
     pub(crate) restart: bool,
 }
 
@@ -188,7 +188,7 @@ impl Registers {
     pub(crate) fn read(&self, address: u8) -> u16 {
         match address {
             register::BITMAP..=LAST_COLUMN => self.draft.columns[usize::from(address)],
-            // Whoever reads has woken the chip, but the firmware fetches the word beforehand.
+            // A read wakes the chip, but the firmware fetches the word before that happens.
             register::CONTROL => self.control().with(Control::LP_EN, false).word(),
             register::STATIC_BITMAP => self.static_bitmap,
             register::STATIC_ADDRESS => self.static_address,
@@ -324,18 +324,18 @@ impl Registers {
 
 /// Brings the checksum register up to date, unless the draft changes meanwhile.
 /// It calls `pause` before each column, for work that cannot wait.
-pub fn refresh_checksum<S: Shared>(shared: &mut S, mut pause: impl FnMut(&mut S)) {
-    if !shared.with(|registers| mem::take(&mut registers.pending.checksum)) {
+pub fn refresh_checksum<S: RegisterAccess>(access: &mut S, mut pause: impl FnMut(&mut S)) {
+    if !access.with(|registers| mem::take(&mut registers.pending.checksum)) {
         return;
     }
     let mut checksum = ext::Checksum::START;
     for column in 0..COLUMNS {
-        pause(shared);
-        let word = shared.with(|registers| {
+        pause(access);
+        let word = access.with(|registers| {
             (!registers.pending.checksum).then_some(registers.draft.columns[column])
         });
         let Some(word) = word else { return };
         checksum = checksum.push(word);
     }
-    shared.with(|registers| registers.checksum = checksum.get());
+    access.with(|registers| registers.checksum = checksum.get());
 }

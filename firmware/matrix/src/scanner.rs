@@ -6,13 +6,14 @@ use tilesign_protocol::extension::TimeReport;
 
 use crate::BLANKING_TICKS;
 use crate::blink::Blink;
-use crate::registers::{Registers, Shared};
-use crate::time_base::{Mark, Steered, TimeBase, rows_between};
+use crate::registers::{RegisterAccess, Registers};
+use crate::time_base::{Mark, ReportOutcome, TimeBase, rows_between};
 
-/// A host that is silent for this long has gone, and the next may know only the base protocol.
-const LONGEST_SILENCE_US: u32 = 10_000_000;
+/// After this long without a time report the chip leaves SYNC, since the host has gone and the next
+/// one may know only the base protocol.
+const REPORT_TIMEOUT_US: u32 = 10_000_000;
 
-/// One row's turn. Its LEDs light as it begins, and all are dark before it ends.
+/// One row of a scan. Its LEDs light as it begins, and all are dark before it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Row {
     /// Its number on the time base: scan number times eight, plus [`index`](Self::index).
@@ -62,11 +63,11 @@ impl Scanner {
     ///
     /// Call [`Self::poll`] first if the bus has been written since the last row.
     #[inline]
-    pub fn next_row(&mut self, shared: &mut impl Shared, tick: u16) -> Row {
+    pub fn next_row(&mut self, access: &mut impl RegisterAccess, tick: u16) -> Row {
         let number = self.time.next_row();
         let index = number.to_le_bytes()[0] % 8;
-        let (period_us, blink_ms, brightness, sync) = shared.with(|registers| {
-            if self.silence_us >= LONGEST_SILENCE_US {
+        let (period_us, blink_ms, brightness, sync) = access.with(|registers| {
+            if self.silence_us >= REPORT_TIMEOUT_US {
                 registers.leave_sync();
             }
             if index == 0 {
@@ -93,7 +94,7 @@ impl Scanner {
         if index == 7 {
             self.blink.advance(8, period_us);
         }
-        let (low, high) = row_bits(shared, index);
+        let (low, high) = row_bits(access, index);
         Row {
             number,
             length_ticks,
@@ -108,17 +109,21 @@ impl Scanner {
     /// Acts on any mark or time report that the bus has brought.
     ///
     /// It calls `pause` between its slow steps, in case a row is due.
-    pub fn poll<S: Shared>(&mut self, shared: &mut S, pause: impl Fn(&mut S, &mut Self)) {
-        if shared.with(|Registers { pending, .. }| pending.mark | pending.report | pending.restart)
+    pub fn poll<S: RegisterAccess>(&mut self, access: &mut S, pause: impl Fn(&mut S, &mut Self)) {
+        if access.with(|Registers { pending, .. }| pending.mark | pending.report | pending.restart)
         {
-            self.handle_time(shared, pause);
+            self.handle_time(access, pause);
         }
     }
 
     /// Kept apart so that a poll with nothing to do saves no registers.
     #[inline(never)]
-    fn handle_time<S: Shared>(&mut self, shared: &mut S, pause: impl Fn(&mut S, &mut Self)) {
-        let (restart, sync, mark) = shared.with(|registers| {
+    fn handle_time<S: RegisterAccess>(
+        &mut self,
+        access: &mut S,
+        pause: impl Fn(&mut S, &mut Self),
+    ) {
+        let (restart, sync, mark) = access.with(|registers| {
             let marked = mem::take(&mut registers.pending.mark) && registers.is_scanning();
             (
                 mem::take(&mut registers.pending.restart),
@@ -134,7 +139,7 @@ impl Scanner {
             self.mark = Some((self.time.mark(tick, sync), tag));
         }
 
-        let report = shared.with(|registers| {
+        let report = access.with(|registers| {
             mem::take(&mut registers.pending.report)
                 .then(|| (registers.report, registers.scan_period_us()))
         });
@@ -145,11 +150,11 @@ impl Scanner {
             self.mark = None;
             self.silence_us = 0;
             let error_us = mark.error_us(report, period_us);
-            shared.with(|registers| registers.phase_error_us = error_us);
+            access.with(|registers| registers.phase_error_us = error_us);
             if sync {
-                pause(shared, self);
-                let steered = self.time.steer(mark, report, error_us, period_us);
-                self.follow(shared, steered, report, period_us);
+                pause(access, self);
+                let outcome = self.time.steer(mark, report, error_us, period_us);
+                self.follow(access, outcome, report, period_us);
             }
         }
     }
@@ -157,21 +162,21 @@ impl Scanner {
     /// Brings blink, frames and status into line with the time base.
     fn follow(
         &mut self,
-        shared: &mut impl Shared,
-        steered: Steered,
+        access: &mut impl RegisterAccess,
+        outcome: ReportOutcome,
         report: TimeReport,
         period_us: u16,
     ) {
-        if steered == Steered::Not {
+        if outcome == ReportOutcome::Ignored {
             return;
         }
         let scan_start = self.time.next_row() & !7;
         self.blink.set(report.blink_phase_us);
         self.blink
             .advance(rows_between(report.row & !7, scan_start), period_us);
-        shared.with(|registers| {
-            registers.in_step = steered == Steered::InStep && !registers.pending.restart;
-            if steered == Steered::Afresh {
+        access.with(|registers| {
+            registers.in_step = outcome == ReportOutcome::InStep && !registers.pending.restart;
+            if outcome == ReportOutcome::Renumbered {
                 registers.frames.release_older(scan_start);
             }
         });
@@ -198,10 +203,10 @@ fn lit_ticks(length_ticks: u16, brightness: u8) -> u16 {
 ///
 /// It goes by halves, since bytes are what the CPU is good at, and the bus gets a turn in between.
 #[inline]
-fn row_bits(shared: &mut impl Shared, row: u8) -> (u16, u16) {
+fn row_bits(access: &mut impl RegisterAccess, row: u8) -> (u16, u16) {
     let [top, bottom] = (0b11_u16 << (row * 2)).to_le_bytes();
     let mut half = |half: usize| {
-        shared.with(|registers| {
+        access.with(|registers| {
             gather(
                 &registers.shown().columns.as_chunks().0[half],
                 row,

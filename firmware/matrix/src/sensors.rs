@@ -1,6 +1,6 @@
 //! Temperature and supply voltage from the ADC's signed 12-bit codes.
 
-use crate::registers::Shared;
+use crate::registers::RegisterAccess;
 use crate::time_base::divide;
 
 /// The factory's two readings of the temperature sensor, from the production signature row.
@@ -47,7 +47,7 @@ pub struct Sensors {
 impl Sensors {
     /// Without a calibration the first reading is taken to be 25 C, and the sensor's voltage to be
     /// proportional to absolute temperature.
-    pub fn new(shared: &mut impl Shared, calibration: Calibration) -> Self {
+    pub fn new(access: &mut impl RegisterAccess, calibration: Calibration) -> Self {
         if calibration.is_plausible() {
             Self {
                 room_c: calibration.room_c,
@@ -56,7 +56,7 @@ impl Sensors {
                 codes: calibration.hot_code - calibration.room_code,
             }
         } else {
-            shared.with(|registers| registers.uncalibrated = true);
+            access.with(|registers| registers.uncalibrated = true);
             Self {
                 room_c: 25,
                 room_code: 0,
@@ -67,22 +67,22 @@ impl Sensors {
     }
 
     /// Stores a reading of the temperature sensor, if the ADC is enabled.
-    pub fn store_temperature(&mut self, shared: &mut impl Shared, code: i16) {
+    pub fn store_temperature(&mut self, access: &mut impl RegisterAccess, code: i16) {
         if self.codes == 0 {
             self.room_code = code;
             self.codes = code.unsigned_abs();
         }
         let rise = scale(code.wrapping_sub(self.room_code), self.degrees, self.codes);
         store(
-            shared,
+            access,
             Reading::Temperature,
             rise.wrapping_add(self.room_c.into()),
         );
     }
 
     /// Stores a reading of a tenth of the supply against 1 V, if the ADC is enabled.
-    pub fn store_supply(shared: &mut impl Shared, code: i16) {
-        store(shared, Reading::Supply, scale(code, 10_000, 2048));
+    pub fn store_supply(access: &mut impl RegisterAccess, code: i16) {
+        store(access, Reading::Supply, scale(code, 10_000, 2048));
     }
 }
 
@@ -94,8 +94,8 @@ enum Reading {
 
 /// Inlined, this would let the compiler put off the division until the bus is waiting.
 #[inline(never)]
-fn store(shared: &mut impl Shared, reading: Reading, value: i16) {
-    shared.with(|registers| match reading {
+fn store(access: &mut impl RegisterAccess, reading: Reading, value: i16) {
+    access.with(|registers| match reading {
         _ if !registers.is_measuring() => {}
         Reading::Temperature => registers.temperature_c = value,
         Reading::Supply => registers.supply_mv = value,

@@ -14,13 +14,13 @@ use tilesign_protocol::extension::TimeReport;
 /// The trim counts in 2^-19, or 1.9 ppm, so that an `i16` spans 6.25 % either way.
 const TRIM_BITS: u32 = 19;
 /// Over a shorter time a report's noise would pass for a large error of rate.
-const LEAST_INTERVAL_US: u32 = 100_000;
+const MIN_INTERVAL_US: u32 = 100_000;
 /// A locked chip cannot drift this far between reports, so the time base itself has moved.
-const MOST_DRIFT_US: u32 = 2048;
+const MAX_DRIFT_US: u32 = 2048;
 /// The same before the rate is known: 5 % of the longest silence.
-const MOST_FIRST_DRIFT_US: u32 = 1 << 19;
+const MAX_FIRST_DRIFT_US: u32 = 1 << 19;
 /// Reports after which the rate is near enough for the gains to be lowered.
-const SETTLED: u8 = 8;
+const SETTLED_REPORTS: u8 = 8;
 
 /// How many rows `later` comes after `earlier`, on a count that wraps.
 #[inline]
@@ -61,13 +61,13 @@ impl Mark {
     }
 }
 
-/// What a report did.
+/// What a time report did to the time base.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Steered {
+pub(crate) enum ReportOutcome {
     /// Nothing: it came too soon after the last.
-    Not,
+    Ignored,
     /// The rows have been numbered afresh, and the rate is yet to be checked.
-    Afresh,
+    Renumbered,
     /// Phase and rate follow the time base.
     InStep,
 }
@@ -83,10 +83,10 @@ pub(crate) struct TimeBase {
     /// The part of a tick that the trim has yet to add, in the trim's units.
     fraction: i32,
     /// Nominal ticks that coming rows must add to correct the phase.
-    owed: i16,
-    /// Whether `owed` is a step, to be made at once.
+    correction_ticks: i16,
+    /// Whether `correction_ticks` is a step, to be made at once.
     stepping: bool,
-    /// Reports steered on since the rows were numbered afresh, up to [`SETTLED`].
+    /// Reports steered on since the rows were numbered afresh, up to [`SETTLED_REPORTS`].
     reports: u8,
     last_row: u16,
     last_into_row_us: u16,
@@ -98,7 +98,7 @@ impl TimeBase {
         row_tick: 0,
         trim: 0,
         fraction: 0,
-        owed: 0,
+        correction_ticks: 0,
         stepping: false,
         reports: 0,
         last_row: 0,
@@ -119,7 +119,7 @@ impl TimeBase {
     /// Forgets the phase. The trim belongs to the oscillator, so it stays.
     pub(crate) fn restart(&mut self) {
         self.reports = 0;
-        self.owed = 0;
+        self.correction_ticks = 0;
     }
 
     /// Begins the next row at `tick`, and returns its length in timer ticks.
@@ -132,8 +132,8 @@ impl TimeBase {
         let gentle = (period_us / 256 + 1).cast_signed();
         let sudden = (period_us / 4).cast_signed();
         let most = if self.stepping { sudden } else { gentle };
-        let slew = self.owed.min(most).max(-gentle);
-        self.owed -= slew;
+        let slew = self.correction_ticks.min(most).max(-gentle);
+        self.correction_ticks -= slew;
         length = length.wrapping_add_signed(slew);
 
         if trimmed {
@@ -159,7 +159,7 @@ impl TimeBase {
         Mark {
             tick,
             row: self.row,
-            before_us: (i32::from(nominal) + i32::from(self.owed)) * 2,
+            before_us: (i32::from(nominal) + i32::from(self.correction_ticks)) * 2,
         }
     }
 
@@ -170,45 +170,47 @@ impl TimeBase {
         report: TimeReport,
         error_us: i32,
         period_us: u16,
-    ) -> Steered {
+    ) -> ReportOutcome {
         let rows = report.row.wrapping_sub(self.last_row);
         let elapsed_us = (u32::from(rows) * u32::from(period_us) + u32::from(report.into_row_us))
             .wrapping_sub(self.last_into_row_us.into());
-        if self.is_set() && elapsed_us < LEAST_INTERVAL_US {
-            return Steered::Not;
+        if self.is_set() && elapsed_us < MIN_INTERVAL_US {
+            return ReportOutcome::Ignored;
         }
         self.last_row = report.row;
         self.last_into_row_us = report.into_row_us;
 
         // Unless the rate can be corrected below, this counts as the first report.
         let reports = mem::replace(&mut self.reports, 1);
-        // The phase gain is 2^-gear and the rate gain its square: take all of the first error
+        // The phase gain is 2^-gain_shift and the rate gain its square: take all of the first error
         // measured, then ever less, to average the reports' noise away.
-        let (gear, most_us) = match reports {
+        let (gain_shift, most_us) = match reports {
             0 => (0_u8, 0),
-            1 => (0, MOST_FIRST_DRIFT_US),
-            SETTLED => (2, MOST_DRIFT_US),
-            _ => (1, MOST_DRIFT_US),
+            1 => (0, MAX_FIRST_DRIFT_US),
+            SETTLED_REPORTS => (2, MAX_DRIFT_US),
+            _ => (1, MAX_DRIFT_US),
         };
-        let mut steered = Steered::Afresh;
+        let mut outcome = ReportOutcome::Renumbered;
         if error_us.unsigned_abs() < most_us
-            && let Some(change) = rate_change(error_us, elapsed_us, gear)
+            && let Some(change) = rate_change(error_us, elapsed_us, gain_shift)
             && let Some(trim) = self.trim.checked_add(change)
         {
             self.trim = trim;
-            self.reports = (reports + 1).min(SETTLED);
-            steered = Steered::InStep;
-            if gear != 0 {
+            self.reports = (reports + 1).min(SETTLED_REPORTS);
+            outcome = ReportOutcome::InStep;
+            if gain_shift != 0 {
                 self.stepping = false;
-                self.owed = self.owed.wrapping_add((error_us as i16 / 2) >> gear);
-                return steered;
+                self.correction_ticks = self
+                    .correction_ticks
+                    .wrapping_add((error_us as i16 / 2) >> gain_shift);
+                return outcome;
             }
             // The rows since the mark still ran at the old rate.
             let since = self.row_tick.wrapping_sub(mark.tick);
             mark.before_us -= i32::from(trim_of(since, change)) * 2;
         }
         self.step(mark, report, period_us);
-        steered
+        outcome
     }
 
     /// Renumbers the rows so that the chip is less than a row ahead, and waits that out.
@@ -221,12 +223,14 @@ impl TimeBase {
         let number = report.row.wrapping_sub(rows);
         self.row = self.row.wrapping_sub(mark.row).wrapping_add(number);
         self.stepping = true;
-        self.owed = self.owed.wrapping_add((ahead_us / 2).cast_signed());
+        self.correction_ticks = self
+            .correction_ticks
+            .wrapping_add((ahead_us / 2).cast_signed());
     }
 }
 
-/// `error_us / elapsed_us / 4^gear` as a trim, if it is one. The error must be under 2^19.
-fn rate_change(error_us: i32, elapsed_us: u32, gear: u8) -> Option<i16> {
+/// `error_us / elapsed_us / 4^gain_shift` as a trim, if it is one. The error must be under 2^19.
+fn rate_change(error_us: i32, elapsed_us: u32, gain_shift: u8) -> Option<i16> {
     let ratio = divide(error_us << (TRIM_BITS - 8), elapsed_us >> 8);
-    Some(i16::try_from(ratio).ok()? >> (2 * gear))
+    Some(i16::try_from(ratio).ok()? >> (2 * gain_shift))
 }

@@ -84,14 +84,14 @@ mod tests {
     use super::*;
 
     /// A master that sends some bytes, takes some, and ends the transfer.
-    struct Script<'a> {
+    struct ScriptedMaster<'a> {
         sends: &'a [u8],
         takes: &'a mut [u8],
         end: End,
         acknowledged: usize,
     }
 
-    impl Port for Script<'_> {
+    impl Port for ScriptedMaster<'_> {
         fn receive_address(&mut self) -> Result<u8, End> {
             self.receive()
         }
@@ -119,14 +119,14 @@ mod tests {
         takes: &mut [u8],
         end: End,
     ) -> (usize, bool) {
-        let mut script = Script {
+        let mut master = ScriptedMaster {
             sends,
             takes,
             end,
             acknowledged: 0,
         };
-        let update = serve(&mut script, 0x40, registers);
-        (script.acknowledged, update)
+        let update = serve(&mut master, 0x40, registers);
+        (master.acknowledged, update)
     }
 
     #[test]

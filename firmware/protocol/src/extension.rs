@@ -1,7 +1,7 @@
 //! What tilesign's firmware adds, at addresses that the base protocol leaves unused.
 //!
 //! Until [`KEY`] is written to [`UNLOCK`], only [`IDENTITY`] can be read and nothing else here has
-//! any effect, so a host that knows only the base protocol meets a base chip.
+//! any effect, so to a host that knows only the base protocol the chip is a base chip.
 //!
 //! ```text
 //! columns, MONO, shifts -> draft --SHOW_AT--> queue --that scan begins--> LEDs
@@ -79,8 +79,9 @@ impl Status {
 
 /// The number of a shift, modulo 16.
 ///
-/// Shifting twice is not shifting once, so a chip applies a step only if it has the number that
-/// the chip expects. A repeated step is then dropped, and a lost one shows in [`Status`].
+/// A shift that arrived twice would move the picture too far, so a chip applies a step only if it
+/// has the number that the chip expects. A repeated step is then dropped, and a lost one shows in
+/// [`Status`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sequence(u8);
 

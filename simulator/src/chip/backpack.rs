@@ -7,8 +7,8 @@ use fastrand::Rng;
 use tilesign_orchestrator::canvas::{Canvas, Pixel};
 
 use super::leds::{self, Led};
+use super::model::{ChipConfig, Model, Rule, SpiModel};
 use super::ram::mask;
-use super::{Model, Rule, Specimen, SpiModel};
 use crate::time::{MICROSECOND, MILLISECOND, Nanos};
 
 const FRAME_BYTES: usize = 96;
@@ -17,7 +17,7 @@ const TEST_PATTERN: Nanos = 1500 * MILLISECOND;
 const SHORTEST_BYTE: Nanos = 2 * MICROSECOND;
 const BYTE_GAP: Nanos = 64 * MICROSECOND;
 /// What the firmware needs to take a byte and load the next. A byte that comes sooner is lost.
-const RELOADING: Nanos = 12 * MICROSECOND;
+const RELOAD_TIME: Nanos = 12 * MICROSECOND;
 /// The select is sampled once in a pass over the rows.
 const FRAME_GAP: Nanos = 400 * MICROSECOND;
 /// The wire rounds each of its times down to a nanosecond.
@@ -37,14 +37,14 @@ pub(super) struct Backpack {
     /// The end of the last byte, or before the first the fall of the select.
     last_edge: Nanos,
     released_at: Option<Nanos>,
-    broken: Option<Rule>,
+    broken_rule: Option<Rule>,
 }
 
 impl Backpack {
-    pub(super) fn new(specimen: &Specimen<'_>) -> Self {
+    pub(super) fn new(config: &ChipConfig<'_>) -> Self {
         Self {
-            leds: leds::of(&specimen.tile.board),
-            depth: specimen.depth_in_chain(),
+            leds: leds::of(&config.tile.board),
+            depth: config.depth_in_chain(),
             now: 0,
             ready_at: 0,
             shown: [0; FRAME_BYTES],
@@ -53,7 +53,7 @@ impl Backpack {
             byte_time: 0,
             last_edge: 0,
             released_at: None,
-            broken: None,
+            broken_rule: None,
         }
     }
 
@@ -70,9 +70,9 @@ impl Backpack {
         }
     }
 
-    fn judge_gap(&mut self, gap: Nanos) {
+    fn check_gap(&mut self, gap: Nanos) {
         if gap + ROUNDING < BYTE_GAP {
-            self.broken = Some("had less than 64 us after a byte");
+            self.broken_rule = Some("had less than 64 us after a byte");
         }
     }
 }
@@ -95,7 +95,7 @@ impl Model for Backpack {
             } else {
                 [0, 1, 2].map(|primary| self.level(3 * led.output + primary))
             };
-            let [red, green, blue] = levels.map(|level| leds::seen(17 * level));
+            let [red, green, blue] = levels.map(|level| leds::perceived_level(17 * level));
             picture.set(led.at, Pixel::rgb(red, green, blue));
         }
     }
@@ -120,7 +120,7 @@ impl Model for Backpack {
 impl SpiModel for Backpack {
     fn select(&mut self, at: Nanos) {
         if self.released_at.is_some_and(|last| at < last + FRAME_GAP) {
-            self.broken = Some("had less than 400 us between two frames");
+            self.broken_rule = Some("had less than 400 us between two frames");
         }
         (self.received, self.last_edge) = (0, at);
     }
@@ -132,12 +132,12 @@ impl SpiModel for Backpack {
         if self.received == 0 {
             self.byte_time = elapsed;
             if elapsed + ROUNDING < SHORTEST_BYTE {
-                self.broken = Some("was clocked at more than 4 MHz");
+                self.broken_rule = Some("was clocked at more than 4 MHz");
             }
         } else {
             let gap = elapsed.saturating_sub(self.byte_time);
-            self.judge_gap(gap);
-            is_lost |= gap < RELOADING;
+            self.check_gap(gap);
+            is_lost |= gap < RELOAD_TIME;
         }
         let slot = &mut self.incoming[self.received % FRAME_BYTES];
         self.received += 1;
@@ -147,13 +147,13 @@ impl SpiModel for Backpack {
     fn release(&mut self, at: Nanos) -> Result<(), Rule> {
         self.advance(at);
         self.released_at = Some(at);
-        self.judge_gap(at.saturating_sub(self.last_edge));
+        self.check_gap(at.saturating_sub(self.last_edge));
         if self.received < self.depth * FRAME_BYTES || !self.received.is_multiple_of(FRAME_BYTES) {
-            self.broken = Some("was not sent a whole frame for every board of its chain");
+            self.broken_rule = Some("was not sent a whole frame for every board of its chain");
         }
         if !self.is_starting() {
             mem::swap(&mut self.shown, &mut self.incoming);
         }
-        self.broken.take().map_or(Ok(()), Err)
+        self.broken_rule.take().map_or(Ok(()), Err)
     }
 }

@@ -4,8 +4,8 @@ use fastrand::Rng;
 use tilesign_orchestrator::canvas::Canvas;
 
 use super::leds::{self, Led};
+use super::model::{ChipConfig, I2cSlave, Model, Rule};
 use super::ram::{Ram, mask};
-use super::{I2cSlave, Model, Rule, Specimen};
 use crate::time::{MILLISECOND, Nanos, seconds};
 
 const RAM_BYTES: u8 = 16;
@@ -20,25 +20,25 @@ pub(super) struct Ht16k33 {
     address: u8,
     leds: Vec<Led>,
     /// Its oscillator's rate, with 1 the nominal.
-    pace: f64,
+    oscillator_rate: f64,
     rng: Rng,
     now: Nanos,
     ready_at: Nanos,
     ram: Ram,
-    settings: Settings,
+    settings: CommandSettings,
     pointer: u8,
     expecting: Expecting,
-    broken: Option<Rule>,
+    broken_rule: Option<Rule>,
 }
 
-struct Settings {
+struct CommandSettings {
     system: u8,
     display: u8,
     row_int: u8,
     dimming: u8,
 }
 
-impl Settings {
+impl CommandSettings {
     const POWER_ON: Self = Self {
         system: 0,
         display: 0,
@@ -65,19 +65,19 @@ enum Expecting {
 }
 
 impl Ht16k33 {
-    pub(super) fn new(mut specimen: Specimen<'_>) -> Self {
+    pub(super) fn new(mut config: ChipConfig<'_>) -> Self {
         Self {
-            address: specimen.address(),
-            leds: leds::of(&specimen.tile.board),
-            pace: 1.0 + specimen.oscillator_error,
+            address: config.address(),
+            leds: leds::of(&config.tile.board),
+            oscillator_rate: 1.0 + config.oscillator_error,
             now: 0,
             ready_at: 0,
-            ram: Ram::random(RAM_BYTES.into(), &mut specimen.rng),
-            settings: Settings::POWER_ON,
+            ram: Ram::random(RAM_BYTES.into(), &mut config.rng),
+            settings: CommandSettings::POWER_ON,
             pointer: 0,
             expecting: Expecting::Command,
-            broken: None,
-            rng: specimen.rng,
+            broken_rule: None,
+            rng: config.rng,
         }
     }
 
@@ -90,7 +90,7 @@ impl Ht16k33 {
         self.settings.display >> 1 & 3
     }
 
-    fn obey(&mut self, command: u8) {
+    fn execute(&mut self, command: u8) {
         self.expecting = Expecting::Stop;
         match command {
             0x00..=0x0F => (self.pointer, self.expecting) = (command, Expecting::Pixels),
@@ -102,11 +102,11 @@ impl Ht16k33 {
                     *setting = command & 0x0F;
                 }
             }
-            _ => self.broken = Some("was sent a command that an HT16K33 does not have"),
+            _ => self.broken_rule = Some("was sent a command that an HT16K33 does not have"),
         }
         let is_unwritten = |led: &Led| !self.ram.is_written(led.output / 8);
         if self.is_lit() && self.leds.iter().any(is_unwritten) {
-            self.broken = Some("was switched on before its RAM was written");
+            self.broken_rule = Some("was switched on before its RAM was written");
         }
     }
 }
@@ -118,7 +118,7 @@ impl Model for Ht16k33 {
 
     fn power_on(&mut self) {
         self.ram = Ram::random(RAM_BYTES.into(), &mut self.rng);
-        self.settings = Settings::POWER_ON;
+        self.settings = CommandSettings::POWER_ON;
         self.ready_at = self.now + START_UP;
     }
 
@@ -161,7 +161,7 @@ impl Model for Ht16k33 {
     }
 
     fn blink_is_lit(&self) -> bool {
-        let hertz = self.pace * 4.0 / f64::from(1_u8 << self.blink_rate());
+        let hertz = self.oscillator_rate * 4.0 / f64::from(1_u8 << self.blink_rate());
         self.blink_rate() == 0 || (seconds(self.now) * hertz).fract() < 0.5
     }
 
@@ -178,15 +178,15 @@ impl I2cSlave for Ht16k33 {
 
     fn receive(&mut self, _: Nanos, byte: u8) -> bool {
         match self.expecting {
-            Expecting::Command => self.obey(byte),
+            Expecting::Command => self.execute(byte),
             Expecting::Pixels if self.is_asleep() => {
-                self.broken = Some("was sent pixels in standby, which refuses them");
+                self.broken_rule = Some("was sent pixels in standby, which refuses them");
             }
             Expecting::Pixels => {
                 self.ram.set(self.pointer.into(), byte);
                 self.pointer = (self.pointer + 1) % RAM_BYTES;
             }
-            Expecting::Stop => self.broken = Some("was sent more after a command"),
+            Expecting::Stop => self.broken_rule = Some("was sent more after a command"),
         }
         true
     }
@@ -202,6 +202,6 @@ impl I2cSlave for Ht16k33 {
     fn stop(&mut self, _: Nanos) {}
 
     fn take_broken_rule(&mut self) -> Option<Rule> {
-        self.broken.take()
+        self.broken_rule.take()
     }
 }

@@ -6,8 +6,8 @@ use fastrand::Rng;
 use tilesign_orchestrator::canvas::Canvas;
 
 use super::leds::{self, Led};
+use super::model::{ChipConfig, I2cSlave, Model, Rule};
 use super::ram::{Ram, mask};
-use super::{I2cSlave, Model, Rule, Specimen};
 use crate::time::{MILLISECOND, Nanos, seconds};
 
 const PAGE_SELECTOR: u8 = 0xFD;
@@ -37,7 +37,7 @@ pub(super) struct Is31fl3731 {
     leds: Vec<Led>,
     fitted: [bool; OUTPUTS],
     /// Its oscillator's rate, with 1 the nominal.
-    pace: f64,
+    oscillator_rate: f64,
     rng: Rng,
     now: Nanos,
     frames: [Ram; FRAMES as usize],
@@ -47,7 +47,7 @@ pub(super) struct Is31fl3731 {
     pointer: u8,
     /// Bytes since the last START.
     count: usize,
-    broken: Option<Rule>,
+    broken_rule: Option<Rule>,
 }
 
 fn random_frames(rng: &mut Rng) -> [Ram; FRAMES as usize] {
@@ -55,21 +55,21 @@ fn random_frames(rng: &mut Rng) -> [Ram; FRAMES as usize] {
 }
 
 impl Is31fl3731 {
-    pub(super) fn new(mut specimen: Specimen<'_>) -> Self {
-        let leds = leds::of(&specimen.tile.board);
+    pub(super) fn new(mut config: ChipConfig<'_>) -> Self {
+        let leds = leds::of(&config.tile.board);
         Self {
-            address: specimen.address(),
+            address: config.address(),
             fitted: array::from_fn(|output| leds.iter().any(|led| led.output == output)),
             leds,
-            pace: 1.0 + specimen.oscillator_error,
+            oscillator_rate: 1.0 + config.oscillator_error,
             now: 0,
-            frames: random_frames(&mut specimen.rng),
+            frames: random_frames(&mut config.rng),
             functions: [0; FUNCTIONS],
             page: None,
             pointer: 0,
             count: 0,
-            broken: None,
-            rng: specimen.rng,
+            broken_rule: None,
+            rng: config.rng,
         }
     }
 
@@ -100,7 +100,7 @@ impl Is31fl3731 {
 
     fn page(&mut self) -> u8 {
         self.page.unwrap_or_else(|| {
-            self.broken = Some("was used before a page was selected");
+            self.broken_rule = Some("was used before a page was selected");
             self.rng.u8(..FRAMES)
         })
     }
@@ -109,7 +109,7 @@ impl Is31fl3731 {
         if self.pointer == PAGE_SELECTOR {
             self.page = Some(byte);
             if byte >= FRAMES && byte != FUNCTION_PAGE {
-                self.broken = Some("had a reserved page selected");
+                self.broken_rule = Some("had a reserved page selected");
             }
             return;
         }
@@ -120,11 +120,11 @@ impl Is31fl3731 {
             page @ ..FRAMES if self.pointer < FRAME_BYTES => {
                 self.frames[usize::from(page)].set(register, byte);
             }
-            _ => self.broken = Some("was written beyond the end of a page"),
+            _ => self.broken_rule = Some("was written beyond the end of a page"),
         }
     }
 
-    fn fault_on_show(&self) -> Option<Rule> {
+    fn rule_broken_by_frame(&self) -> Option<Rule> {
         let (bits, values) = self.sources();
         (0..OUTPUTS).find_map(|output| {
             let is_defined = values.is_written(PWM + output)
@@ -156,7 +156,11 @@ impl Model for Is31fl3731 {
         for led in &self.leds {
             if !self.is_asleep() && bits.bit(led.output) {
                 let blinks = self.blinks() && bits.bit(8 * BLINK_BITS + led.output);
-                led.shine(picture, leds::seen(values.get(PWM + led.output)), blinks);
+                led.shine(
+                    picture,
+                    leds::perceived_level(values.get(PWM + led.output)),
+                    blinks,
+                );
             }
         }
     }
@@ -192,7 +196,7 @@ impl Model for Is31fl3731 {
 
     fn blink_is_lit(&self) -> bool {
         let period = 0.27 * f64::from((self.functions[OPTIONS] & 7).max(1));
-        !self.blinks() || (seconds(self.now) * self.pace / period).fract() < 0.5
+        !self.blinks() || (seconds(self.now) * self.oscillator_rate / period).fract() < 0.5
     }
 
     fn is_asleep(&self) -> bool {
@@ -220,7 +224,7 @@ impl I2cSlave for Is31fl3731 {
     fn transmit(&mut self, _: Nanos) -> u8 {
         self.count += 1;
         if self.count > 1 {
-            self.broken = Some("was read in a burst, which its datasheet does not promise");
+            self.broken_rule = Some("was read in a burst, which its datasheet does not promise");
         }
         let register = usize::from(self.pointer);
         match self.page() {
@@ -228,7 +232,7 @@ impl I2cSlave for Is31fl3731 {
             FUNCTION_PAGE => self.functions.get(register).copied().unwrap_or_default(),
             page @ ..FRAMES if self.is_asleep() => self.frames[usize::from(page)].get(register),
             _ => {
-                self.broken = Some("had a frame read while it was running");
+                self.broken_rule = Some("had a frame read while it was running");
                 self.rng.u8(..)
             }
         }
@@ -236,11 +240,11 @@ impl I2cSlave for Is31fl3731 {
 
     fn stop(&mut self, _: Nanos) {
         if !self.is_asleep() {
-            self.broken = self.broken.or_else(|| self.fault_on_show());
+            self.broken_rule = self.broken_rule.or_else(|| self.rule_broken_by_frame());
         }
     }
 
     fn take_broken_rule(&mut self) -> Option<Rule> {
-        self.broken.take()
+        self.broken_rule.take()
     }
 }

@@ -1,7 +1,7 @@
-//! Where each board's LEDs hang on its chip, and what the eye makes of them.
+//! Which output of its chip drives each LED of a board, and how bright the LED looks.
 //!
-//! The built-in boards are wired here from their makers' documents, so that a slip in the drivers'
-//! tables shows. Only a board that the layout describes is wired as the layout says.
+//! The built-in boards are wired here from their makers' documents, so that a mistake in the
+//! drivers' tables shows. Only a board that the layout describes is wired as the layout says.
 
 use std::array;
 use std::sync::LazyLock;
@@ -102,9 +102,9 @@ fn described(board: &Board) -> Vec<Led> {
 }
 
 /// How bright an LED looks, as an sRGB level, when it is lit for `duty` parts in 255.
-pub(super) fn seen(duty: u8) -> u8 {
+pub(super) fn perceived_level(duty: u8) -> u8 {
     static LEVELS: LazyLock<[u8; 256]> =
-        LazyLock::new(|| array::from_fn(|duty| seen_share(duty as f64 / 255.0)));
+        LazyLock::new(|| array::from_fn(|duty| perceived_level_of_share(duty as f64 / 255.0)));
     LEVELS[usize::from(duty)]
 }
 
@@ -114,6 +114,6 @@ pub(super) fn seen(duty: u8) -> u8 {
     clippy::cast_sign_loss,
     reason = "the cast saturates, as the picture must"
 )]
-pub(super) fn seen_share(share: f64) -> u8 {
+pub(super) fn perceived_level_of_share(share: f64) -> u8 {
     (255.0 * share.powf(GAMMA.recip())).round() as u8
 }

@@ -4,8 +4,8 @@ use fastrand::Rng;
 use tilesign_orchestrator::canvas::Canvas;
 
 use super::leds::{self, Led};
+use super::model::{ChipConfig, Model, Rule, SpiModel};
 use super::ram::Ram;
-use super::{Model, Rule, Specimen, SpiModel};
 use crate::time::Nanos;
 
 const FIRST_DIGIT: usize = 0x01;
@@ -40,14 +40,14 @@ fn registers_at_power_on(rng: &mut Rng) -> Ram {
 }
 
 impl Max7219 {
-    pub(super) fn new(mut specimen: Specimen<'_>) -> Self {
+    pub(super) fn new(mut config: ChipConfig<'_>) -> Self {
         Self {
-            leds: leds::of(&specimen.tile.board),
-            depth: specimen.depth_in_chain(),
-            registers: registers_at_power_on(&mut specimen.rng),
+            leds: leds::of(&config.tile.board),
+            depth: config.depth_in_chain(),
+            registers: registers_at_power_on(&mut config.rng),
             shifting: [0; 2],
             received: 0,
-            rng: specimen.rng,
+            rng: config.rng,
         }
     }
 

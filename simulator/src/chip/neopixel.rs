@@ -4,8 +4,8 @@ use fastrand::Rng;
 use tilesign_orchestrator::canvas::{Canvas, Pixel};
 
 use super::leds::{self, Led};
+use super::model::{ChipConfig, I2cSlave, Model, Rule};
 use super::ram::mask;
-use super::{I2cSlave, Model, Rule, Specimen};
 use crate::time::{MICROSECOND, MILLISECOND, Nanos};
 
 const CONTROL: usize = 0;
@@ -18,8 +18,8 @@ const SPOT: [u8; 3] = [0, 0xFF, 0];
 const SPOT_STEP: Nanos = 70 * MILLISECOND;
 
 /// How long the main loop may take to see a STOP, which the next START wipes out.
-const NOTICING: Nanos = 3 * MICROSECOND;
-const NOTICING_IN_ANIMATION: Nanos = MILLISECOND;
+const STOP_LATENCY: Nanos = 3 * MICROSECOND;
+const STOP_LATENCY_IN_ANIMATION: Nanos = MILLISECOND;
 /// Interrupts are off while the strip is sent, and the LEDs then need a pause to latch.
 const QUIET_PER_LED: Nanos = 40 * MICROSECOND;
 const QUIET_TO_LATCH: Nanos = 300 * MICROSECOND;
@@ -38,17 +38,17 @@ pub(super) struct Neopixel {
     written: usize,
     has_read: bool,
     /// When the firmware will act on the last write, unless a START comes first.
-    noticing_at: Option<Nanos>,
+    acts_at: Option<Nanos>,
     quiet_until: Nanos,
-    broken: Option<Rule>,
+    broken_rule: Option<Rule>,
 }
 
 impl Neopixel {
-    pub(super) fn new(specimen: &Specimen<'_>) -> Self {
-        let leds = leds::of(&specimen.tile.board);
+    pub(super) fn new(config: &ChipConfig<'_>) -> Self {
+        let leds = leds::of(&config.tile.board);
         let count = leds.iter().map(|led| led.output + 1).max().unwrap_or(1);
         Self {
-            address: specimen.address(),
+            address: config.address(),
             leds,
             now: 0,
             registers: vec![0; FIRST_LED + 3 * count],
@@ -57,9 +57,9 @@ impl Neopixel {
             pointer: 0,
             written: 0,
             has_read: false,
-            noticing_at: None,
+            acts_at: None,
             quiet_until: 0,
-            broken: None,
+            broken_rule: None,
         }
     }
 
@@ -95,14 +95,14 @@ impl Neopixel {
         }
     }
 
-    fn move_on(&mut self) {
+    fn advance_pointer(&mut self) {
         self.pointer = (self.pointer + 1) % self.registers.len().min(256);
     }
 }
 
 impl Model for Neopixel {
     fn advance(&mut self, now: Nanos) {
-        if let Some(at) = self.noticing_at.take_if(|at| *at <= now) {
+        if let Some(at) = self.acts_at.take_if(|at| *at <= now) {
             self.animate(self.now, at);
             self.act_on_write();
         }
@@ -113,12 +113,12 @@ impl Model for Neopixel {
     fn power_on(&mut self) {
         self.registers.fill(0);
         self.show_registers();
-        (self.animation, self.noticing_at) = (Some(self.now), None);
+        (self.animation, self.acts_at) = (Some(self.now), None);
     }
 
     fn draw(&self, picture: &mut Canvas) {
         for led in &self.leds {
-            let [green, red, blue] = self.strip[led.output].map(leds::seen);
+            let [green, red, blue] = self.strip[led.output].map(leds::perceived_level);
             picture.set(led.at, Pixel::rgb(red, green, blue));
         }
     }
@@ -148,9 +148,9 @@ impl Model for Neopixel {
 }
 
 impl I2cSlave for Neopixel {
-    fn overhear_start(&mut self, at: Nanos) -> Result<(), Rule> {
+    fn observe_start(&mut self, at: Nanos) -> Result<(), Rule> {
         self.advance(at);
-        if self.noticing_at.take().is_some() {
+        if self.acts_at.take().is_some() {
             Err("missed a write, since other traffic came straight after it")
         } else if at < self.quiet_until {
             Err("had traffic on its bus while it sent its strip")
@@ -168,7 +168,7 @@ impl I2cSlave for Neopixel {
         self.advance(at);
         if self.written > 0 {
             self.registers[self.pointer] = byte;
-            self.move_on();
+            self.advance_pointer();
         } else if usize::from(byte) < self.registers.len() {
             self.pointer = byte.into();
         } else {
@@ -181,7 +181,7 @@ impl I2cSlave for Neopixel {
     fn transmit(&mut self, _: Nanos) -> u8 {
         self.has_read = true;
         let byte = self.registers[self.pointer];
-        self.move_on();
+        self.advance_pointer();
         byte
     }
 
@@ -190,16 +190,18 @@ impl I2cSlave for Neopixel {
         if self.has_read {
             self.pointer = 0;
         } else if !self.written.is_multiple_of(256) {
-            let delay = self.animation.map_or(NOTICING, |_| NOTICING_IN_ANIMATION);
-            self.noticing_at = Some(at + delay);
+            let delay = self
+                .animation
+                .map_or(STOP_LATENCY, |_| STOP_LATENCY_IN_ANIMATION);
+            self.acts_at = Some(at + delay);
             self.quiet_until = at + self.strip.len() as Nanos * QUIET_PER_LED + QUIET_TO_LATCH;
         } else if self.written > 0 {
             // The firmware counts them, and the pointer, in eight bits.
-            self.broken = Some("was sent exactly 255 data bytes, which it never shows");
+            self.broken_rule = Some("was sent exactly 255 data bytes, which it never shows");
         }
     }
 
     fn take_broken_rule(&mut self) -> Option<Rule> {
-        self.broken.take()
+        self.broken_rule.take()
     }
 }

@@ -2,21 +2,21 @@
 
 use fastrand::Rng;
 
-use crate::conditions::either_way;
+use crate::conditions::random_within;
 use crate::time::{Nanos, seconds};
 
 /// A tick's length is kept in 2^-16 ns, which resolves 0.01 ppm of 2 us.
 const FRACTION_BITS: u32 = 16;
 /// The rate strays from its own mean by at most this many minutes' wander.
-const REACH_MINUTES: f64 = 2.0;
+const MAX_WANDER_MINUTES: f64 = 2.0;
 
 pub(super) struct Oscillator {
     nominal_tick: Nanos,
     error: f64,
     wander_per_minute: f64,
     /// The rate always moves at full speed, which is the hardest case for a host to follow.
-    stray: f64,
-    heading_for: f64,
+    offset: f64,
+    target_offset: f64,
     tick: u64,
     rng: Rng,
 }
@@ -27,8 +27,8 @@ impl Oscillator {
             nominal_tick,
             error,
             wander_per_minute: wander_per_minute.abs(),
-            stray: 0.0,
-            heading_for: 0.0,
+            offset: 0.0,
+            target_offset: 0.0,
             tick: 0,
             rng,
         };
@@ -56,13 +56,14 @@ impl Oscillator {
     )]
     pub(super) fn wander(&mut self, span: Nanos) {
         let step = self.wander_per_minute * seconds(span) / 60.0;
-        let distance = self.heading_for - self.stray;
+        let distance = self.target_offset - self.offset;
         if distance.abs() > step {
-            self.stray += step.copysign(distance);
+            self.offset += step.copysign(distance);
         } else {
-            self.heading_for = either_way(self.wander_per_minute * REACH_MINUTES, &mut self.rng);
+            self.target_offset =
+                random_within(self.wander_per_minute * MAX_WANDER_MINUTES, &mut self.rng);
         }
-        let rate = (1.0 + self.error + self.stray).clamp(0.5, 2.0);
+        let rate = (1.0 + self.error + self.offset).clamp(0.5, 2.0);
         self.tick = (((self.nominal_tick << FRACTION_BITS) as f64 / rate) as u64).max(1);
     }
 }

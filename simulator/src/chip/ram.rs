@@ -1,4 +1,4 @@
-//! Memory that wakes up holding anything.
+//! RAM that holds random bytes at power-on.
 
 use fastrand::Rng;
 

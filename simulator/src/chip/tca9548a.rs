@@ -2,7 +2,7 @@
 
 use tilesign_orchestrator::address::{ChipAddress, MuxChannel, MuxPort};
 
-use super::I2cSlave;
+use super::model::I2cSlave;
 use crate::time::Nanos;
 
 pub(crate) struct Tca9548a {

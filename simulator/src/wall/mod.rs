@@ -1,7 +1,8 @@
 //! The wall: its buses, how they are opened, and how they are broken.
 
+mod hardware;
 mod observe;
-mod parts;
+mod tile_view;
 
 use std::sync::Arc;
 use std::{fmt, io};
@@ -11,12 +12,12 @@ use tilesign_orchestrator::bus::{Bus, Connector, Device, Gpio, OpenError};
 use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::time::{Clock, Moment};
 
-pub use self::observe::TileView;
-use self::parts::Parts;
+use self::hardware::Hardware;
+pub use self::tile_view::TileView;
 use crate::conditions::Conditions;
 use crate::fault::{Fault, FaultError, Target};
 use crate::time::nanos;
-use crate::wire::{Handle, Scope};
+use crate::wire::{BusHandle, Scope};
 
 /// The hardware that a layout describes. Clones are the same wall.
 ///
@@ -25,7 +26,7 @@ use crate::wire::{Handle, Scope};
 /// time gives the latest state. So do not ask about a time that a bus has yet to send at.
 #[derive(Clone)]
 pub struct Wall {
-    parts: Arc<RwLock<Parts>>,
+    hardware: Arc<RwLock<Hardware>>,
     conditions: Arc<Conditions>,
 }
 
@@ -38,7 +39,9 @@ impl Wall {
     /// The wall under other conditions.
     pub fn with_conditions(layout: &Layout, conditions: Conditions) -> Self {
         Self {
-            parts: Arc::new(RwLock::new(Parts::default().rewired(layout, &conditions))),
+            hardware: Arc::new(RwLock::new(
+                Hardware::default().rewired(layout, &conditions),
+            )),
             conditions: Arc::new(conditions),
         }
     }
@@ -46,8 +49,8 @@ impl Wall {
     /// Becomes the hardware of another layout. A chip whose bus, route and board are the same keeps
     /// its state and its faults, and open buses stay open.
     pub fn rewire(&self, layout: &Layout) {
-        let mut parts = self.parts.write();
-        *parts = parts.rewired(layout, &self.conditions);
+        let mut hardware = self.hardware.write();
+        *hardware = hardware.rewired(layout, &self.conditions);
     }
 
     /// Makes something go wrong at `now`.
@@ -62,7 +65,7 @@ impl Wall {
 
     /// Ends every fault. The damage that they did is left for the host to repair.
     pub fn clear_all(&self, now: Moment) {
-        for bus in &self.parts.read().buses {
+        for bus in &self.hardware.read().buses {
             bus.wire.lock().clear_faults(nanos(now.uptime));
         }
     }
@@ -74,8 +77,8 @@ impl Wall {
         fault: Fault,
         on: bool,
     ) -> Result<(), FaultError> {
-        let parts = self.parts.read();
-        let (bus, scope) = parts
+        let hardware = self.hardware.read();
+        let (bus, scope) = hardware
             .locate(target)
             .ok_or_else(|| FaultError::NoSuchTarget(target.clone()))?;
         let mut wire = bus.wire.lock();
@@ -89,16 +92,16 @@ impl Wall {
 
 impl Connector for Wall {
     fn open(&self, device: Device, clock_hz: u32, clock: Arc<dyn Clock>) -> Result<Bus, OpenError> {
-        let refusal = |reason: &str| OpenError {
+        let open_error = |reason: &str| OpenError {
             device,
             reason: reason.into(),
             remedy: None,
         };
-        let parts = self.parts.read();
-        let bus = parts.buses.iter().find(|bus| bus.spec.device == device);
-        let bus = bus.ok_or_else(|| refusal("the simulated wall has no such bus"))?;
-        let handle = Handle::open(&bus.wire, clock_hz, clock)
-            .ok_or_else(|| refusal("the simulated adapter is unplugged"))?;
+        let hardware = self.hardware.read();
+        let bus = hardware.buses.iter().find(|bus| bus.spec.device == device);
+        let bus = bus.ok_or_else(|| open_error("the simulated wall has no such bus"))?;
+        let handle = BusHandle::open(&bus.wire, clock_hz, clock)
+            .ok_or_else(|| open_error("the simulated adapter is unplugged"))?;
         Ok(match device {
             Device::I2c(_) => Bus::I2c(Box::new(handle)),
             Device::Spi { .. } => Bus::Spi(Box::new(handle)),
@@ -106,7 +109,7 @@ impl Connector for Wall {
     }
 
     fn pulse_low(&self, gpio: Gpio) -> io::Result<()> {
-        for bus in &self.parts.read().buses {
+        for bus in &self.hardware.read().buses {
             for reset in bus
                 .spec
                 .mux_resets
@@ -125,10 +128,10 @@ impl Connector for Wall {
 
 impl fmt::Debug for Wall {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parts = self.parts.read();
+        let hardware = self.hardware.read();
         f.debug_struct("Wall")
-            .field("buses", &parts.buses.len())
-            .field("tiles", &parts.tiles.len())
+            .field("buses", &hardware.buses.len())
+            .field("tiles", &hardware.tiles.len())
             .finish_non_exhaustive()
     }
 }

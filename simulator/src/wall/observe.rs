@@ -7,72 +7,56 @@ use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::time::Moment;
 
 use super::Wall;
-use super::parts::{Parts, WiredTile};
+use super::hardware::{Hardware, WiredTile};
+use super::tile_view::TileView;
 use crate::chip::Model;
 use crate::record::{Counters, Scan, Transfer, Violation};
 use crate::time::nanos;
-
-/// One tile at one moment.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct TileView {
-    /// Its LEDs with the board upright, blink as a flag and brightness not applied.
-    pub picture: Canvas,
-    /// Whether its blinking LEDs are lit.
-    pub blink_lit: bool,
-    /// Its chip's brightness control, from 0 to 255. A chip without one is at 255, and can only be
-    /// dimmed in the picture.
-    pub light: u8,
-    /// Whether it is in low-power mode.
-    pub asleep: bool,
-    /// Whether it has power. If not, it is dark.
-    pub present: bool,
-}
 
 impl Wall {
     /// The LEDs as a person sees them, each chip blinking in its own phase. Brightness is not
     /// applied; see [`TileView::light`].
     pub fn picture(&self, now: Moment) -> Canvas {
-        self.parts
+        self.hardware
             .read()
             .compose(now, |view| view.picture.resolve_blink(view.blink_lit))
     }
 
     /// The same as [`Self::picture`], but with blink as a flag.
     pub fn picture_with_blink(&self, now: Moment) -> Canvas {
-        self.parts.read().compose(now, |_| {})
+        self.hardware.read().compose(now, |_| {})
     }
 
     /// The tile of this name.
     pub fn tile(&self, now: Moment, name: &str) -> Option<TileView> {
-        let parts = self.parts.read();
-        Some(parts.view(now, parts.tile_named(name)?))
+        let hardware = self.hardware.read();
+        Some(hardware.view(now, hardware.tile_named(name)?))
     }
 
     /// What a register holds, without waking the chip or moving its pointer. None if there is no
     /// such tile or register, or the chip is absent.
     pub fn register(&self, now: Moment, tile: &str, register: u8) -> Option<u16> {
-        let parts = self.parts.read();
-        parts.with_model(now, parts.tile_named(tile)?, |model, present| {
+        let hardware = self.hardware.read();
+        hardware.with_model(now, hardware.tile_named(tile)?, |model, present| {
             model.register(register).filter(|_| present)
         })
     }
 
     /// The mux channels that are open on the bus of this name.
     pub fn open_channels(&self, bus: &str) -> Option<Vec<MuxPort>> {
-        let parts = self.parts.read();
-        Some(parts.bus_named(bus)?.wire.lock().open_channels.clone())
+        let hardware = self.hardware.read();
+        Some(hardware.bus_named(bus)?.wire.lock().open_channels.clone())
     }
 
     /// The traffic so far on the bus of this name.
     pub fn counters(&self, bus: &str) -> Option<Counters> {
-        Some(self.parts.read().bus_named(bus)?.wire.lock().counters)
+        Some(self.hardware.read().bus_named(bus)?.wire.lock().counters)
     }
 
     /// What the host has done that it must not: the first hundred on each bus.
     pub fn violations(&self) -> Vec<Violation> {
-        let parts = self.parts.read();
-        let buses = parts.buses.iter();
+        let hardware = self.hardware.read();
+        let buses = hardware.buses.iter();
         buses
             .flat_map(|bus| bus.wire.lock().violations.clone())
             .collect()
@@ -80,15 +64,15 @@ impl Wall {
 
     /// Starts an empty log of transfers on every bus, or stops logging.
     pub fn log_transfers(&self, on: bool) {
-        for bus in &self.parts.read().buses {
+        for bus in &self.hardware.read().buses {
             bus.wire.lock().log = on.then(Vec::new);
         }
     }
 
     /// Empties a bus's log. None if there is no such bus, or no log is being kept.
     pub fn take_transfers(&self, bus: &str) -> Option<Vec<Transfer>> {
-        let parts = self.parts.read();
-        parts
+        let hardware = self.hardware.read();
+        hardware
             .bus_named(bus)?
             .wire
             .lock()
@@ -99,23 +83,25 @@ impl Wall {
 
     /// Starts an empty trace of every chip's scans at `now`, or stops tracing.
     pub fn trace_scans(&self, now: Moment, on: bool) {
-        let parts = self.parts.read();
-        for tile in &parts.tiles {
-            parts.with_model(now, tile, |model, _| model.take_scans(on));
+        let hardware = self.hardware.read();
+        for tile in &hardware.tiles {
+            hardware.with_model(now, tile, |model, _| model.take_scans(on));
         }
     }
 
     /// A tile's scans since [`Self::trace_scans`] or the last call, up to `now` at least. Tracing
     /// goes on. None if there is no such tile.
     pub fn take_scans(&self, now: Moment, tile: &str) -> Option<Vec<Scan>> {
-        let parts = self.parts.read();
-        Some(parts.with_model(now, parts.tile_named(tile)?, |model, _| {
-            model.take_scans(true)
-        }))
+        let hardware = self.hardware.read();
+        Some(
+            hardware.with_model(now, hardware.tile_named(tile)?, |model, _| {
+                model.take_scans(true)
+            }),
+        )
     }
 }
 
-impl Parts {
+impl Hardware {
     fn compose(&self, now: Moment, adjust: impl Fn(&mut TileView)) -> Canvas {
         let mut canvas = Canvas::new(self.canvas);
         for tile in &self.tiles {

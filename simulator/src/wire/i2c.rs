@@ -7,8 +7,9 @@ use std::mem;
 use tilesign_orchestrator::address::ChipAddress;
 use tilesign_orchestrator::bus::BusError;
 
-use super::faults::Mishap;
-use super::{Timeline, Wire};
+use super::slave::{Listener, SlaveId, WriteFault};
+use super::state::Wire;
+use super::timeline::Timeline;
 use crate::chip::{Chip, I2cSlave};
 use crate::record::Offence;
 use crate::time::Nanos;
@@ -16,33 +17,6 @@ use crate::time::Nanos;
 const START_CLOCKS: u64 = 1;
 const BYTE_CLOCKS: u64 = 9;
 const STOP_CLOCKS: u64 = 1;
-
-#[derive(Clone, Copy)]
-enum Place {
-    Mux(usize),
-    Node(usize),
-}
-
-/// A slave that has acknowledged the address, and what its faults will make of this transfer.
-pub(super) struct Listener {
-    place: Place,
-    /// Whether it has acknowledged everything so far.
-    attentive: bool,
-    /// The written byte that it will refuse.
-    refuses: Option<usize>,
-    /// The data byte that noise will damage, counting written bytes first, and the bit.
-    damage: Option<(usize, u8)>,
-    mishap: Option<Mishap>,
-}
-
-impl Listener {
-    fn hears(&self, index: usize, byte: u8) -> u8 {
-        match self.damage {
-            Some((damaged, bit)) if damaged == index => byte ^ 1 << bit,
-            _ => byte,
-        }
-    }
-}
 
 impl Wire {
     pub(super) fn transact(
@@ -54,10 +28,10 @@ impl Wire {
     ) -> Result<(), BusError> {
         let bytes = write.unwrap_or_default();
         let mut listeners = mem::take(&mut self.listeners);
-        self.announce_start(time.now());
+        self.broadcast_start(time.now());
         let at = time.spend(START_CLOCKS + BYTE_CLOCKS);
         let read_length = read.as_ref().map(|buffer| buffer.len());
-        self.hail(&mut listeners, at, address, bytes.len(), read_length);
+        self.send_address(&mut listeners, at, address, bytes.len(), read_length);
 
         let mut result = self.send(&mut listeners, time, bytes);
         if let (Ok(()), Some(buffer)) = (result, read) {
@@ -66,7 +40,12 @@ impl Wire {
             }
             if result.is_ok() {
                 self.fetch(&listeners, time, bytes.len(), buffer);
-                if listeners.iter().filter(|each| each.attentive).count() > 1 {
+                if listeners
+                    .iter()
+                    .filter(|each| each.is_acknowledging)
+                    .count()
+                    > 1
+                {
                     self.report(time.now(), Offence::SeveralAnswered(address));
                 }
             }
@@ -75,7 +54,7 @@ impl Wire {
         let at = time.spend(STOP_CLOCKS);
         for listener in listeners.drain(..) {
             self.finish(&listener, at, address, bytes);
-            if listener.mishap == Some(Mishap::Unconfirmed) {
+            if listener.write_fault == Some(WriteFault::Unconfirmed) {
                 result = result.and(Err(BusError::Disturbed));
             }
         }
@@ -83,14 +62,14 @@ impl Wire {
         result
     }
 
-    /// Some chips suffer from traffic that is not meant for them.
-    fn announce_start(&mut self, at: Nanos) {
+    /// Tells every connected chip of the START, since some are disturbed by traffic for others.
+    fn broadcast_start(&mut self, at: Nanos) {
         for index in 0..self.nodes.len() {
             let node = &mut self.nodes[index];
             let behind = node.route.mux();
             if behind.is_none_or(|port| self.open_channels.contains(&port))
                 && let Chip::I2c(model) = &mut node.chip
-                && let Err(rule) = model.overhear_start(at)
+                && let Err(rule) = model.observe_start(at)
             {
                 self.report_broken_rule(at, index, rule);
             }
@@ -98,7 +77,7 @@ impl Wire {
     }
 
     /// Offers the address to every slave that is connected, and collects those that take it.
-    fn hail(
+    fn send_address(
         &mut self,
         listeners: &mut Vec<Listener>,
         at: Nanos,
@@ -106,38 +85,38 @@ impl Wire {
         written: usize,
         read: Option<usize>,
     ) {
-        let muxes = (0..self.muxes.len()).map(Place::Mux);
-        let nodes = (0..self.nodes.len()).map(Place::Node);
-        for place in muxes.chain(nodes) {
-            let (own_address, link) = match place {
-                Place::Mux(index) => {
+        let muxes = (0..self.muxes.len()).map(SlaveId::Mux);
+        let nodes = (0..self.nodes.len()).map(SlaveId::Node);
+        for id in muxes.chain(nodes) {
+            let (own_address, faults) = match id {
+                SlaveId::Mux(index) => {
                     let mux = &mut self.muxes[index];
-                    (Some(mux.chip.address()), &mut mux.link)
+                    (Some(mux.chip.address()), &mut mux.faults)
                 }
-                Place::Node(index) => {
+                SlaveId::Node(index) => {
                     let node = &mut self.nodes[index];
                     let behind = node.route.mux();
                     if behind.is_some_and(|port| !self.open_channels.contains(&port)) {
                         continue;
                     }
-                    (node.route.address(), &mut node.link)
+                    (node.route.address(), &mut node.faults)
                 }
             };
             // Zero is the address byte.
-            let nak_at = link.draw_nak(written, &mut self.rng);
-            if link.absent || nak_at == Some(0) {
+            let nak_at = faults.random_nak(written, &mut self.rng);
+            if faults.absent || nak_at == Some(0) {
                 continue;
             }
             let is_own_write = own_address == Some(address) && written > 0 && read.is_none();
             let listener = Listener {
-                place,
-                attentive: true,
+                id,
+                is_acknowledging: true,
                 refuses: nak_at.map(|byte| byte - 1),
-                damage: link.draw_damage(written + read.unwrap_or(0), &mut self.rng),
-                mishap: link.mishap.take_if(|_| is_own_write),
+                damage: faults.random_damage(written + read.unwrap_or(0), &mut self.rng),
+                write_fault: faults.write_fault.take_if(|_| is_own_write),
             };
             if self
-                .slave(place)
+                .slave(id)
                 .is_some_and(|slave| slave.start(at, address.get()))
             {
                 listeners.push(listener);
@@ -154,13 +133,13 @@ impl Wire {
         acknowledged(listeners)?;
         for (index, &byte) in bytes.iter().enumerate() {
             let at = time.spend(BYTE_CLOCKS);
-            for listener in listeners.iter_mut().filter(|each| each.attentive) {
+            for listener in listeners.iter_mut().filter(|each| each.is_acknowledging) {
                 if listener.refuses == Some(index) {
-                    listener.attentive = false;
-                } else if listener.mishap != Some(Mishap::Lost)
-                    && let Some(slave) = self.slave(listener.place)
+                    listener.is_acknowledging = false;
+                } else if listener.write_fault != Some(WriteFault::Lost)
+                    && let Some(slave) = self.slave(listener.id)
                 {
-                    listener.attentive = slave.receive(at, listener.hears(index, byte));
+                    listener.is_acknowledging = slave.receive(at, listener.hears(index, byte));
                 }
             }
             acknowledged(listeners)?;
@@ -175,9 +154,9 @@ impl Wire {
         address: ChipAddress,
     ) -> Result<(), BusError> {
         let at = time.spend(START_CLOCKS + BYTE_CLOCKS);
-        for listener in listeners.iter_mut().filter(|each| each.attentive) {
-            let slave = self.slave(listener.place);
-            listener.attentive = slave.is_some_and(|slave| slave.start(at, address.get()));
+        for listener in listeners.iter_mut().filter(|each| each.is_acknowledging) {
+            let slave = self.slave(listener.id);
+            listener.is_acknowledging = slave.is_some_and(|slave| slave.start(at, address.get()));
         }
         acknowledged(listeners)
     }
@@ -191,8 +170,8 @@ impl Wire {
     ) {
         for (index, byte) in (written..).zip(buffer) {
             *byte = u8::MAX;
-            for listener in listeners.iter().filter(|each| each.attentive) {
-                if let Some(slave) = self.slave(listener.place) {
+            for listener in listeners.iter().filter(|each| each.is_acknowledging) {
+                if let Some(slave) = self.slave(listener.id) {
                     *byte &= listener.hears(index, slave.transmit(time.now()));
                 }
             }
@@ -202,43 +181,43 @@ impl Wire {
 
     /// Gives a listener the STOP, and notes what the host has done wrong.
     fn finish(&mut self, listener: &Listener, at: Nanos, address: ChipAddress, bytes: &[u8]) {
-        let Some(slave) = self.slave(listener.place) else {
+        let Some(slave) = self.slave(listener.id) else {
             return;
         };
         slave.stop(at);
-        if listener.mishap == Some(Mishap::Doubled) && slave.start(at, address.get()) {
+        if listener.write_fault == Some(WriteFault::Doubled) && slave.start(at, address.get()) {
             for &byte in bytes {
                 slave.receive(at, byte);
             }
             slave.stop(at);
         }
 
-        // What noise has done is not the host's doing.
-        let blameless = listener.damage.is_some();
+        // The host is not to blame for a write that noise has damaged.
+        let is_damaged = listener.damage.is_some();
         let (stray_write, broken_rule) = (slave.take_stray_write(), slave.take_broken_rule());
-        if let (Place::Node(index), Some(rule)) = (listener.place, broken_rule) {
+        if let (SlaveId::Node(index), Some(rule)) = (listener.id, broken_rule) {
             self.report_broken_rule(at, index, rule);
         }
-        match (listener.place, stray_write) {
-            (Place::Node(index), Some(register)) if !blameless => {
+        match (listener.id, stray_write) {
+            (SlaveId::Node(index), Some(register)) if !is_damaged => {
                 let tile = self.nodes[index].name.clone();
                 self.report(at, Offence::StrayWrite { tile, register });
             }
-            (Place::Node(_), _) => {}
-            (Place::Mux(_), _) => {
+            (SlaveId::Node(_), _) => {}
+            (SlaveId::Mux(_), _) => {
                 let before = self.open_channels.len();
-                self.follow_muxes();
-                if self.open_channels.len() > before.max(1) && !blameless {
+                self.update_open_channels();
+                if self.open_channels.len() > before.max(1) && !is_damaged {
                     self.report(at, Offence::SeveralChannelsOpen(self.open_channels.clone()));
                 }
             }
         }
     }
 
-    fn slave(&mut self, place: Place) -> Option<&mut dyn I2cSlave> {
-        match place {
-            Place::Mux(index) => Some(&mut self.muxes[index].chip),
-            Place::Node(index) => match &mut self.nodes[index].chip {
+    fn slave(&mut self, id: SlaveId) -> Option<&mut dyn I2cSlave> {
+        match id {
+            SlaveId::Mux(index) => Some(&mut self.muxes[index].chip),
+            SlaveId::Node(index) => match &mut self.nodes[index].chip {
                 Chip::I2c(model) => Some(model.as_mut()),
                 Chip::Spi(_) => None,
             },
@@ -247,6 +226,6 @@ impl Wire {
 }
 
 fn acknowledged(listeners: &[Listener]) -> Result<(), BusError> {
-    let anyone = listeners.iter().any(|listener| listener.attentive);
+    let anyone = listeners.iter().any(|listener| listener.is_acknowledging);
     anyone.then_some(()).ok_or(BusError::Nak)
 }

@@ -6,9 +6,9 @@ use tilesign_orchestrator::status::TileState;
 use tilesign_orchestrator::units::Brightness;
 use tilesign_simulator::{Conditions, Fault};
 
-use crate::rig::{Rig, both_kinds, grid, two_buses};
+use crate::rig::{Rig, both_firmwares, grid, two_buses};
 
-fn refusal(rig: &Rig, command: Command) -> String {
+fn command_error(rig: &Rig, command: Command) -> String {
     rig.sign
         .handle()
         .command(command)
@@ -18,7 +18,7 @@ fn refusal(rig: &Rig, command: Command) -> String {
 
 #[test]
 fn every_chip_gets_the_rates_and_has_them_read_back() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::warm(
             &(two_buses() + "[sync]\nscan_us = 800\nblink_ms = 600"),
             conditions,
@@ -47,22 +47,22 @@ fn a_blink_shorter_than_two_refreshes_is_refused_either_way_round() {
         setting,
         tile: None,
     };
-    assert!(refusal(&rig, set(Setting::BlinkMs(15))).contains("at least 16 ms"));
-    assert!(refusal(&rig, set(Setting::ScanUs(62_501))).contains("two refreshes"));
+    assert!(command_error(&rig, set(Setting::BlinkMs(15))).contains("at least 16 ms"));
+    assert!(command_error(&rig, set(Setting::ScanUs(62_501))).contains("two refreshes"));
     assert_eq!((rig.status().scan_us, rig.status().blink_ms), (1000, 1000));
 }
 
 #[test]
 fn commands_that_cannot_apply_say_why() {
     let rig = Rig::warm(&grid(2, 1, ""), Conditions::default());
-    let misspelt = refusal(
+    let misspelt = command_error(
         &rig,
         Command::Wake {
             tile: Some("t2".into()),
         },
     );
     assert!(misspelt.contains("\"t-2\""), "{misspelt}");
-    let narrowed = refusal(
+    let narrowed = command_error(
         &rig,
         Command::Set {
             setting: Setting::ScanUs(500),
@@ -70,7 +70,7 @@ fn commands_that_cannot_apply_say_why() {
         },
     );
     assert!(narrowed.contains("same on every tile"), "{narrowed}");
-    let off_the_tile = refusal(
+    let off_the_tile = command_error(
         &rig,
         Command::Sleep {
             keep: Some(KeptLine::Row(8)),
@@ -82,7 +82,7 @@ fn commands_that_cannot_apply_say_why() {
 
 #[test]
 fn a_sleeping_wall_is_left_alone_and_wakes_to_the_present_picture() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::warm(&grid(2, 1, ""), conditions);
         rig.command(Command::Sleep {
             keep: Some(KeptLine::Column(2)),
@@ -125,7 +125,7 @@ fn broadcasts_do_not_wake_one_sleeping_tile() {
 
 #[test]
 fn with_the_scan_off_the_wall_is_dark_but_still_measured() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::warm(&grid(1, 1, ""), conditions);
         let before = rig.tile("t-1").temperature_c.unwrap();
         rig.set(Setting::Scan(false));
@@ -142,7 +142,7 @@ fn with_the_scan_off_the_wall_is_dark_but_still_measured() {
 
 #[test]
 fn with_the_adc_off_the_last_readings_stay_and_are_marked_stale() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::warm(&grid(1, 1, ""), conditions);
         rig.set(Setting::Adc(false));
         rig.run(1500);

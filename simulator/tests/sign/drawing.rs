@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 use tilesign_orchestrator::canvas::{Canvas, Pixel, Point};
 use tilesign_simulator::{Conditions, Tiles};
 
-use crate::rig::{BUS, Rig, base_chips, both_kinds, carries_pixels, grid, noise, two_buses};
+use crate::rig::{BUS, Rig, base_chips, both_firmwares, carries_pixels, grid, noise, two_buses};
 
 #[test]
 fn a_turned_tile_and_a_mirrored_one_hold_their_own_pictures() {
@@ -43,7 +43,7 @@ fn a_turned_tile_and_a_mirrored_one_hold_their_own_pictures() {
 
 #[test]
 fn a_still_sign_sends_no_pixels() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::warm(&two_buses(), conditions);
         assert!(!rig.record(20_000).iter().any(carries_pixels));
         rig.assert_shows_held();
@@ -137,7 +137,7 @@ fn a_bus_that_cannot_keep_up_skips_to_the_newest_frame() {
 
 #[test]
 fn the_leds_go_dark_on_exit_unless_told_to_keep() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         for (on_exit, kept) in [("", false), ("on_exit = 'keep'\n", true)] {
             let rig = Rig::warm(&(on_exit.to_owned() + &two_buses()), conditions.clone());
             let expected = if kept {
@@ -189,7 +189,7 @@ proptest! {
 fn chips_with_one_address_behind_two_muxes_get_their_own_pictures() {
     let muxes =
         "mux = [{ address = 0x70, channels = [0, 1] }, { address = 0x77, channels = [0, 1] }]";
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let (mut rig, mut rng) = (Rig::warm(&grid(4, 1, muxes), conditions), Rng::with_seed(7));
         assert!(
             rig.status()

@@ -4,11 +4,11 @@ use fastrand::Rng;
 use tilesign_orchestrator::status::{BusState, TileState};
 use tilesign_simulator::{Conditions, Fault};
 
-use crate::rig::{Rig, both_kinds, carries_pixels, grid, noise, two_buses};
+use crate::rig::{Rig, both_firmwares, carries_pixels, grid, noise, two_buses};
 
 #[test]
-fn a_chip_missing_at_the_start_is_taken_up_when_it_answers() {
-    for conditions in both_kinds() {
+fn a_chip_missing_at_the_start_comes_online_when_it_answers() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::cold(&two_buses(), conditions);
         rig.inject("t-3", Fault::Absent);
         rig.hold(noise(rig.size, &mut Rng::with_seed(1)));
@@ -40,7 +40,7 @@ fn a_chip_lost_from_a_still_sign_is_noticed_and_its_readings_go_stale() {
 
 #[test]
 fn a_silent_reset_is_put_right_within_two_seconds_at_any_moment() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::warm(&two_buses(), conditions);
         for _ in 0..8 {
             rig.inject("t-2", Fault::Reset);
@@ -54,7 +54,7 @@ fn a_silent_reset_is_put_right_within_two_seconds_at_any_moment() {
 
 #[test]
 fn random_naks_neither_spoil_the_picture_nor_take_a_tile_offline() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let (mut rig, mut rng) = (Rig::warm(&two_buses(), conditions), Rng::with_seed(3));
         rig.inject("t-1", Fault::Naks { percent: 20 });
         for _ in 0..100 {
@@ -70,7 +70,7 @@ fn random_naks_neither_spoil_the_picture_nor_take_a_tile_offline() {
 
 #[test]
 fn flipped_bits_heal_within_a_minute() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::warm(&grid(1, 1, ""), conditions);
         let settings =
             |rig: &Rig| [0x20, 0x40, 0x41].map(|register| rig.register("t-1", register).unwrap());

@@ -1,6 +1,7 @@
 //! The real engine on a simulated wall, judged by its LEDs and its wires.
 
 mod boards;
+mod bus_scan;
 mod commands;
 mod drawing;
 mod health;
@@ -8,5 +9,4 @@ mod patterns;
 mod protection;
 mod reload;
 mod rig;
-mod survey;
-mod synchrony;
+mod time_base;

@@ -5,10 +5,10 @@ use tilesign_orchestrator::command::{Command, Pattern, Setting};
 use tilesign_orchestrator::status::Alarm;
 use tilesign_simulator::{Conditions, Fault, Tiles};
 
-use crate::rig::{Rig, base_chips, both_kinds, grid};
+use crate::rig::{Rig, base_chips, both_firmwares, grid};
 
 /// The events without their readings.
-fn headlines(rig: &Rig) -> Vec<String> {
+fn event_summaries(rig: &Rig) -> Vec<String> {
     let headline = |event: &String| event.split(':').next().unwrap_or_default().to_owned();
     rig.events().iter().map(headline).collect()
 }
@@ -66,7 +66,7 @@ fn a_hot_tile_is_dimmed_then_stopped_then_restored_with_one_event_each() {
         (None, 255)
     );
     assert_eq!(
-        headlines(&rig),
+        event_summaries(&rig),
         [
             "t-1 is hot, and dimmed",
             "t-1 is too hot, and has stopped scanning",
@@ -77,7 +77,7 @@ fn a_hot_tile_is_dimmed_then_stopped_then_restored_with_one_event_each() {
 
 #[test]
 fn a_stopped_tile_goes_on_measuring_even_if_told_not_to() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::warm(&grid(1, 1, ""), conditions);
         rig.inject("t-1", Fault::Heat { rise_c: 75 });
         rig.run(60_000);
@@ -110,7 +110,7 @@ fn an_uncalibrated_reading_only_warns() {
         (Some(Alarm::Warning), 255)
     );
     assert_eq!(
-        headlines(&rig),
+        event_summaries(&rig),
         ["t-1 may be hot, by an uncalibrated sensor"]
     );
 }
@@ -130,7 +130,7 @@ fn a_sagging_supply_lowers_the_whole_load_with_one_event() {
     rig.run(15_000);
     assert_eq!(rig.view("t-1").light, 255);
     assert_eq!(
-        headlines(&rig),
+        event_summaries(&rig),
         [
             "the supply is critical, so the wall is dimmed to a tenth",
             "the supply is restored"
@@ -165,7 +165,7 @@ fn one_garbled_reading_raises_no_alarm() {
 #[test]
 fn no_picture_or_pattern_draws_more_than_the_supply_gives() {
     // Four tiles, all on, would draw 640 mA.
-    for (conditions, at_least_ma) in both_kinds().into_iter().zip([180.0, 150.0]) {
+    for (conditions, at_least_ma) in both_firmwares().into_iter().zip([180.0, 150.0]) {
         let mut rig = Rig::cold(&(grid(4, 1, "") + "[limits]\ncurrent_ma = 200"), conditions);
         let watch = |rig: &mut Rig, milliseconds| {
             for _ in 0..milliseconds / 4 {

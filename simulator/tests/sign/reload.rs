@@ -10,7 +10,7 @@ use tilesign_orchestrator::status::TileState;
 use tilesign_orchestrator::units::Brightness;
 use tilesign_simulator::{Conditions, Fault};
 
-use crate::rig::{Rig, both_kinds, carries_pixels, grid, layout, two_buses};
+use crate::rig::{Rig, both_firmwares, carries_pixels, grid, layout, two_buses};
 
 fn reload(rig: &mut Rig, source: &str) {
     rig.sign.reload(layout(source)).expect("the buses open");
@@ -35,7 +35,7 @@ fn brightness(percent: u8) -> Setting {
 
 #[test]
 fn a_reload_that_changes_no_tile_sends_no_pixels() {
-    for conditions in both_kinds() {
+    for conditions in both_firmwares() {
         let mut rig = Rig::warm(&two_buses(), conditions);
         reload(&mut rig, &(two_buses() + "[sync]\nblink_ms = 400"));
         assert!(

@@ -42,7 +42,7 @@ pub(crate) fn base_chips() -> Conditions {
 }
 
 /// Chips with our firmware, then chips with the base protocol only.
-pub(crate) fn both_kinds() -> [Conditions; 2] {
+pub(crate) fn both_firmwares() -> [Conditions; 2] {
     [Conditions::default(), base_chips()]
 }
 

@@ -1,8 +1,8 @@
 //! Wire bytes a frame on the off-the-shelf boards, beside what the usual Python drivers send.
 //!
 //! Address bytes count. Upkeep (checks, and sending again what cannot be read back) goes by the
-//! clock and not by the frame, so it is counted apart: a twin sign that stands still shows when it
-//! happens, and frames that coincide with it are left out.
+//! clock and not by the frame, so it is counted apart: a second sign with a still picture shows
+//! when it happens, and frames that coincide with it are left out.
 
 use std::time::Duration;
 
@@ -17,64 +17,65 @@ use crate::walls::{self, CLOCK_HZ, SECOND, WARM_UP};
 use crate::wire::record;
 
 const FRAMES: u32 = 120;
-/// Long enough for any board, and no divisor of the second by which upkeep goes.
+/// Long enough for any board, and not a divisor of one second, which is the period of the upkeep.
 const FRAME_TIME: Duration = Duration::from_millis(110);
 const SSD1306_PIXEL_BYTES: usize = 20;
 
-struct Subject {
+struct BoardSetup {
     title: &'static str,
     board: &'static str,
     /// None on SPI.
     address: Option<u8>,
     boards: u16,
-    /// Its peer, which sends the same for every frame; or failing one, the size of a whole frame.
+    /// The usual Python driver and the bytes that it sends for every frame, or the size of a whole
+    /// frame if there is no such driver.
     baseline: (&'static str, usize),
 }
 
-const SUBJECTS: [Subject; 7] = [
-    Subject {
+const SETUPS: [BoardSetup; 7] = [
+    BoardSetup {
         title: "HT16K33 8x8",
         board: "adafruit-8x8",
         address: Some(0x70),
         boards: 1,
         baseline: ("adafruit-circuitpython-ht16k33 4.6.17", 18),
     },
-    Subject {
+    BoardSetup {
         title: "IS31FL3731 17x7",
         board: "scroll-phat-hd",
         address: Some(0x74),
         boards: 1,
         baseline: ("scrollphathd 1.3.0", 163),
     },
-    Subject {
+    BoardSetup {
         title: "SSD1306 128x64",
         board: "ssd1306-128x64",
         address: Some(0x3C),
         boards: 1,
         baseline: ("luma.oled 3.16.0", 1034),
     },
-    Subject {
+    BoardSetup {
         title: "SH1106 128x64",
         board: "sh1106-128x64",
         address: Some(0x3C),
         boards: 1,
         baseline: ("luma.oled 3.16.0", 1080),
     },
-    Subject {
+    BoardSetup {
         title: "4 MAX7219s",
         board: "max7219-fc16",
         address: None,
         boards: 4,
         baseline: ("luma.led_matrix 1.9.0", 64),
     },
-    Subject {
+    BoardSetup {
         title: "16 neopixels",
         board: "neopixel-i2c",
         address: Some(0x40),
         boards: 1,
         baseline: ("a whole frame", 50),
     },
-    Subject {
+    BoardSetup {
         title: "RGB backpack",
         board: "sparkfun-rgb-8x8",
         address: None,
@@ -106,19 +107,20 @@ pub(crate) fn measure() -> Result<Table> {
 
 fn measure_over(frames: u32) -> Result<Table> {
     let mut rows = Vec::new();
-    for subject in &SUBJECTS {
-        let mut twin = Stand::new(subject, None)?;
-        let still = speckles(twin.size);
-        let upkeep = (0..frames).map(|_| twin.show(&still));
+    for setup in &SETUPS {
+        let mut reference = SettledSign::new(setup, None)?;
+        let still = random_picture(reference.size);
+        let upkeep = (0..frames).map(|_| reference.show(&still));
         let upkeep: Vec<_> = upkeep.collect::<Result<_>>()?;
         // A single row of LEDs cannot show text.
-        let suits = |case| twin.size.height > 1 || !matches!(case, Case::Clock | Case::Scrolling);
+        let suits =
+            |case| reference.size.height > 1 || !matches!(case, Case::Clock | Case::Scrolling);
         for (case, title) in CASES.into_iter().filter(|&(case, _)| suits(case)) {
-            let pictures = pictures(subject, case, twin.size, frames)?;
-            let mut stand = Stand::new(subject, pictures.first())?;
+            let pictures = pictures(setup, case, reference.size, frames)?;
+            let mut settled = SettledSign::new(setup, pictures.first())?;
             let mut costs = Vec::new();
             for (picture, &upkeep) in pictures[1..].iter().zip(&upkeep) {
-                let bytes = stand.show(picture)?;
+                let bytes = settled.show(picture)?;
                 if upkeep == 0 {
                     costs.push(bytes);
                 }
@@ -126,25 +128,25 @@ fn measure_over(frames: u32) -> Result<Table> {
             ensure!(
                 2 * costs.len() > upkeep.len(),
                 "{} is seldom idle",
-                subject.title
+                setup.title
             );
-            rows.push(row(subject, case, title, &costs, &upkeep));
+            rows.push(row(setup, case, title, &costs, &upkeep));
         }
     }
     Ok(Table(rows))
 }
 
-fn row(subject: &Subject, case: Case, title: &str, costs: &[usize], upkeep: &[usize]) -> Row {
+fn row(setup: &BoardSetup, case: Case, title: &str, costs: &[usize], upkeep: &[usize]) -> Row {
     let mean = |bytes: &[usize]| bytes.iter().sum::<usize>() as f64 / bytes.len() as f64;
     let most = costs.iter().copied().max().unwrap_or_default();
-    let (peer, peer_bytes) = subject.baseline;
+    let (peer, peer_bytes) = setup.baseline;
     let allowed = match case {
         Case::NoChange => 0,
-        Case::OnePixel if subject.board.starts_with("ssd1306") => SSD1306_PIXEL_BYTES,
+        Case::OnePixel if setup.board.starts_with("ssd1306") => SSD1306_PIXEL_BYTES,
         _ => peer_bytes,
     };
     Row {
-        what: format!("{}, {title}", subject.title),
+        what: format!("{}, {title}", setup.title),
         measured: if case == Case::NoChange {
             let per_second = mean(upkeep) / FRAME_TIME.as_secs_f64();
             format!("{most}; upkeep {per_second:.0} a second")
@@ -157,9 +159,9 @@ fn row(subject: &Subject, case: Case, title: &str, costs: &[usize], upkeep: &[us
 }
 
 /// The picture to start from, and then `frames` more.
-fn pictures(subject: &Subject, case: Case, size: Size, frames: u32) -> Result<Vec<Canvas>> {
+fn pictures(setup: &BoardSetup, case: Case, size: Size, frames: u32) -> Result<Vec<Canvas>> {
     let changing = |mut change: Box<dyn FnMut(&mut Canvas)>| {
-        let mut picture = speckles(size);
+        let mut picture = random_picture(size);
         let next = |_| {
             change(&mut picture);
             picture.clone()
@@ -172,7 +174,7 @@ fn pictures(subject: &Subject, case: Case, size: Size, frames: u32) -> Result<Ve
         Case::NoChange => changing(Box::new(|_| {})),
         Case::FullChange => {
             // Two pictures in turn would each find a page of an IS31FL3731 that holds it already.
-            let has_grey = walls::parse(&subject.source())?.tiles[0].board.depth == Depth::Grey;
+            let has_grey = walls::parse(&setup.source())?.tiles[0].board.depth == Depth::Grey;
             changing(Box::new(move |picture| {
                 for pixel in picture.pixels_mut() {
                     *pixel = match *pixel {
@@ -195,21 +197,21 @@ fn pictures(subject: &Subject, case: Case, size: Size, frames: u32) -> Result<Ve
             };
             let font = if size.width == 8 { "font = '4x6'" } else { "" };
             let scene = format!("text = '{{time:{format}}}'\nscroll = 'none'\n{font}");
-            rendered(subject, &scene, 0, frames)
+            rendered(setup, &scene, 0, frames)
         }
         Case::Scrolling => {
             let text = "Sphinx of black quartz, judge my vow. ".repeat(4);
             let scene = format!("text = '{text}'\nscroll = 'left'\nspeed = 1");
-            rendered(subject, &scene, size.width.into(), frames)
+            rendered(setup, &scene, size.width.into(), frames)
         }
     }
 }
 
 /// A scene's picture in the middle of each second, from the second `from` on.
-fn rendered(subject: &Subject, scene: &str, from: u32, frames: u32) -> Result<Vec<Canvas>> {
+fn rendered(setup: &BoardSetup, scene: &str, from: u32, frames: u32) -> Result<Vec<Canvas>> {
     let source = format!(
         "{}[sync]\nfps = 4\n[clock]\ntime_zone = 'UTC'\n[[scene]]\n{scene}",
-        subject.source()
+        setup.source()
     );
     let (mut sign, _) = walls::simulate(&source, Conditions::default())?;
     sign.run_for(SECOND * from + SECOND / 2);
@@ -222,14 +224,14 @@ fn rendered(subject: &Subject, scene: &str, from: u32, frames: u32) -> Result<Ve
     Ok(pictures)
 }
 
-fn speckles(size: Size) -> Canvas {
+fn random_picture(size: Size) -> Canvas {
     let (mut canvas, mut rng) = (Canvas::new(size), Rng::with_seed(1));
     let speckle = || [Pixel::BLACK, Pixel::WHITE][rng.usize(..2)];
     canvas.pixels_mut().fill_with(speckle);
     canvas
 }
 
-impl Subject {
+impl BoardSetup {
     fn source(&self) -> String {
         let Self { board, boards, .. } = self;
         let (device, route) = match self.address {
@@ -244,17 +246,17 @@ impl Subject {
 }
 
 /// A sign that has settled on its first picture.
-struct Stand {
+struct SettledSign {
     sign: SteppedSign,
     wall: Wall,
     size: Size,
 }
 
-impl Stand {
-    fn new(subject: &Subject, first: Option<&Canvas>) -> Result<Self> {
-        let (mut sign, wall) = walls::simulate(&subject.source(), Conditions::default())?;
+impl SettledSign {
+    fn new(setup: &BoardSetup, first: Option<&Canvas>) -> Result<Self> {
+        let (mut sign, wall) = walls::simulate(&setup.source(), Conditions::default())?;
         let size = sign.handle().status().canvas;
-        let first = first.cloned().unwrap_or_else(|| speckles(size));
+        let first = first.cloned().unwrap_or_else(|| random_picture(size));
         // Live pixels lapse unless they keep coming.
         for _ in 0..2 {
             sign.handle().show_frame(first.clone())?;

@@ -1,4 +1,4 @@
-//! A storm of faults, and a week of ordinary life.
+//! Recovery from ten thousand faults, and the heap over a simulated week of ordinary use.
 
 use std::time::Duration;
 
@@ -20,7 +20,7 @@ const FAULTS: usize = 10_000;
 const DAY: Duration = Duration::from_secs(24 * 3600);
 const MINUTE: Duration = Duration::from_secs(60);
 /// Queues and the last hundred events vary in size, but within bounds.
-const FLAT_BYTES: i64 = 8 * 1024;
+const MAX_GROWTH_BYTES: i64 = 8 * 1024;
 
 pub(crate) fn measure() -> Result<Table> {
     let storm = storm(FAULTS)?;
@@ -36,21 +36,24 @@ pub(crate) fn measure() -> Result<Table> {
             what: "A simulated week: heap growth after the first day".into(),
             measured: format!("{growth} bytes"),
             baseline: format!("{} KiB in use after that day", first_day / 1024),
-            target: Some(Target::new("flat, within 8 KiB", growth <= FLAT_BYTES)),
+            target: Some(Target::new(
+                "flat, within 8 KiB",
+                growth <= MAX_GROWTH_BYTES,
+            )),
         },
     ]))
 }
 
 #[derive(Debug)]
-struct Aftermath {
+struct StormResult {
     leds: usize,
     wrong_at_end: usize,
     wrong_after: usize,
 }
 
 /// Ten faults a second, each lasting up to three seconds, while the picture changes. The wall is
-/// then compared with a twin that met none.
-fn storm(faults: usize) -> Result<Aftermath> {
+/// then compared with a reference wall that had no faults.
+fn storm(faults: usize) -> Result<StormResult> {
     const SILENT: [Fault; 3] = [
         Fault::LostWrite,
         Fault::DoubledWrite,
@@ -62,8 +65,8 @@ fn storm(faults: usize) -> Result<Aftermath> {
     let mut lasting = Vec::new();
     sign.run_for(WARM_UP);
 
-    let mut struck = 0;
-    while struck < faults {
+    let mut injected = 0;
+    while injected < faults {
         let target =
             tilesign_simulator::Target::tile(&rng.choice(&layout.tiles).context("a tile")?.name);
         let fault = *rng
@@ -77,7 +80,7 @@ fn storm(faults: usize) -> Result<Aftermath> {
         if hides_others && rng.u8(..20) > 0 || wall.inject(sign.now(), &target, fault).is_err() {
             continue;
         }
-        struck += 1;
+        injected += 1;
         if fault.lasts() {
             lasting.push((
                 sign.now().uptime + Duration::from_millis(rng.u64(..3000)),
@@ -85,7 +88,7 @@ fn storm(faults: usize) -> Result<Aftermath> {
                 fault,
             ));
         }
-        if struck % 10 == 1 {
+        if injected % 10 == 1 {
             picture
                 .pixels_mut()
                 .fill_with(|| Pixel::rgb(rng.u8(..), rng.u8(..), rng.u8(..)));
@@ -104,9 +107,9 @@ fn storm(faults: usize) -> Result<Aftermath> {
     }
     wall.clear_all(sign.now());
 
-    let (mut twin, twins_wall) = walls::simulate(MIXED_WALL, Conditions::default())?;
-    hold(&mut twin, &picture, WARM_UP)?;
-    let right = twins_wall.picture(twin.now());
+    let (mut reference, reference_wall) = walls::simulate(MIXED_WALL, Conditions::default())?;
+    hold(&mut reference, &picture, WARM_UP)?;
+    let right = reference_wall.picture(reference.now());
     let wrong = |sign: &SteppedSign| {
         let seen = wall.picture(sign.now());
         seen.pixels()
@@ -118,7 +121,7 @@ fn storm(faults: usize) -> Result<Aftermath> {
     let wrong_at_end = wrong(&sign);
     hold(&mut sign, &picture, MINUTE)?;
     let leds = layout.tiles.iter().map(|tile| tile.board.size.area()).sum();
-    Ok(Aftermath {
+    Ok(StormResult {
         leds,
         wrong_at_end,
         wrong_after: wrong(&sign),
@@ -142,26 +145,26 @@ fn soak(settling: Duration, further: Duration) -> Result<(i64, i64)> {
         mux = { address = 0x70, channels = [0, 1] }\n\
         [[tile]]\nname = 't-3'\nboard = 'adafruit-8x8'\nbus = 'b0'\naddress = 0x71\nat = [32, 0]\n\
         [[scene]]\ntext = '{time} Next: {train}'\n[[scene]]\ntext = 'Open'\nblink = true\n";
-    let mut life = None;
+    let mut test = None;
     let mut outcome = Ok(());
     let before = allocation_counter::measure(|| {
-        outcome = Life::new(SOURCE).and_then(|new| life.insert(new).live(settling));
+        outcome = SoakTest::new(SOURCE).and_then(|new| test.insert(new).run_for(settling));
     });
     outcome?;
-    let mut life = life.context("the sign started")?;
+    let mut test = test.context("the sign started")?;
     let mut outcome = Ok(());
-    let after = allocation_counter::measure(|| outcome = life.live(further));
+    let after = allocation_counter::measure(|| outcome = test.run_for(further));
     outcome.map(|()| (before.bytes_current, after.bytes_current))
 }
 
-struct Life {
+struct SoakTest {
     sign: SteppedSign,
     wall: Wall,
     layout: Layout,
     rng: Rng,
 }
 
-impl Life {
+impl SoakTest {
     fn new(source: &str) -> Result<Self> {
         let (sign, wall) = walls::simulate(source, Conditions::default())?;
         Ok(Self {
@@ -173,7 +176,7 @@ impl Life {
     }
 
     /// Twice a minute: a message, a value, a setting, a fault, a reload and a look at the status.
-    fn live(&mut self, time: Duration) -> Result<()> {
+    fn run_for(&mut self, time: Duration) -> Result<()> {
         let handle = self.sign.handle();
         for _ in 0..time.as_secs() / 30 {
             let (text, brief) = (self.rng.u32(..).to_string(), Some((5 * SECOND).into()));
@@ -214,10 +217,10 @@ mod tests {
 
     #[test]
     fn a_short_storm_ends_with_every_led_right() {
-        let aftermath = storm(400).unwrap();
+        let result = storm(400).unwrap();
         assert!(
-            aftermath.wrong_at_end > 0 && aftermath.wrong_after == 0,
-            "{aftermath:?}"
+            result.wrong_at_end > 0 && result.wrong_after == 0,
+            "{result:?}"
         );
     }
 
@@ -225,7 +228,7 @@ mod tests {
     fn an_hour_leaves_the_heap_as_it_was() {
         let (held, growth) = soak(30 * MINUTE, 60 * MINUTE).unwrap();
         assert!(
-            held > 0 && growth <= FLAT_BYTES / 4,
+            held > 0 && growth <= MAX_GROWTH_BYTES / 4,
             "{growth} more than {held}"
         );
     }

@@ -2,12 +2,12 @@
 //!
 //! `cargo xtask bench` runs every section, and `cargo xtask bench NAME...` those named.
 
+mod awake_core;
 mod boards;
+mod cluster;
 mod endurance;
 mod host;
-mod hosts;
 mod phase;
-mod steady;
 mod table;
 mod throughput;
 mod walls;
@@ -28,7 +28,7 @@ const SECTIONS: &[Section] = &[
     ("throughput", throughput::measure),
     ("host", host::measure),
     ("endurance", endurance::measure),
-    ("hosts", hosts::measure),
+    ("hosts", cluster::measure),
 ];
 
 fn main() -> Result<ExitCode> {

@@ -55,7 +55,8 @@ fn compare(buses: u16, segments: u16, seconds: u32, wall: &str) -> Result<[Row; 
     ])
 }
 
-/// The worst seen.
+/// The largest differences between chips so far, and the count of scans in which their frames
+/// differed.
 #[derive(Debug, Default)]
 struct Spread {
     blink: Duration,
@@ -79,13 +80,13 @@ fn observe(buses: u16, segments: u16, seconds: u32, sync: bool) -> Result<Spread
     sign.run_for(WARM_UP);
     wall.trace_scans(sign.now(), true);
 
-    let mut film = Film::new(layout.canvas);
+    let mut animation = ScrollingNoise::new(layout.canvas);
     let mut traces = vec![Vec::new(); layout.tiles.len()];
     let mut spread = Spread::default();
     // A second is judged when the one after it is in, so that every scan has its nearest neighbours.
     for second in 0..seconds + 2 {
         for frame in 1..=u32::from(FPS) {
-            sign.handle().show_frame(film.next_frame())?;
+            sign.handle().show_frame(animation.next_frame())?;
             let end = WARM_UP + SECOND * second + SECOND * frame / u32::from(FPS);
             sign.run_for(end.saturating_sub(sign.now().uptime));
         }
@@ -98,7 +99,7 @@ fn observe(buses: u16, segments: u16, seconds: u32, sync: bool) -> Result<Spread
         }
         if second >= 2 {
             let from = WARM_UP + SECOND * (second - 1);
-            spread.judge(&traces, usize::from(12 * segments), from..from + SECOND);
+            spread.update(&traces, usize::from(12 * segments), from..from + SECOND);
         }
     }
     ensure!(
@@ -110,7 +111,7 @@ fn observe(buses: u16, segments: u16, seconds: u32, sync: bool) -> Result<Spread
 
 impl Spread {
     /// Matches each scan and blink edge of the first chip with the nearest of every other.
-    fn judge(&mut self, traces: &[Vec<Scan>], per_bus: usize, window: std::ops::Range<Duration>) {
+    fn update(&mut self, traces: &[Vec<Scan>], per_bus: usize, window: std::ops::Range<Duration>) {
         let in_window = |scan: &&Scan| window.contains(&scan.start);
         for scan in traces[0].iter().filter(in_window) {
             self.scans += 1;
@@ -120,7 +121,7 @@ impl Spread {
             let spreads = bus[0]
                 .iter()
                 .filter(in_window)
-                .map(|scan| width(nearest(bus, scan)));
+                .map(|scan| time_spread(nearest(bus, scan)));
             self.rows = spreads.fold(self.rows, Duration::max);
         }
         for lit in [true, false] {
@@ -134,7 +135,7 @@ impl Spread {
             let spreads = edges[0]
                 .iter()
                 .filter(in_window)
-                .map(|edge| width(nearest(&edges, edge)));
+                .map(|edge| time_spread(nearest(&edges, edge)));
             self.blink = if edges.iter().any(Vec::is_empty) {
                 Duration::MAX
             } else {
@@ -152,7 +153,7 @@ fn nearest<'a>(traces: &'a [Vec<Scan>], to: &Scan) -> impl Iterator<Item = &'a S
     })
 }
 
-fn width<'a>(scans: impl Iterator<Item = &'a Scan>) -> Duration {
+fn time_spread<'a>(scans: impl Iterator<Item = &'a Scan>) -> Duration {
     let span = |(first, last): (Duration, Duration), scan: &Scan| {
         (first.min(scan.start), last.max(scan.start))
     };
@@ -162,14 +163,14 @@ fn width<'a>(scans: impl Iterator<Item = &'a Scan>) -> Duration {
 
 /// Noise that scrolls a pixel a frame, with a cut every two seconds. Every tile shows the same
 /// picture, so two chips that differ are showing different frames.
-struct Film {
+struct ScrollingNoise {
     tile: Canvas,
     wall: Size,
     frames: u32,
     rng: Rng,
 }
 
-impl Film {
+impl ScrollingNoise {
     fn new(wall: Size) -> Self {
         Self {
             tile: Canvas::new(Size::new(16, 8)),

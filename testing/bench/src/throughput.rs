@@ -15,14 +15,14 @@ use tilesign_orchestrator::engine::Sign;
 use tilesign_orchestrator::layout::{BusSpec, Layout};
 use tilesign_orchestrator::time::SystemClock;
 
-use crate::steady::on_one_awake_core;
+use crate::awake_core::on_one_awake_core;
 use crate::table::{Row, Table, Target};
 use crate::walls;
 use crate::wire::carries_pixels;
 
 /// Well above the 108 that twelve chips can take, so that the wire is the limit.
 const FPS: u16 = 200;
-const SETTLING: Duration = Duration::from_millis(700);
+const SETTLE_TIME: Duration = Duration::from_millis(700);
 const WINDOW: Duration = Duration::from_secs(2);
 const ROUNDS: usize = 5;
 /// Holds the child's job: `bare` or `sign`, and a number of buses.
@@ -81,7 +81,7 @@ fn bitmaps_per_second(job: &str, buses: u16) -> Result<f64> {
         .envs(devices.env())
         .env(JOB, format!("{job} {buses}"))
         .spawn()?;
-    thread::sleep(SETTLING);
+    thread::sleep(SETTLE_TIME);
     devices.wall().log_transfers(true);
     ensure!(child.wait()?.success(), "the sender failed");
 
@@ -110,7 +110,7 @@ pub(crate) fn serve_as_child() -> Result<bool> {
         tilesign_fake_devices::is_preloaded(),
         "this would write to a real bus"
     );
-    let end = Instant::now() + 2 * SETTLING + WINDOW;
+    let end = Instant::now() + 2 * SETTLE_TIME + WINDOW;
     let (job, buses) = job.split_once(' ').context("the job has no buses")?;
     let layout = layout(buses.parse()?)?;
     if job == "bare" {

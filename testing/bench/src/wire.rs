@@ -69,7 +69,7 @@ pub(crate) fn carries_pixels(transfer: &Transfer) -> bool {
     )
 }
 
-/// Pixels, orders to show, and every write to the mux, whatever it was for.
+/// Pixels, `SHOW_AT` writes, and every write to the mux, whatever it was for.
 fn frame_clocks(transfers: &[Transfer]) -> f64 {
     let counts = |transfer: &&Transfer| {
         carries_pixels(transfer)

@@ -89,5 +89,13 @@ pub(crate) struct Answer {
     pub(crate) data: Vec<u8>,
 }
 
+impl Answer {
+    /// An answer that is only a return value.
+    pub(crate) fn returning(value: usize) -> Self {
+        let data = Vec::new();
+        Self { value, data }
+    }
+}
+
 /// An answer or an error number.
 pub(crate) type Reply = Result<Answer, i32>;

@@ -15,8 +15,8 @@ use tilesign_simulator::Wall;
 
 use crate::call::Logged;
 use crate::kernel::{Kernel, Options};
+use crate::names::{FOLDER_VARIABLE, LIBRARY, SOCKET};
 use crate::sysfs::Sysfs;
-use crate::{FOLDER_VARIABLE, LIBRARY, SOCKET};
 
 /// The device files of a layout, for any process that is given [`Self::env`].
 pub struct FakeDevices {

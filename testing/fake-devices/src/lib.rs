@@ -24,16 +24,14 @@
 
 mod call;
 mod devices;
+mod driver;
 mod kernel;
+mod names;
 mod preload;
 mod sysfs;
 
 pub use call::{Call, Logged, Message, SpiTransfer, request};
 pub use devices::{FakeDevices, is_preloaded};
-pub use kernel::{Driver, Options};
+pub use driver::Driver;
+pub use kernel::Options;
 pub use sysfs::Sysfs;
-
-/// Names the folder that holds the socket, the stand-in device files and `sys/`.
-const FOLDER_VARIABLE: &str = "TILESIGN_FAKE_DEVICES";
-const SOCKET: &str = "socket";
-const LIBRARY: &str = "libtilesign_fake_devices.so";

@@ -4,7 +4,7 @@ use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::kernel::Driver;
+use crate::driver::Driver;
 
 const DEFAULT_SPIDEV_BUFFER: usize = 4096;
 

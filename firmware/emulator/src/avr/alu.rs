@@ -23,7 +23,7 @@ impl Sreg {
     }
 
     /// Sets Z, N, V and S.
-    fn judge(&mut self, result: u8, overflow: bool) -> u8 {
+    fn set_result_flags(&mut self, result: u8, overflow: bool) -> u8 {
         let negative = result >= 0x80;
         self.set(Z, result == 0);
         self.set(N, negative);
@@ -37,14 +37,14 @@ impl Sreg {
         let carries = a & b | (a | b) & !sum;
         self.set(H, carries & 0x08 != 0);
         self.set(C, carries & 0x80 != 0);
-        self.judge(sum, (a ^ sum) & (b ^ sum) >= 0x80)
+        self.set_result_flags(sum, (a ^ sum) & (b ^ sum) >= 0x80)
     }
 
     pub(super) fn subtract(&mut self, a: u8, b: u8) -> u8 {
         self.difference(a, b, false)
     }
 
-    /// Z can only be cleared, so that it speaks for all the bytes of a long number.
+    /// Z can only be cleared, so that it ends up covering all the bytes of a long number.
     pub(super) fn subtract_with_carry(&mut self, a: u8, b: u8) -> u8 {
         let zero_so_far = self.has(Z);
         let result = self.difference(a, b, self.has(C));
@@ -57,11 +57,11 @@ impl Sreg {
         let borrows = !a & b | (!a | b) & result;
         self.set(H, borrows & 0x08 != 0);
         self.set(C, borrows & 0x80 != 0);
-        self.judge(result, (a ^ b) & (a ^ result) >= 0x80)
+        self.set_result_flags(result, (a ^ b) & (a ^ result) >= 0x80)
     }
 
     pub(super) fn logic(&mut self, result: u8) -> u8 {
-        self.judge(result, false)
+        self.set_result_flags(result, false)
     }
 
     pub(super) fn complement(&mut self, value: u8) -> u8 {
@@ -72,20 +72,20 @@ impl Sreg {
     /// INC and DEC.
     pub(super) fn count(&mut self, value: u8, step: i8) -> u8 {
         let (result, overflow) = value.cast_signed().overflowing_add(step);
-        self.judge(result.cast_unsigned(), overflow)
+        self.set_result_flags(result.cast_unsigned(), overflow)
     }
 
     pub(super) fn shift_right(&mut self, value: u8, top: bool) -> u8 {
         let carry = value & 1 != 0;
         self.set(C, carry);
-        self.judge(value >> 1 | u8::from(top) << 7, top != carry)
+        self.set_result_flags(value >> 1 | u8::from(top) << 7, top != carry)
     }
 
     /// ADIW and SBIW.
     pub(super) fn add_to_word(&mut self, word: u16, addend: i16) -> u16 {
         let (result, carry) = word.overflowing_add_signed(addend);
         let (_, overflow) = word.cast_signed().overflowing_add(addend);
-        self.judge(result.to_le_bytes()[1], overflow);
+        self.set_result_flags(result.to_le_bytes()[1], overflow);
         self.set(Z, result == 0);
         self.set(C, carry);
         result

@@ -1,8 +1,9 @@
 //! What each instruction does, and how long it takes.
 
 use super::alu::{C, I, Sreg, T};
-use super::decode::{Mode, Op, Z};
-use super::{Cpu, Family, Machine, Program};
+use super::cpu::{Cpu, Machine};
+use super::decode::{Mode, Op, Program, Z};
+use super::family::Family;
 use crate::Cause;
 
 impl Cpu {
@@ -11,7 +12,7 @@ impl Cpu {
     pub fn step<M: Machine>(&mut self, program: &Program, machine: &mut M) -> Result<(), Cause> {
         let op = program.fetch(self.pc)?;
         self.pc += 1;
-        self.grace = self.grace.saturating_sub(1);
+        self.interrupt_delay = self.interrupt_delay.saturating_sub(1);
         machine.spend(cycles(op, M::FAMILY));
         self.execute(op, program, machine)
     }
@@ -118,7 +119,7 @@ impl Cpu {
             Op::Ret => self.pc = u16::from_be_bytes([self.pop(m)?, self.pop(m)?]),
             Op::Reti => {
                 self.pc = u16::from_be_bytes([self.pop(m)?, self.pop(m)?]);
-                self.grace = 1;
+                self.interrupt_delay = 1;
                 if M::FAMILY != Family::Xmega {
                     self.sreg.set(I, true);
                 }

@@ -7,7 +7,7 @@ mod usi;
 
 use std::time::Duration;
 
-use self::system::System;
+use self::system::TinySystem;
 use crate::avr::{Cpu, Machine, Program};
 use crate::i2c::{Device, Wires};
 use crate::{Cause, Fault, Image, ImageError};
@@ -16,7 +16,7 @@ use crate::{Cause, Fault, Image, ImageError};
 pub struct Tiny {
     cpu: Cpu,
     program: Program,
-    system: System,
+    system: TinySystem,
     hz: f64,
     /// The cycle that it was last asked to run to. An instruction may have carried it further.
     reached: u64,
@@ -28,13 +28,13 @@ pub struct Tiny {
 impl Tiny {
     /// Programs a chip and powers it on. A `clock_error` of 0.01 is 1 % fast.
     pub fn new(image: &Image, clock_error: f64) -> Result<Self, ImageError> {
-        if image.flash().len() > usize::from(System::FLASH_WORDS) * 2 {
+        if image.flash().len() > usize::from(TinySystem::FLASH_WORDS) * 2 {
             return Err(ImageError::TooLarge(image.flash().len()));
         }
         Ok(Self {
-            cpu: Cpu::reset::<System>(),
-            program: Program::decode(image, System::FAMILY),
-            system: System::new(image.clone()),
+            cpu: Cpu::reset::<TinySystem>(),
+            program: Program::decode(image, TinySystem::FAMILY),
+            system: TinySystem::new(image.clone()),
             hz: 8e6 * (1.0 + clock_error),
             reached: 0,
             is_hung: false,
@@ -48,7 +48,7 @@ impl Tiny {
         self.restart(false);
     }
 
-    /// Wedges the processor until the next reset.
+    /// Hangs the processor until the next reset.
     pub fn hang(&mut self) {
         self.is_hung = true;
     }
@@ -65,7 +65,7 @@ impl Tiny {
 
     /// The most bytes that the stack has held.
     pub fn deepest_stack(&self) -> usize {
-        usize::from(System::SRAM.end - 1 - self.lowest_sp.min(self.cpu.lowest_sp()))
+        usize::from(TinySystem::SRAM.end - 1 - self.lowest_sp.min(self.cpu.lowest_sp()))
     }
 
     /// When PB3 changed since this was last called. It starts low.
@@ -87,7 +87,7 @@ impl Tiny {
 
     fn restart(&mut self, by_watchdog: bool) {
         self.lowest_sp = self.lowest_sp.min(self.cpu.lowest_sp());
-        self.cpu = Cpu::reset::<System>();
+        self.cpu = Cpu::reset::<TinySystem>();
         self.system.reset(by_watchdog);
         self.watchdog_resets += usize::from(by_watchdog);
         self.is_hung = false;
@@ -132,7 +132,7 @@ impl Device for Tiny {
             let pc = self.cpu.pc();
             self.advance().map_err(|cause| self.fault(cause, pc))?;
         }
-        if self.deepest_stack() + self.static_ram() > System::SRAM.len() {
+        if self.deepest_stack() + self.static_ram() > TinySystem::SRAM.len() {
             let cause = Cause::Misuse("the stack has grown into the statics");
             return Err(self.fault(cause, self.cpu.pc()));
         }

@@ -33,7 +33,7 @@ const WATCHDOG_CYCLES: u64 = 128_000;
 /// I2C wants SDA steady for 250 ns before SCL rises.
 const SET_UP_CYCLES: u64 = 2;
 
-pub(super) struct System {
+pub(super) struct TinySystem {
     pub(super) image: Image,
     pub(super) cycle: u64,
     /// The cycles at which PB3 changed.
@@ -41,13 +41,13 @@ pub(super) struct System {
     /// How many cycles each hold of SCL lasted.
     pub(super) holds: Vec<u64>,
     sram: [u8; 512],
-    io: Io,
+    io: Peripherals,
     held_since: Option<u64>,
     sda_changed: u64,
 }
 
 /// What a reset clears.
-struct Io {
+struct Peripherals {
     usi: Usi,
     direction: u8,
     port: u8,
@@ -60,7 +60,7 @@ struct Io {
     watchdog_unlocked_until: u64,
 }
 
-impl Io {
+impl Peripherals {
     fn new(wires: Wires, cycle: u64, by_watchdog: bool) -> Self {
         Self {
             usi: Usi::new(wires),
@@ -75,7 +75,7 @@ impl Io {
     }
 }
 
-impl System {
+impl TinySystem {
     pub(super) fn new(image: Image) -> Self {
         Self {
             image,
@@ -83,7 +83,7 @@ impl System {
             strip_edges: Vec::new(),
             holds: Vec::new(),
             sram: [0xA5; 512],
-            io: Io::new(Wires::RELEASED, 0, false),
+            io: Peripherals::new(Wires::RELEASED, 0, false),
             held_since: None,
             sda_changed: 0,
         }
@@ -93,7 +93,7 @@ impl System {
         if self.is_strip_high() {
             self.strip_edges.push(self.cycle);
         }
-        self.io = Io::new(self.io.usi.wires, self.cycle, by_watchdog);
+        self.io = Peripherals::new(self.io.usi.wires, self.cycle, by_watchdog);
         self.note_hold(self.cycle);
     }
 
@@ -189,7 +189,7 @@ impl System {
     }
 }
 
-impl Machine for System {
+impl Machine for TinySystem {
     const FAMILY: Family = Family::Tiny;
     const FLASH_WORDS: u16 = 4096;
     const SRAM: Range<u16> = 0x60..0x260;

@@ -1,8 +1,8 @@
 //! The ADC: single signed 12-bit conversions against the 1 V reference.
 
-use super::clock::whole;
-use super::pmic::Request;
-use super::register::{Refusal, Temp, only};
+use super::clock::floor_to_u64;
+use super::pmic::InterruptRequest;
+use super::register::{AccessError, TempRegister, check_modelled};
 
 const CTRLA: u16 = 0x00;
 const CTRLB: u16 = 0x01;
@@ -34,7 +34,7 @@ const UNSETTLED_VOLTS: f64 = 0.2;
 pub(super) const FACTORY_CALIBRATION: u8 = 0x44;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Input {
+pub(super) enum AdcInput {
     Temperature,
     TenthOfSupply,
     PortA(usize),
@@ -52,11 +52,11 @@ pub(super) struct Adc {
     level: u8,
     done: bool,
     result: u16,
-    temp: Temp,
+    temp: TempRegister,
     /// The cycle at which its start-up ends.
     ready_at: u64,
     /// The input that it has settled on.
-    settled: Option<Input>,
+    settled: Option<AdcInput>,
     /// The cycle at which a conversion ends, and its result.
     converting: Option<(u64, u16)>,
 }
@@ -72,8 +72,8 @@ impl Adc {
         self.converting.map(|(end, _)| end)
     }
 
-    pub(super) fn request(&self) -> Option<Request> {
-        self.done.then_some(Request {
+    pub(super) fn request(&self) -> Option<InterruptRequest> {
+        self.done.then_some(InterruptRequest {
             vector: VECTOR,
             level: self.level,
         })
@@ -84,7 +84,7 @@ impl Adc {
         self.enabled || self.reference != 0
     }
 
-    pub(super) fn read(&mut self, offset: u16) -> Result<u8, Refusal> {
+    pub(super) fn read(&mut self, offset: u16) -> Result<u8, AccessError> {
         Ok(match offset {
             CTRLA => self.enabled.into(),
             CTRLB => self.mode,
@@ -92,30 +92,35 @@ impl Adc {
             CH0_MUXCTRL => self.mux,
             INTFLAGS | CH0_INTFLAGS => self.done.into(),
             _ if matches!(offset & !1, CH0RES | CH0_RES) => self.temp.read(offset, self.result),
-            _ => return Err(Refusal::Unmodelled),
+            _ => return Err(AccessError::Unmodelled),
         })
     }
 
     /// Returns whether the write asks for a conversion, which [`start`](Self::start) then makes.
-    pub(super) fn write(&mut self, offset: u16, value: u8, cycle: u64) -> Result<bool, Refusal> {
+    pub(super) fn write(
+        &mut self,
+        offset: u16,
+        value: u8,
+        cycle: u64,
+    ) -> Result<bool, AccessError> {
         match offset {
             CTRLA => {
-                let enabled = only(value, 0x01)? == 1;
+                let enabled = check_modelled(value, 0x01)? == 1;
                 if enabled != self.enabled {
                     self.ready_at = cycle + START_UP * self.division();
                     (self.enabled, self.settled, self.converting) = (enabled, None, None);
                 }
             }
-            CTRLB => self.mode = only(value, SIGNED)?,
+            CTRLB => self.mode = check_modelled(value, SIGNED)?,
             REFCTRL if value == self.reference => {}
-            REFCTRL => (self.reference, self.settled) = (only(value, 0x03)?, None),
-            PRESCALER => self.prescaler = only(value, 0x07)?,
+            REFCTRL => (self.reference, self.settled) = (check_modelled(value, 0x03)?, None),
+            PRESCALER => self.prescaler = check_modelled(value, 0x07)?,
             CAL => self.calibration = value,
-            CH0_CTRL => self.input_mode = only(value, START | SINGLE_ENDED)? & !START,
-            CH0_MUXCTRL => self.mux = only(value, 0x38)?,
-            CH0_INTCTRL => self.level = only(value, 0x03)?,
+            CH0_CTRL => self.input_mode = check_modelled(value, START | SINGLE_ENDED)? & !START,
+            CH0_MUXCTRL => self.mux = check_modelled(value, 0x38)?,
+            CH0_INTCTRL => self.level = check_modelled(value, 0x03)?,
             INTFLAGS | CH0_INTFLAGS => self.done &= value & 1 == 0,
-            _ => return Err(Refusal::Unmodelled),
+            _ => return Err(AccessError::Unmodelled),
         }
         Ok(offset == CH0_CTRL && value & START != 0)
     }
@@ -125,30 +130,30 @@ impl Adc {
         &mut self,
         cycle: u64,
         clock_hz: u32,
-        volts: impl FnOnce(Input) -> f64,
-    ) -> Result<(), Refusal> {
+        volts: impl FnOnce(AdcInput) -> f64,
+    ) -> Result<(), AccessError> {
         let input = match (self.input_mode, self.mux) {
-            (SINGLE_ENDED, mux) => Input::PortA(usize::from(mux >> 3)),
-            (_, 0x00) => Input::Temperature,
-            (_, 0x10) => Input::TenthOfSupply,
-            _ => return Err(Refusal::Unmodelled),
+            (SINGLE_ENDED, mux) => AdcInput::PortA(usize::from(mux >> 3)),
+            (_, 0x00) => AdcInput::Temperature,
+            (_, 0x10) => AdcInput::TenthOfSupply,
+            _ => return Err(AccessError::Unmodelled),
         };
         self.check(input, u64::from(clock_hz) / self.division())?;
 
         let settled = match (self.settled.replace(input), input) {
-            (Some(Input::PortA(_)), Input::PortA(_)) => true,
+            (Some(AdcInput::PortA(_)), AdcInput::PortA(_)) => true,
             (last, _) => last == Some(input),
         };
         let volts = volts(input) + if settled { 0.0 } else { UNSETTLED_VOLTS };
-        let code = u16::try_from(whole(volts * 2048.0 + 0.5)).unwrap_or(u16::MAX);
+        let code = u16::try_from(floor_to_u64(volts * 2048.0 + 0.5)).unwrap_or(u16::MAX);
         let end = cycle.max(self.ready_at) + CONVERSION * self.division();
         self.converting = Some((end, code.min(2047)));
         Ok(())
     }
 
-    fn check(&self, input: Input, adc_hz: u64) -> Result<(), Refusal> {
-        let internal = !matches!(input, Input::PortA(_));
-        Err(Refusal::Misuse(if !self.enabled {
+    fn check(&self, input: AdcInput, adc_hz: u64) -> Result<(), AccessError> {
+        let internal = !matches!(input, AdcInput::PortA(_));
+        Err(AccessError::Misuse(if !self.enabled {
             "a conversion with the ADC disabled"
         } else if self.converting.is_some() {
             "a conversion started during another"
@@ -158,7 +163,7 @@ impl Adc {
             "a conversion before ADCA.CAL is loaded from the signature row"
         } else if self.reference & BANDGAP_ON == 0 {
             "a conversion with the bandgap off"
-        } else if input == Input::Temperature && self.reference & SENSOR_ON == 0 {
+        } else if input == AdcInput::Temperature && self.reference & SENSOR_ON == 0 {
             "a conversion of the temperature with its sensor off"
         } else if adc_hz > if internal { 125_000 } else { 1_800_000 } {
             "the ADC's clock is too fast for this input"

@@ -86,7 +86,7 @@ pub struct Sensor {
 }
 
 /// Where an undriven pin's voltage is heading, and its time constant in seconds.
-pub(super) struct Drift {
+pub(super) struct PinSettling {
     pub(super) volts: f64,
     pub(super) seconds: f64,
 }
@@ -99,7 +99,7 @@ impl Board {
     }
 
     /// Solves a row pin's network. `pulled_to` is the far end of the internal pull, if that is on.
-    pub(super) fn drift(&self, pin: usize, pulled_to: Option<f64>) -> Drift {
+    pub(super) fn pin_settling(&self, pin: usize, pulled_to: Option<f64>) -> PinSettling {
         let supply = self.supply_volts;
         let mut branches = vec![(supply, LEAKAGE_OHMS)];
         branches.extend(self.straps[pin].map(|ohms| (supply, ohms)));
@@ -119,10 +119,10 @@ impl Board {
     }
 
     /// Millman's theorem, for branches of volts behind ohms.
-    fn solve(&self, branches: &[(f64, f64)]) -> Drift {
+    fn solve(&self, branches: &[(f64, f64)]) -> PinSettling {
         let siemens: f64 = branches.iter().map(|(_, ohms)| ohms.recip()).sum();
         let amperes: f64 = branches.iter().map(|(volts, ohms)| volts / ohms).sum();
-        Drift {
+        PinSettling {
             volts: amperes / siemens,
             seconds: self.row_farads / siemens,
         }
@@ -157,8 +157,10 @@ mod tests {
     #[test]
     fn a_strap_divides_the_supply_with_the_pull_down() {
         for (ohms, share) in [(10e3, 0.73), (47e3, 0.36), (200e3, 0.12)] {
-            let drift = Board::default().strapped(1, ohms).drift(0, Some(0.0));
-            assert!((drift.volts / 3.3 - share).abs() < 0.01, "{ohms}");
+            let pin_voltage = Board::default()
+                .strapped(1, ohms)
+                .pin_settling(0, Some(0.0));
+            assert!((pin_voltage.volts / 3.3 - share).abs() < 0.01, "{ohms}");
         }
     }
 
@@ -166,7 +168,7 @@ mod tests {
     fn a_base_clamps_only_a_pin_that_would_rise_past_it() {
         let mut board = Board::default().strapped(1, 10e3);
         board.row_load = RowLoad::NpnBase(470.0);
-        assert!((0.6..0.8).contains(&board.drift(0, Some(0.0)).volts));
-        assert!(board.drift(1, Some(0.0)).volts < 0.03);
+        assert!((0.6..0.8).contains(&board.pin_settling(0, Some(0.0)).volts));
+        assert!(board.pin_settling(1, Some(0.0)).volts < 0.03);
     }
 }

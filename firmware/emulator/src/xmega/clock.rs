@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::register::{Refusal, only};
+use super::register::{AccessError, check_modelled};
 
 const RC2M: u8 = 0x01;
 const RC32M: u8 = 0x02;
@@ -12,7 +12,7 @@ const RC8M: u8 = 0x20;
 const START_UP: Duration = Duration::from_micros(500);
 
 /// Counts cycles of the system clock. The count goes on in sleep, as a measure of time.
-pub(super) struct Clock {
+pub(super) struct SystemClock {
     pub(super) cycle: u64,
     /// A cycle and its time in seconds, since when the rate has not changed.
     epoch: (u64, f64),
@@ -28,7 +28,7 @@ pub(super) struct Clock {
     pub(super) dfll: u8,
 }
 
-impl Clock {
+impl SystemClock {
     pub(super) fn new(error: f64) -> Self {
         let mut clock = Self {
             cycle: 0,
@@ -51,17 +51,17 @@ impl Clock {
     }
 
     pub(super) fn now(&self) -> Duration {
-        Duration::from_nanos(whole(self.seconds() * 1e9))
+        Duration::from_nanos(floor_to_u64(self.seconds() * 1e9))
     }
 
     /// The cycle in progress at `time`.
     pub(super) fn cycle_at(&self, time: Duration) -> u64 {
-        self.epoch.0 + whole((time.as_secs_f64() - self.epoch.1) * self.hz)
+        self.epoch.0 + floor_to_u64((time.as_secs_f64() - self.epoch.1) * self.hz)
     }
 
     /// The fewest cycles that last `duration`.
     pub(super) fn cycles_in(&self, duration: Duration) -> u64 {
-        whole((duration.as_secs_f64() * self.hz).ceil())
+        floor_to_u64((duration.as_secs_f64() * self.hz).ceil())
     }
 
     pub(super) fn nominal_hz(&self) -> u32 {
@@ -83,31 +83,33 @@ impl Clock {
         self.enabled & !if self.now() < until { starting } else { 0 }
     }
 
-    pub(super) fn enable(&mut self, oscillators: u8) -> Result<(), Refusal> {
-        only(oscillators, RC2M | RC32M | RC32K | RC8M)?;
+    pub(super) fn enable(&mut self, oscillators: u8) -> Result<(), AccessError> {
+        check_modelled(oscillators, RC2M | RC32M | RC32K | RC8M)?;
         if oscillators & self.oscillator() == 0 {
-            return Err(Refusal::Misuse("the oscillator in use cannot be disabled"));
+            return Err(AccessError::Misuse(
+                "the oscillator in use cannot be disabled",
+            ));
         }
         self.starting = (oscillators & !self.ready(), self.now() + START_UP);
         self.enabled = oscillators;
         Ok(())
     }
 
-    pub(super) fn enable_dfll(&mut self, value: u8) -> Result<(), Refusal> {
-        self.dfll = only(value, 1)?;
+    pub(super) fn enable_dfll(&mut self, value: u8) -> Result<(), AccessError> {
+        self.dfll = check_modelled(value, 1)?;
         if value == 1 && self.ready() & (RC32M | RC32K) != RC32M | RC32K {
-            return Err(Refusal::Misuse("the DFLL's oscillators are not ready"));
+            return Err(AccessError::Misuse("the DFLL's oscillators are not ready"));
         }
         Ok(())
     }
 
-    pub(super) fn select(&mut self, source: u8) -> Result<(), Refusal> {
+    pub(super) fn select(&mut self, source: u8) -> Result<(), AccessError> {
         if !matches!(source, 0 | 1 | 5) {
-            return Err(Refusal::Unmodelled);
+            return Err(AccessError::Unmodelled);
         }
         self.source = source;
         if self.ready() & self.oscillator() == 0 {
-            return Err(Refusal::Misuse("the chosen oscillator is not ready"));
+            return Err(AccessError::Misuse("the chosen oscillator is not ready"));
         }
         self.retune();
         Ok(())
@@ -134,6 +136,6 @@ impl Clock {
     clippy::cast_sign_loss,
     reason = "that is its purpose"
 )]
-pub(super) fn whole(value: f64) -> u64 {
+pub(super) fn floor_to_u64(value: f64) -> u64 {
     value as u64
 }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::adc::Input;
+use super::adc::AdcInput;
 use super::ports;
-use super::register::{Refusal, only};
-use super::system::System;
-use super::{Power, Reset};
+use super::register::{AccessError, check_modelled};
+use super::status::{Power, Reset};
+use super::system::XmegaSystem;
 use crate::Cause;
 use crate::avr::{Family, Machine};
 
@@ -29,7 +29,7 @@ const CCP_KEY: u8 = 0xD8;
 const CCP_CYCLES: u64 = 4;
 const READ_SIGNATURE_ROW: u8 = 0x02;
 
-/// Who answers at an I/O address, and at what offset.
+/// Which peripheral answers at an I/O address, and at what offset.
 #[derive(Clone, Copy)]
 enum Module {
     Gpior(usize),
@@ -65,7 +65,7 @@ impl Module {
     }
 }
 
-impl Machine for System {
+impl Machine for XmegaSystem {
     const FAMILY: Family = Family::Xmega;
     /// The application section, and the boot section after it.
     const FLASH_WORDS: u16 = 0x2800 / 2;
@@ -82,7 +82,7 @@ impl Machine for System {
             return Ok(self.sram[usize::from(address - Self::SRAM.start)]);
         }
         let result = self.read_io(address);
-        result.map_err(|refusal| explain(refusal, Cause::Read(address)))
+        result.map_err(|error| to_cause(error, Cause::Read(address)))
     }
 
     #[inline]
@@ -93,7 +93,7 @@ impl Machine for System {
             return Ok(());
         }
         let result = self.write_io(address, value, unprotected);
-        result.map_err(|refusal| explain(refusal, Cause::Write { address, value }))
+        result.map_err(|error| to_cause(error, Cause::Write { address, value }))
     }
 
     fn read_program(&mut self, address: u16) -> Result<u8, Cause> {
@@ -136,16 +136,16 @@ impl Machine for System {
     }
 }
 
-fn explain(refusal: Refusal, unmodelled: Cause) -> Cause {
-    match refusal {
-        Refusal::Unmodelled => unmodelled,
-        Refusal::Misuse(what) => Cause::Misuse(what),
+fn to_cause(error: AccessError, unmodelled: Cause) -> Cause {
+    match error {
+        AccessError::Unmodelled => unmodelled,
+        AccessError::Misuse(what) => Cause::Misuse(what),
     }
 }
 
-impl System {
+impl XmegaSystem {
     /// Finds an address's module, and brings it up to the present.
-    fn reach(&mut self, address: u16) -> Result<Module, Refusal> {
+    fn module_at(&mut self, address: u16) -> Result<Module, AccessError> {
         if self.clock.cycle >= self.next_event {
             self.update();
         }
@@ -160,15 +160,15 @@ impl System {
             _ => false,
         };
         if reduced {
-            return Err(Refusal::Misuse(
+            return Err(AccessError::Misuse(
                 "access to a peripheral that PR has stopped",
             ));
         }
         Ok(module)
     }
 
-    fn read_io(&mut self, address: u16) -> Result<u8, Refusal> {
-        match self.reach(address)? {
+    fn read_io(&mut self, address: u16) -> Result<u8, AccessError> {
+        match self.module_at(address)? {
             Module::Gpior(index) => Ok(self.io.gpior[index]),
             Module::Port(index, offset) => {
                 let now = self.clock.now();
@@ -190,13 +190,13 @@ impl System {
                 PMIC_STATUS => self.io.pmic.running,
                 PMIC_CTRL => self.io.pmic.enabled,
                 NVM_CMD => self.io.nvm_command,
-                _ => return Err(Refusal::Unmodelled),
+                _ => return Err(AccessError::Unmodelled),
             }),
         }
     }
 
-    fn write_io(&mut self, address: u16, value: u8, unprotected: bool) -> Result<(), Refusal> {
-        match self.reach(address)? {
+    fn write_io(&mut self, address: u16, value: u8, unprotected: bool) -> Result<(), AccessError> {
+        match self.module_at(address)? {
             Module::Gpior(index) => {
                 self.io.gpior[index] = value;
                 return Ok(());
@@ -217,17 +217,24 @@ impl System {
         Ok(())
     }
 
-    fn write_other(&mut self, address: u16, value: u8, unprotected: bool) -> Result<(), Refusal> {
+    fn write_other(
+        &mut self,
+        address: u16,
+        value: u8,
+        unprotected: bool,
+    ) -> Result<(), AccessError> {
         match address {
             CLK_CTRL | RST_CTRL | WDT_CTRL if !unprotected => {
-                return Err(Refusal::Misuse("a protected write outside the CCP window"));
+                return Err(AccessError::Misuse(
+                    "a protected write outside the CCP window",
+                ));
             }
             CCP if value == CCP_KEY => self.io.unprotected_until = self.clock.cycle + CCP_CYCLES,
             CLK_CTRL => {
                 self.clock.select(value)?;
                 self.update_watchdog();
             }
-            SLEEP_CTRL => self.io.sleep_control = only(value, 0x0F)?,
+            SLEEP_CTRL => self.io.sleep_control = check_modelled(value, 0x0F)?,
             OSC_CTRL => self.clock.enable(value)?,
             DFLLRC32M_CTRL => self.clock.enable_dfll(value)?,
             RST_STATUS => self.reset_flags &= !value,
@@ -237,19 +244,19 @@ impl System {
                 self.update_watchdog();
             }
             PMIC_CTRL => self.io.pmic.enable(value)?,
-            NVM_CMD => self.io.nvm_command = only(value, READ_SIGNATURE_ROW)?,
-            _ => return Err(Refusal::Unmodelled),
+            NVM_CMD => self.io.nvm_command = check_modelled(value, READ_SIGNATURE_ROW)?,
+            _ => return Err(AccessError::Unmodelled),
         }
         Ok(())
     }
 
-    fn write_adc(&mut self, offset: u16, value: u8) -> Result<(), Refusal> {
+    fn write_adc(&mut self, offset: u16, value: u8) -> Result<(), AccessError> {
         let (clock, board) = (&self.clock, &self.board);
         if self.io.adc.write(offset, value, clock.cycle)? {
             let volts = |input| match input {
-                Input::Temperature => board.sensor_volts(),
-                Input::TenthOfSupply => board.supply_volts / 10.0,
-                Input::PortA(pin) => self.ports.volts(pin, board, clock.now()),
+                AdcInput::Temperature => board.sensor_volts(),
+                AdcInput::TenthOfSupply => board.supply_volts / 10.0,
+                AdcInput::PortA(pin) => self.ports.volts(pin, board, clock.now()),
             };
             self.io.adc.start(clock.cycle, clock.nominal_hz(), volts)?;
         }

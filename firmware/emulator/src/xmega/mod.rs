@@ -7,6 +7,7 @@ mod memory;
 mod pmic;
 mod ports;
 mod register;
+mod status;
 mod system;
 mod timer;
 mod twi;
@@ -15,7 +16,8 @@ mod watchdog;
 use std::time::Duration;
 
 pub use self::board::{Board, RowLoad, Sensor};
-use self::system::{SRAM_BYTES, System};
+pub use self::status::{Hold, Power, Reset};
+use self::system::{SRAM_BYTES, XmegaSystem};
 use crate::avr::{Cpu, Machine, Program};
 use crate::i2c::{Device, Wires};
 use crate::leds::Recording;
@@ -23,40 +25,6 @@ use crate::{Cause, Fault, Image, ImageError};
 
 /// What waking costs beyond the wake time. The datasheet says four and the manual five.
 const WAKE_CYCLES: u64 = 5;
-
-/// Whether the chip runs or sleeps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Power {
-    /// The processor runs.
-    Running,
-    /// The peripherals run, and any interrupt wakes it.
-    Idle,
-    /// Only the oscillator runs, and its I2C address wakes it.
-    Standby,
-    /// Nothing runs, and its I2C address wakes it.
-    Down,
-}
-
-impl Power {
-    fn stops_peripherals(self) -> bool {
-        matches!(self, Self::Standby | Self::Down)
-    }
-
-    fn wake_time(self) -> Duration {
-        Duration::from_nanos(if self == Self::Down { 5000 } else { 200 })
-    }
-}
-
-/// Why the chip started again. The values are the flags in RST.STATUS.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reset {
-    /// [`Xmega::reset`].
-    Pin = 0x02,
-    /// The watchdog ran out.
-    Watchdog = 0x08,
-    /// The image asked for it.
-    Software = 0x20,
-}
 
 /// A fault to inject, which lasts until the next reset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,26 +35,11 @@ pub enum Hang {
     Everything,
 }
 
-/// A time that the TWI slave kept SCL low. Longer ones sort later.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Hold {
-    /// From the falling edge to the end of the instruction that freed SCL, waking included.
-    pub cycles: u64,
-    /// The cycle of that edge.
-    pub since: u64,
-    /// The next instruction's byte address at the edge.
-    pub pc: u32,
-    /// The slave's STATUS at the edge, which says what it was waiting for.
-    pub twi_status: u8,
-    /// Whether the chip was asleep at the edge.
-    pub power: Power,
-}
-
 /// A chip running an image, from power-on at time zero.
 pub struct Xmega {
     cpu: Cpu,
     program: Program,
-    system: System,
+    system: XmegaSystem,
     /// The time that it was last asked to run to.
     time: Duration,
     hang: Option<Hang>,
@@ -98,13 +51,13 @@ pub struct Xmega {
 impl Xmega {
     /// Programs a chip and powers it on.
     pub fn new(image: &Image, board: Board) -> Result<Self, ImageError> {
-        if image.flash().len() > usize::from(System::FLASH_WORDS) * 2 {
+        if image.flash().len() > usize::from(XmegaSystem::FLASH_WORDS) * 2 {
             return Err(ImageError::TooLarge(image.flash().len()));
         }
         Ok(Self {
-            cpu: Cpu::reset::<System>(),
-            program: Program::decode(image, System::FAMILY),
-            system: System::new(image.clone(), board),
+            cpu: Cpu::reset::<XmegaSystem>(),
+            program: Program::decode(image, XmegaSystem::FAMILY),
+            system: XmegaSystem::new(image.clone(), board),
             time: Duration::ZERO,
             hang: None,
             resets: Vec::new(),
@@ -134,7 +87,7 @@ impl Xmega {
         self.restart(Reset::Pin);
     }
 
-    /// Wedges the processor.
+    /// Hangs the processor.
     pub fn hang(&mut self, hang: Hang) {
         self.hang = Some(hang);
     }
@@ -183,7 +136,7 @@ impl Xmega {
 
     /// The most bytes that the stack has held.
     pub fn deepest_stack(&self) -> usize {
-        usize::from(System::SRAM.end - 1 - self.lowest_sp.min(self.cpu.lowest_sp()))
+        usize::from(XmegaSystem::SRAM.end - 1 - self.lowest_sp.min(self.cpu.lowest_sp()))
     }
 
     /// The longest hold of SCL since this was last called.
@@ -193,7 +146,7 @@ impl Xmega {
 
     fn restart(&mut self, cause: Reset) {
         self.lowest_sp = self.lowest_sp.min(self.cpu.lowest_sp());
-        self.cpu = Cpu::reset::<System>();
+        self.cpu = Cpu::reset::<XmegaSystem>();
         self.system.reset(cause);
         self.resets.push(cause);
         self.hang = None;
@@ -211,7 +164,7 @@ impl Xmega {
             return Ok(());
         }
         if system.io.power != Power::Running {
-            self.doze(limit);
+            self.sleep_until(limit);
             return Ok(());
         }
 
@@ -238,11 +191,11 @@ impl Xmega {
         Ok(())
     }
 
-    fn doze(&mut self, limit: u64) {
+    fn sleep_until(&mut self, limit: u64) {
         let system = &mut self.system;
         let power = system.io.power;
         let roused = if power.stops_peripherals() {
-            system.io.twi.is_called() && system.request == system.io.twi.request()
+            system.io.twi.has_address_match() && system.request == system.io.twi.request()
         } else {
             system.request.is_some()
         };

@@ -1,11 +1,11 @@
 //! The interrupt controller.
 
-use super::register::{Refusal, only};
+use super::register::{AccessError, check_modelled};
 use crate::Cause;
 
 /// A source that wants the processor. Level 0 is off, and 3 is high.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Request {
+pub(super) struct InterruptRequest {
     pub(super) vector: u8,
     pub(super) level: u8,
 }
@@ -20,13 +20,16 @@ pub(super) struct Pmic {
 }
 
 impl Pmic {
-    pub(super) fn enable(&mut self, levels: u8) -> Result<(), Refusal> {
-        self.enabled = only(levels, 0b111)?;
+    pub(super) fn enable(&mut self, levels: u8) -> Result<(), AccessError> {
+        self.enabled = check_modelled(levels, 0b111)?;
         Ok(())
     }
 
     /// The request that pre-empts what is running: of the highest level, then the lowest vector.
-    pub(super) fn choose(&self, requests: impl Iterator<Item = Request>) -> Option<Request> {
+    pub(super) fn choose(
+        &self,
+        requests: impl Iterator<Item = InterruptRequest>,
+    ) -> Option<InterruptRequest> {
         let admitted = requests.filter(|request| {
             let bit = (1 << request.level) >> 1;
             self.enabled & bit != 0 && bit > self.running
@@ -34,7 +37,7 @@ impl Pmic {
         admitted.max_by_key(|request| (request.level, !request.vector))
     }
 
-    pub(super) fn enter(&mut self, request: Request) {
+    pub(super) fn enter(&mut self, request: InterruptRequest) {
         self.running |= 1 << (request.level - 1);
     }
 
@@ -51,7 +54,8 @@ mod tests {
 
     fn chosen(pmic: &Pmic, requests: &[(u8, u8)]) -> Option<u8> {
         let requests = requests.iter();
-        let request = pmic.choose(requests.map(|&(vector, level)| Request { vector, level }));
+        let request =
+            pmic.choose(requests.map(|&(vector, level)| InterruptRequest { vector, level }));
         request.map(|request| request.vector)
     }
 
@@ -68,7 +72,7 @@ mod tests {
         let mut pmic = Pmic::default();
         pmic.enable(0b111).unwrap();
         let (vector, level) = (14, 2);
-        pmic.enter(Request { vector, level });
+        pmic.enter(InterruptRequest { vector, level });
         assert_eq!(chosen(&pmic, &[(12, 2), (18, 1)]), None);
         assert_eq!(chosen(&pmic, &[(10, 3)]), Some(10));
         pmic.leave().unwrap();

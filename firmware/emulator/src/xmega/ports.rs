@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Board;
-use super::register::{Refusal, only};
+use super::register::{AccessError, check_modelled};
 use crate::leds::{Active, Lines};
 
 pub(super) const DIR: u16 = 0x00;
@@ -81,9 +81,10 @@ impl Ports {
             PULL_UP => Some(board.supply_volts),
             _ => None,
         };
-        let drift = board.drift(pin, pulled_to);
+        let pin_voltage = board.pin_settling(pin, pulled_to);
         let elapsed = now.saturating_sub(self.settled.1).as_secs_f64();
-        drift.volts + (self.settled.0[pin] - drift.volts) * (-elapsed / drift.seconds).exp()
+        pin_voltage.volts
+            + (self.settled.0[pin] - pin_voltage.volts) * (-elapsed / pin_voltage.seconds).exp()
     }
 
     pub(super) fn read(
@@ -91,7 +92,7 @@ impl Ports {
         (index, offset): (usize, u16),
         board: &Board,
         now: Duration,
-    ) -> Result<u8, Refusal> {
+    ) -> Result<u8, AccessError> {
         let port = self.ports[index];
         Ok(match offset {
             DIR..OUT => port.dir,
@@ -102,7 +103,7 @@ impl Ports {
                 levels.sum::<u8>() ^ port.inverted
             }
             PIN0CTRL..=PIN7CTRL => port.controls[usize::from(offset - PIN0CTRL)],
-            _ => return Err(Refusal::Unmodelled),
+            _ => return Err(AccessError::Unmodelled),
         })
     }
 
@@ -112,7 +113,7 @@ impl Ports {
         value: u8,
         board: &Board,
         now: Duration,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), AccessError> {
         if index == A && !(OUT..IN).contains(&offset) {
             self.settle(board, now);
         }
@@ -124,13 +125,13 @@ impl Ports {
             OUT..IN => port.out = changed(port.out)[usize::from(offset - OUT)],
             PIN0CTRL..=PIN7CTRL if matches!(value & PULL, 0 | PULL_DOWN | PULL_UP) => {
                 let pin = usize::from(offset - PIN0CTRL);
-                port.controls[pin] = only(value, PULL | INVERTED | INPUT_DISABLED)?;
+                port.controls[pin] = check_modelled(value, PULL | INVERTED | INPUT_DISABLED)?;
                 port.inverted = port.inverted & !(1 << pin) | u8::from(value >= INVERTED) << pin;
             }
-            _ => return Err(Refusal::Unmodelled),
+            _ => return Err(AccessError::Unmodelled),
         }
         if index == C && port.dir & 0b11 != 0 {
-            return Err(Refusal::Misuse("SDA or SCL is made an output"));
+            return Err(AccessError::Misuse("SDA or SCL is made an output"));
         }
         Ok(())
     }

@@ -2,25 +2,25 @@
 
 /// Why a peripheral will not take an access.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Refusal {
+pub(super) enum AccessError {
     Unmodelled,
     Misuse(&'static str),
 }
 
 /// Passes `value` if it sets no bits but the `modelled` ones.
-pub(super) fn only(value: u8, modelled: u8) -> Result<u8, Refusal> {
+pub(super) fn check_modelled(value: u8, modelled: u8) -> Result<u8, AccessError> {
     if value & !modelled == 0 {
         Ok(value)
     } else {
-        Err(Refusal::Unmodelled)
+        Err(AccessError::Unmodelled)
     }
 }
 
 /// The byte through which all of a peripheral's 16-bit registers are reached, low byte first.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Temp(pub(super) u8);
+pub(super) struct TempRegister(pub(super) u8);
 
-impl Temp {
+impl TempRegister {
     pub(super) fn read(&mut self, offset: u16, word: u16) -> u8 {
         if offset % 2 == 1 {
             return self.0;

@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use super::adc::Adc;
-use super::clock::Clock;
-use super::pmic::{Pmic, Request};
+use super::board::Board;
+use super::clock::SystemClock;
+use super::pmic::{InterruptRequest, Pmic};
 use super::ports::Ports;
+use super::status::{Hold, Power, Reset};
 use super::timer::Timer;
 use super::twi::Twi;
 use super::watchdog::Watchdog;
-use super::{Board, Hold, Power, Reset};
 use crate::Image;
 use crate::i2c::Wires;
 use crate::leds::Recording;
@@ -66,18 +67,18 @@ impl Peripherals {
     }
 }
 
-pub(super) struct System {
+pub(super) struct XmegaSystem {
     pub(super) image: Image,
     pub(super) board: Board,
     pub(super) sram: [u8; SRAM_BYTES],
-    pub(super) clock: Clock,
+    pub(super) clock: SystemClock,
     pub(super) ports: Ports,
     pub(super) io: Peripherals,
     /// RST.STATUS.
     pub(super) reset_flags: u8,
     pub(super) pending_reset: Option<Reset>,
     /// The interrupt that the controller offers to the processor.
-    pub(super) request: Option<Request>,
+    pub(super) request: Option<InterruptRequest>,
     /// The cycle by which [`update`](Self::update) must be called again.
     pub(super) next_event: u64,
     watchdog_event: u64,
@@ -88,12 +89,12 @@ pub(super) struct System {
     pub(super) longest_hold: Option<Hold>,
 }
 
-impl System {
+impl XmegaSystem {
     pub(super) fn new(image: Image, board: Board) -> Self {
         Self {
             // SRAM powers up holding anything but zeros.
             sram: std::array::from_fn(|at| (at * 167).to_le_bytes()[0] | 1),
-            clock: Clock::new(board.clock_error),
+            clock: SystemClock::new(board.clock_error),
             ports: Ports::new(&board),
             io: Peripherals::new(&board),
             reset_flags: 0x01,

@@ -1,7 +1,7 @@
-//! A 16-bit timer of type 4 or 5 in normal mode, counted only when someone looks.
+//! A 16-bit timer of type 4 or 5 in normal mode, whose count is worked out only when it is needed.
 
-use super::pmic::Request;
-use super::register::{Refusal, Temp, only};
+use super::pmic::InterruptRequest;
+use super::register::{AccessError, TempRegister, check_modelled};
 
 const CTRLA: u16 = 0x00;
 const CTRLB: u16 = 0x01;
@@ -29,7 +29,7 @@ pub(super) struct Timer {
     overflow_level: u8,
     compare_levels: u8,
     flags: u8,
-    temp: Temp,
+    temp: TempRegister,
     count: u16,
     /// The cycle that `count` and `flags` are true for.
     counted_to: u64,
@@ -49,7 +49,7 @@ impl Timer {
             overflow_level: 0,
             compare_levels: 0,
             flags: 0,
-            temp: Temp::default(),
+            temp: TempRegister::default(),
             count: 0,
             counted_to: 0,
             limits: [0xFFFF, 0, 0, 0, 0],
@@ -90,12 +90,12 @@ impl Timer {
     }
 
     /// Entering a handler clears no flag. The evidence on that is mixed, and this is the stricter.
-    pub(super) fn requests(&self) -> impl Iterator<Item = Request> {
+    pub(super) fn requests(&self) -> impl Iterator<Item = InterruptRequest> {
         let raised = self.sources().filter(|(flag, _)| self.flags & flag != 0);
         raised.map(|(_, request)| request)
     }
 
-    pub(super) fn read(&mut self, offset: u16) -> Result<u8, Refusal> {
+    pub(super) fn read(&mut self, offset: u16) -> Result<u8, AccessError> {
         Ok(match offset {
             CTRLA => self.selection,
             INTCTRLA => self.overflow_level,
@@ -104,18 +104,20 @@ impl Timer {
             TEMP => self.temp.0,
             _ if offset & !1 == CNT => self.temp.read(offset, self.count),
             _ => {
-                let index = self.limit_at(offset, PER).ok_or(Refusal::Unmodelled)?;
+                let index = self.limit_at(offset, PER).ok_or(AccessError::Unmodelled)?;
                 self.temp.read(offset, self.limits[index])
             }
         })
     }
 
-    pub(super) fn write(&mut self, offset: u16, value: u8) -> Result<(), Refusal> {
+    pub(super) fn write(&mut self, offset: u16, value: u8) -> Result<(), AccessError> {
         match offset {
-            CTRLA => self.selection = only(value, 0x07)?,
-            CTRLB => _ = only(value, 0)?,
-            INTCTRLA => self.overflow_level = only(value, 0x03)?,
-            INTCTRLB => self.compare_levels = only(value, 0xFF >> (8 - 2 * self.channels))?,
+            CTRLA => self.selection = check_modelled(value, 0x07)?,
+            CTRLB => _ = check_modelled(value, 0)?,
+            INTCTRLA => self.overflow_level = check_modelled(value, 0x03)?,
+            INTCTRLB => {
+                self.compare_levels = check_modelled(value, 0xFF >> (8 - 2 * self.channels))?;
+            }
             CTRLGSET if value == RESTART => self.count = 0,
             INTFLAGS => self.flags &= !value,
             TEMP => self.temp.0 = value,
@@ -126,7 +128,9 @@ impl Timer {
                 } else if let Some(index) = self.limit_at(offset, PER) {
                     self.limits[index] = word.unwrap_or(self.limits[index]);
                 } else {
-                    let index = self.limit_at(offset, PERBUF).ok_or(Refusal::Unmodelled)?;
+                    let index = self
+                        .limit_at(offset, PERBUF)
+                        .ok_or(AccessError::Unmodelled)?;
                     self.buffers[index] = word.or(self.buffers[index]);
                 }
             }
@@ -145,10 +149,10 @@ impl Timer {
     }
 
     /// Each flag and its interrupt. The vector after the overflow's is for errors.
-    fn sources(&self) -> impl Iterator<Item = (u8, Request)> {
+    fn sources(&self) -> impl Iterator<Item = (u8, InterruptRequest)> {
         let source = |flag, offset, level| {
             let vector = self.overflow_vector + offset;
-            (flag, Request { vector, level })
+            (flag, InterruptRequest { vector, level })
         };
         let compares = (0..4)
             .take(self.channels)

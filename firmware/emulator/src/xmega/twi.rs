@@ -1,7 +1,7 @@
 //! The TWI slave, bit by bit. It holds SCL at every byte until software answers.
 
-use super::pmic::Request;
-use super::register::{Refusal, only};
+use super::pmic::InterruptRequest;
+use super::register::{AccessError, check_modelled};
 use crate::i2c::Wires;
 
 const CTRL: u16 = 0x00;
@@ -42,7 +42,7 @@ enum Phase {
     Address(u8),
     Receiving(u8),
     /// An address or a data byte has come.
-    AwaitingVerdict,
+    AwaitingAcknowledge,
     /// SDA is low for the ninth clock. `last` ends the slave's part after it.
     Acknowledging {
         last: bool,
@@ -73,7 +73,7 @@ impl Twi {
         Wires {
             scl: !matches!(
                 self.phase,
-                Phase::AwaitingVerdict | Phase::AwaitingByte | Phase::AwaitingEnd
+                Phase::AwaitingAcknowledge | Phase::AwaitingByte | Phase::AwaitingEnd
             ),
             sda: match self.phase {
                 Phase::Acknowledging { .. } => false,
@@ -83,17 +83,17 @@ impl Twi {
         }
     }
 
-    pub(super) fn request(&self) -> Option<Request> {
+    pub(super) fn request(&self) -> Option<InterruptRequest> {
         let wants = |flag, enable| self.status & flag != 0 && self.control & enable != 0;
-        (wants(DIF, DIEN) || wants(APIF, APIEN)).then_some(Request {
+        (wants(DIF, DIEN) || wants(APIF, APIEN)).then_some(InterruptRequest {
             vector: VECTOR,
             level: self.control >> 6,
         })
     }
 
     /// Whether it has an address to report, which alone can end the deeper sleeps.
-    pub(super) fn is_called(&self) -> bool {
-        self.status & (APIF | AP) == APIF | AP && self.phase == Phase::AwaitingVerdict
+    pub(super) fn has_address_match(&self) -> bool {
+        self.status & (APIF | AP) == APIF | AP && self.phase == Phase::AwaitingAcknowledge
     }
 
     /// Returns whether a flag may have changed.
@@ -109,29 +109,29 @@ impl Twi {
         self.status != before || !self.wires().scl
     }
 
-    pub(super) fn read(&self, offset: u16) -> Result<u8, Refusal> {
+    pub(super) fn read(&self, offset: u16) -> Result<u8, AccessError> {
         Ok(match offset {
             CTRLA => self.control,
             STATUS => self.status | if self.wires().scl { 0 } else { CLKHOLD },
             ADDR => self.address,
             DATA => self.data,
             ADDRMASK => self.second_address,
-            _ => return Err(Refusal::Unmodelled),
+            _ => return Err(AccessError::Unmodelled),
         })
     }
 
-    pub(super) fn write(&mut self, offset: u16, value: u8) -> Result<(), Refusal> {
+    pub(super) fn write(&mut self, offset: u16, value: u8) -> Result<(), AccessError> {
         match offset {
             // Hold time and drive strength, which whole edges do not show.
-            CTRL => _ = only(value, 0x0E)?,
+            CTRL => _ = check_modelled(value, 0x0E)?,
             CTRLA => {
-                self.control = only(value, 0xFC)?;
+                self.control = check_modelled(value, 0xFC)?;
                 if value & ENABLE == 0 {
                     (self.phase, self.status, self.involved) = (Phase::Idle, 0, false);
                 }
             }
             CTRLB => {
-                self.refuse = only(value, ACKACT | 0x03)? & ACKACT != 0;
+                self.refuse = check_modelled(value, ACKACT | 0x03)? & ACKACT != 0;
                 self.command(value & 0x03)?;
             }
             STATUS => {
@@ -143,20 +143,24 @@ impl Twi {
             }
             ADDR => self.address = value,
             DATA if self.phase == Phase::AwaitingByte => self.data = value,
-            DATA => return Err(Refusal::Misuse("TWI DATA written when no byte is wanted")),
-            // The sense of a true mask is not known.
+            DATA => {
+                return Err(AccessError::Misuse(
+                    "TWI DATA written when no byte is wanted",
+                ));
+            }
+            // Using this register as a mask is not modelled, since its polarity is not known.
             ADDRMASK if value == 0 || value & 1 == 1 => self.second_address = value,
-            _ => return Err(Refusal::Unmodelled),
+            _ => return Err(AccessError::Unmodelled),
         }
         Ok(())
     }
 
-    fn command(&mut self, command: u8) -> Result<(), Refusal> {
+    fn command(&mut self, command: u8) -> Result<(), AccessError> {
         self.phase = match (self.phase, command) {
             (_, 0) => return Ok(()),
-            (_, 1) => return Err(Refusal::Unmodelled),
-            (Phase::AwaitingVerdict, _) if self.refuse => Phase::Idle,
-            (Phase::AwaitingVerdict, _) => Phase::Acknowledging {
+            (_, 1) => return Err(AccessError::Unmodelled),
+            (Phase::AwaitingAcknowledge, _) if self.refuse => Phase::Idle,
+            (Phase::AwaitingAcknowledge, _) => Phase::Acknowledging {
                 last: command == COMPLETE,
             },
             (Phase::AwaitingByte, RESPOND) => {
@@ -164,7 +168,7 @@ impl Twi {
                 Phase::Sending(0)
             }
             (Phase::AwaitingEnd, RESPOND) => {
-                return Err(Refusal::Misuse("TWI sends on after the master's NAK"));
+                return Err(AccessError::Misuse("TWI sends on after the master's NAK"));
             }
             (phase, RESPOND) => phase,
             _ => Phase::Idle,
@@ -213,13 +217,13 @@ impl Twi {
             Phase::Address(8) if self.matches(self.shifter) => {
                 (self.data, self.involved) = (self.shifter, true);
                 self.status = self.status & !DIR | APIF | AP | (self.shifter & 1) << 1;
-                Phase::AwaitingVerdict
+                Phase::AwaitingAcknowledge
             }
             Phase::Address(8) | Phase::Acknowledging { last: true } => Phase::Idle,
             Phase::Receiving(8) => {
                 self.data = self.shifter;
                 self.status |= DIF;
-                Phase::AwaitingVerdict
+                Phase::AwaitingAcknowledge
             }
             Phase::Acknowledging { .. } if self.status & DIR == 0 => Phase::Receiving(0),
             Phase::Sending(8) if self.status & RXACK != 0 => {

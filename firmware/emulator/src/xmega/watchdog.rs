@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::register::{Refusal, only};
+use super::register::{AccessError, check_modelled};
 
 const CHANGE_ENABLE: u8 = 0x01;
 const ENABLE: u8 = 0x02;
@@ -38,12 +38,12 @@ impl Watchdog {
         self.busy_until.is_some()
     }
 
-    pub(super) fn configure(&mut self, value: u8, now: Duration) -> Result<(), Refusal> {
-        if only(value, 0x3F)? >> 2 > 10 {
-            return Err(Refusal::Unmodelled);
+    pub(super) fn configure(&mut self, value: u8, now: Duration) -> Result<(), AccessError> {
+        if check_modelled(value, 0x3F)? >> 2 > 10 {
+            return Err(AccessError::Unmodelled);
         }
         if value & CHANGE_ENABLE == 0 || self.is_busy() {
-            return Err(Refusal::Misuse(
+            return Err(AccessError::Misuse(
                 "WDT.CTRL written without CEN, or while busy",
             ));
         }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
-use crate::chip::Rule;
+use crate::chip::model::Rule;
 use crate::chip::ram::{Ram, mask};
 
 pub(super) const PAGES: u8 = 8;
@@ -30,12 +30,12 @@ const HORIZONTAL: u8 = 0;
 const VERTICAL: u8 = 1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::chip) enum Part {
+pub(in crate::chip) enum OledVariant {
     Ssd1306,
     Sh1106,
 }
 
-impl Part {
+impl OledVariant {
     pub(super) const fn columns(self) -> u8 {
         match self {
             Self::Ssd1306 => 128,
@@ -71,8 +71,8 @@ impl Part {
     }
 }
 
-pub(super) struct Controller {
-    pub(super) part: Part,
+pub(super) struct OledController {
+    pub(super) variant: OledVariant,
     /// Page by page, with the columns in the order that they have on an upright panel.
     pub(super) ram: Ram,
     settings: [u8; 256],
@@ -86,23 +86,30 @@ pub(super) struct Controller {
     latch: u8,
 }
 
-impl Controller {
-    pub(super) fn power_on(part: Part, rng: &mut Rng) -> Self {
+impl OledController {
+    pub(super) fn power_on(variant: OledVariant, rng: &mut Rng) -> Self {
         let mut controller = Self {
-            part,
-            ram: Ram::random(usize::from(part.columns()) * usize::from(PAGES), rng),
+            variant,
+            ram: Ram::random(usize::from(variant.columns()) * usize::from(PAGES), rng),
             settings: [0; 256],
             pending: Vec::new(),
             column: 0,
             page: 0,
-            columns: 0..=part.columns() - 1,
+            columns: 0..=variant.columns() - 1,
             pages: 0..=PAGES - 1,
             latch: rng.u8(..),
         };
         controller.set(ADDRESSING, 2);
         controller.set(MULTIPLEX, ROWS - 1);
         controller.set(COM_PINS, 0x12);
-        controller.set(CONTRAST, if part == Part::Sh1106 { 0x80 } else { 0x7F });
+        controller.set(
+            CONTRAST,
+            if variant == OledVariant::Sh1106 {
+                0x80
+            } else {
+                0x7F
+            },
+        );
         controller.set(CHARGE_PUMP, 0x10);
         controller.set(CONVERTER, 0x8B);
         controller
@@ -126,20 +133,24 @@ impl Controller {
 
     /// Whether the panel has its high voltage.
     pub(super) fn has_supply(&self) -> bool {
-        match self.part {
-            Part::Ssd1306 => self.get(CHARGE_PUMP) & 0x04 != 0,
-            Part::Sh1106 => self.is_set(CONVERTER),
+        match self.variant {
+            OledVariant::Ssd1306 => self.get(CHARGE_PUMP) & 0x04 != 0,
+            OledVariant::Sh1106 => self.is_set(CONVERTER),
         }
     }
 
     pub(super) fn status(&self) -> u8 {
-        let identity = if self.part == Part::Sh1106 { 8 } else { 3 };
+        let identity = if self.variant == OledVariant::Sh1106 {
+            8
+        } else {
+            3
+        };
         u8::from(!self.is_set(DISPLAY)) << 6 | identity
     }
 
     pub(super) fn take_command_byte(&mut self, byte: u8) -> Result<(), Rule> {
         let code = self.pending.first().copied().unwrap_or(byte);
-        let arguments = self.part.arguments(code);
+        let arguments = self.variant.arguments(code);
         let arguments = arguments.ok_or("was sent a command that its controller does not have")?;
         if self.pending.len() < arguments {
             self.pending.push(byte);
@@ -147,10 +158,10 @@ impl Controller {
         }
         let first = self.pending.get(1).copied().unwrap_or(byte);
         self.pending.clear();
-        self.obey(code, first, byte)
+        self.execute(code, first, byte)
     }
 
-    fn obey(&mut self, code: u8, first: u8, last: u8) -> Result<(), Rule> {
+    fn execute(&mut self, code: u8, first: u8, last: u8) -> Result<(), Rule> {
         match code {
             0x00..=0x1F | 0xB0..=0xB7 if !self.is_in_page_mode() => {
                 return Err("was sent a page-mode command in another mode");
@@ -180,32 +191,32 @@ impl Controller {
             .index()
             .ok_or("was sent pixels beyond its last column")?;
         self.ram.set(index, byte);
-        self.move_on();
+        self.advance_pointer();
         Ok(())
     }
 
     pub(super) fn give_pixels(&mut self) -> u8 {
         let next = self.index().map_or(0, |index| self.ram.get(index));
-        self.move_on();
+        self.advance_pointer();
         std::mem::replace(&mut self.latch, next)
     }
 
     fn is_in_page_mode(&self) -> bool {
-        self.part == Part::Sh1106 || self.get(ADDRESSING) & 2 != 0
+        self.variant == OledVariant::Sh1106 || self.get(ADDRESSING) & 2 != 0
     }
 
     /// The column flip acts as data is stored, and leaves earlier data where it is.
     fn index(&self) -> Option<usize> {
-        let mirrored = (self.part.columns() - 1).checked_sub(self.column)?;
+        let mirrored = (self.variant.columns() - 1).checked_sub(self.column)?;
         let column = if self.is_set(COLUMN_FLIP) {
             self.column
         } else {
             mirrored
         };
-        Some(usize::from(self.page) * usize::from(self.part.columns()) + usize::from(column))
+        Some(usize::from(self.page) * usize::from(self.variant.columns()) + usize::from(column))
     }
 
-    fn move_on(&mut self) {
+    fn advance_pointer(&mut self) {
         /// Returns whether it wrapped.
         fn step(place: &mut u8, window: &RangeInclusive<u8>) -> bool {
             let wraps = *place >= *window.end();
@@ -213,8 +224,8 @@ impl Controller {
             wraps
         }
 
-        match (self.part, self.get(ADDRESSING) & 3) {
-            (Part::Sh1106, _) => self.column = self.column.saturating_add(1),
+        match (self.variant, self.get(ADDRESSING) & 3) {
+            (OledVariant::Sh1106, _) => self.column = self.column.saturating_add(1),
             (_, HORIZONTAL) => {
                 if step(&mut self.column, &self.columns) {
                     step(&mut self.page, &self.pages);
@@ -225,7 +236,7 @@ impl Controller {
                     step(&mut self.column, &self.columns);
                 }
             }
-            _ => self.column = self.column.wrapping_add(1) % self.part.columns(),
+            _ => self.column = self.column.wrapping_add(1) % self.variant.columns(),
         }
     }
 }

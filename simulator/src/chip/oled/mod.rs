@@ -1,4 +1,4 @@
-//! An OLED module: the I2C framing that the SSD1306 and SH1106 share, and the glass.
+//! An OLED module: the I2C framing that the SSD1306 and SH1106 share, and the panel.
 
 mod controller;
 
@@ -6,16 +6,16 @@ use fastrand::Rng;
 use tilesign_orchestrator::canvas::{Canvas, Pixel, Size};
 use tilesign_orchestrator::chip::{Board, Wiring};
 
-pub(super) use self::controller::Part;
+pub(super) use self::controller::OledVariant;
 use self::controller::{
-    ADDRESSING, ALL_LIT, CHARGE_PUMP, COLUMN_FLIP, COM_PINS, CONTRAST, Controller, DISPLAY,
-    INVERSE, MULTIPLEX, OFFSET, PAGES, ROW_FLIP, ROWS, START_LINE,
+    ADDRESSING, ALL_LIT, CHARGE_PUMP, COLUMN_FLIP, COM_PINS, CONTRAST, DISPLAY, INVERSE, MULTIPLEX,
+    OFFSET, OledController, PAGES, ROW_FLIP, ROWS, START_LINE,
 };
-use super::{I2cSlave, Model, Rule, Specimen};
+use super::model::{ChipConfig, I2cSlave, Model, Rule};
 use crate::time::Nanos;
 
 /// In a control byte: one byte follows, and then another control byte.
-const JUST_ONE: u8 = 0x80;
+const CONTINUATION: u8 = 0x80;
 /// In a control byte: pixels follow, and not commands.
 const PIXELS: u8 = 0x40;
 
@@ -35,14 +35,14 @@ const VISIBLE_SETTINGS: [(u8, u8); 12] = [
     (COM_PINS, 5),
 ];
 
-struct Glass {
+struct OledPanel {
     size: Size,
     first_column: usize,
     /// Whether its rows go to the COM pins alternately.
     interleaved: bool,
 }
 
-impl Glass {
+impl OledPanel {
     fn of(board: &Board) -> Self {
         let (first_column, interleaved) = match (board.name.as_str(), &board.wiring) {
             ("ssd1306-128x32", _) => (0, false),
@@ -66,33 +66,34 @@ impl Glass {
 
 pub(super) struct Oled {
     address: u8,
-    glass: Glass,
+    panel: OledPanel,
     rng: Rng,
-    controller: Controller,
+    controller: OledController,
     /// The last control byte, which also decides what a read gives.
     control: u8,
     expects_control: bool,
-    broken: Option<Rule>,
+    broken_rule: Option<Rule>,
 }
 
 impl Oled {
-    pub(super) fn new(part: Part, mut specimen: Specimen<'_>) -> Self {
+    pub(super) fn new(variant: OledVariant, mut config: ChipConfig<'_>) -> Self {
         Self {
-            address: specimen.address(),
-            glass: Glass::of(&specimen.tile.board),
-            controller: Controller::power_on(part, &mut specimen.rng),
+            address: config.address(),
+            panel: OledPanel::of(&config.tile.board),
+            controller: OledController::power_on(variant, &mut config.rng),
             control: 0,
             expects_control: true,
-            broken: None,
-            rng: specimen.rng,
+            broken_rule: None,
+            rng: config.rng,
         }
     }
 
-    /// The index in RAM of the left end of a row of the glass, and its bit. None if it is not driven.
+    /// The index in RAM of the left end of a row of the panel, and its bit. None if it is not
+    /// driven.
     fn source_of(&self, y: u16) -> Option<(usize, u16)> {
         let setting = |code| u16::from(self.controller.get(code) % ROWS);
         let driven = setting(MULTIPLEX) + 1;
-        let is_wired_as_set = (setting(COM_PINS) & 0x10 != 0) == self.glass.interleaved;
+        let is_wired_as_set = (setting(COM_PINS) & 0x10 != 0) == self.panel.interleaved;
         let line = if is_wired_as_set {
             y
         } else {
@@ -105,12 +106,12 @@ impl Oled {
             from_the_bottom
         };
         let row = (line + setting(START_LINE) + setting(OFFSET)) % u16::from(ROWS);
-        let page = usize::from(row / 8) * usize::from(self.controller.part.columns());
-        Some((page + self.glass.first_column, row % 8))
+        let page = usize::from(row / 8) * usize::from(self.controller.variant.columns());
+        Some((page + self.panel.first_column, row % 8))
     }
 
     fn shows_unwritten_ram(&self) -> bool {
-        let (size, ram) = (self.glass.size, &self.controller.ram);
+        let (size, ram) = (self.panel.size, &self.controller.ram);
         let mut rows = (0..size.height).filter_map(|y| self.source_of(y));
         rows.any(|(left, _)| (0..size.width).any(|x| !ram.is_written(left + usize::from(x))))
     }
@@ -120,7 +121,7 @@ impl Model for Oled {
     fn advance(&mut self, _: Nanos) {}
 
     fn power_on(&mut self) {
-        self.controller = Controller::power_on(self.controller.part, &mut self.rng);
+        self.controller = OledController::power_on(self.controller.variant, &mut self.rng);
     }
 
     fn draw(&self, picture: &mut Canvas) {
@@ -129,7 +130,7 @@ impl Model for Oled {
             return;
         }
         let (all_lit, inverse) = (chip.is_set(ALL_LIT), chip.is_set(INVERSE));
-        for y in 0..self.glass.size.height {
+        for y in 0..self.panel.size.height {
             let Some((left, bit)) = self.source_of(y) else {
                 continue;
             };
@@ -155,7 +156,7 @@ impl Model for Oled {
         if let Some(&(setting, bits)) = VISIBLE_SETTINGS.get(rng.usize(..48)) {
             self.flip_bit(setting, rng.u8(..bits));
         } else {
-            let bytes = usize::from(self.controller.part.columns()) * usize::from(PAGES);
+            let bytes = usize::from(self.controller.variant.columns()) * usize::from(PAGES);
             self.controller.ram.flip(rng.usize(..bytes), rng.u8(..8));
         }
     }
@@ -179,30 +180,30 @@ impl I2cSlave for Oled {
     fn receive(&mut self, _: Nanos, byte: u8) -> bool {
         if self.expects_control {
             (self.control, self.expects_control) = (byte, false);
-            if byte & !(JUST_ONE | PIXELS) != 0 {
-                self.broken = Some("was sent something else in place of a control byte");
+            if byte & !(CONTINUATION | PIXELS) != 0 {
+                self.broken_rule = Some("was sent something else in place of a control byte");
             }
             return true;
         }
-        self.expects_control = self.control & JUST_ONE != 0;
+        self.expects_control = self.control & CONTINUATION != 0;
         let was_off = self.is_asleep();
         let outcome = match self.control & PIXELS {
             0 => self.controller.take_command_byte(byte),
             _ => self.controller.take_pixels(byte),
         };
-        self.broken = self.broken.or(outcome.err());
+        self.broken_rule = self.broken_rule.or(outcome.err());
         if was_off && !self.is_asleep() && self.shows_unwritten_ram() {
-            self.broken = Some("was switched on before its RAM was written");
+            self.broken_rule = Some("was switched on before its RAM was written");
         }
         true
     }
 
     fn transmit(&mut self, _: Nanos) -> u8 {
-        match (self.control & PIXELS, self.controller.part) {
+        match (self.control & PIXELS, self.controller.variant) {
             (0, _) => self.controller.status(),
-            (_, Part::Sh1106) => self.controller.give_pixels(),
-            (_, Part::Ssd1306) => {
-                self.broken = Some("had its RAM read, which an SSD1306 cannot do over I2C");
+            (_, OledVariant::Sh1106) => self.controller.give_pixels(),
+            (_, OledVariant::Ssd1306) => {
+                self.broken_rule = Some("had its RAM read, which an SSD1306 cannot do over I2C");
                 self.rng.u8(..)
             }
         }
@@ -211,6 +212,6 @@ impl I2cSlave for Oled {
     fn stop(&mut self, _: Nanos) {}
 
     fn take_broken_rule(&mut self) -> Option<Rule> {
-        self.broken.take()
+        self.broken_rule.take()
     }
 }

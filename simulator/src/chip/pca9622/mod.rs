@@ -1,16 +1,16 @@
 //! The PCA9622: sixteen PWM outputs, eight for rows and eight for columns, and no scan of its own.
 
-mod eye;
+mod averager;
 
 use std::array;
 
 use fastrand::Rng;
 use tilesign_orchestrator::canvas::Canvas;
 
-use self::eye::{Eye, LINES, Pins};
+use self::averager::{MATRIX_SIZE, Pins, ScanAverager};
 use super::leds::{self, Led};
+use super::model::{ChipConfig, I2cSlave, Model, Rule};
 use super::ram::mask;
-use super::{I2cSlave, Model, Rule, Specimen};
 use crate::time::{MICROSECOND, Nanos, seconds};
 
 const MODE1: usize = 0x00;
@@ -48,25 +48,25 @@ pub(super) struct Pca9622 {
     running_from: Nanos,
     pointer: usize,
     expects_control: bool,
-    /// It was hailed by an address that it shares.
-    eavesdropping: bool,
-    eye: Eye,
-    broken: Option<Rule>,
+    /// Whether this transfer came to a shared address (all-call or sub-call) and not to its own.
+    is_shared_address: bool,
+    averager: ScanAverager,
+    broken_rule: Option<Rule>,
 }
 
 impl Pca9622 {
-    pub(super) fn new(specimen: &Specimen<'_>) -> Self {
+    pub(super) fn new(config: &ChipConfig<'_>) -> Self {
         Self {
-            address: specimen.address(),
-            leds: leds::of(&specimen.tile.board),
+            address: config.address(),
+            leds: leds::of(&config.tile.board),
             now: 0,
             registers: POWER_ON,
             running_from: 0,
             pointer: 0,
             expects_control: true,
-            eavesdropping: false,
-            eye: Eye::default(),
-            broken: None,
+            is_shared_address: false,
+            averager: ScanAverager::default(),
+            broken_rule: None,
         }
     }
 
@@ -98,12 +98,12 @@ impl Pca9622 {
     }
 
     fn drive_pins(&mut self) {
-        let selected = (0..LINES).filter(|&row| self.duty_of(row) > 0.0);
+        let selected = (0..MATRIX_SIZE).filter(|&row| self.duty_of(row) > 0.0);
         let pins = Pins {
             rows: selected.fold(0, |rows, row| rows | 1 << row),
-            columns: array::from_fn(|column| self.duty_of(LINES + column)),
+            columns: array::from_fn(|column| self.duty_of(MATRIX_SIZE + column)),
         };
-        self.eye.watch(self.now, pins);
+        self.averager.record(self.now, pins);
     }
 
     fn take_control(&mut self, byte: u8) -> bool {
@@ -111,8 +111,8 @@ impl Pca9622 {
         if register >= REGISTERS {
             return false;
         }
-        if (1..4).contains(&(byte >> 5)) && !self.eavesdropping {
-            self.broken = Some("was sent a reserved kind of auto-increment");
+        if (1..4).contains(&(byte >> 5)) && !self.is_shared_address {
+            self.broken_rule = Some("was sent a reserved kind of auto-increment");
         }
         (self.pointer, self.expects_control) = (register, false);
         self.registers[MODE1] = byte & 0xE0 | self.registers[MODE1] & 0x1F;
@@ -121,12 +121,14 @@ impl Pca9622 {
 
     fn store(&mut self, mut byte: u8) {
         match self.pointer {
-            _ if self.eavesdropping => self.broken = Some("stored data meant for another chip"),
+            _ if self.is_shared_address => {
+                self.broken_rule = Some("stored data meant for another chip");
+            }
             MODE2 if byte & MODE2_RESERVED != POWER_ON[MODE2] => {
-                self.broken = Some("had reserved bits of MODE2 changed");
+                self.broken_rule = Some("had reserved bits of MODE2 changed");
             }
             PWM..=GROUP_PERIOD if !self.is_asleep() && self.now < self.running_from => {
-                self.broken = Some("was sent PWM values within 500 us of waking");
+                self.broken_rule = Some("was sent PWM values within 500 us of waking");
             }
             _ => {}
         }
@@ -139,7 +141,7 @@ impl Pca9622 {
         self.registers[self.pointer] = byte;
     }
 
-    fn move_on(&mut self) {
+    fn advance_pointer(&mut self) {
         let (first, last) = match self.registers[MODE1] >> 5 {
             0b100 => (MODE1, ALL_CALL),
             0b101 => (PWM, GROUP_DUTY - 1),
@@ -167,9 +169,12 @@ impl Model for Pca9622 {
 
     fn draw(&self, picture: &mut Canvas) {
         for led in &self.leds {
-            let (row, column) = (led.output / LINES % LINES, led.output % LINES);
-            let level = leds::seen_share(self.eye.light(self.now, row, column));
-            led.shine(picture, level, self.blinks(LINES + column));
+            let (row, column) = (
+                led.output / MATRIX_SIZE % MATRIX_SIZE,
+                led.output % MATRIX_SIZE,
+            );
+            let level = leds::perceived_level_of_share(self.averager.light(self.now, row, column));
+            led.shine(picture, level, self.blinks(MATRIX_SIZE + column));
         }
     }
 
@@ -203,8 +208,8 @@ impl Model for Pca9622 {
 impl I2cSlave for Pca9622 {
     fn start(&mut self, _: Nanos, address: u8) -> bool {
         self.expects_control = true;
-        self.eavesdropping = address != self.address;
-        !self.eavesdropping || self.shares(address)
+        self.is_shared_address = address != self.address;
+        !self.is_shared_address || self.shares(address)
     }
 
     fn receive(&mut self, at: Nanos, byte: u8) -> bool {
@@ -213,7 +218,7 @@ impl I2cSlave for Pca9622 {
             return self.take_control(byte);
         }
         self.store(byte);
-        self.move_on();
+        self.advance_pointer();
         if self.registers[MODE2] & MODE2_AT_ACK != 0 {
             self.drive_pins();
         }
@@ -222,7 +227,7 @@ impl I2cSlave for Pca9622 {
 
     fn transmit(&mut self, _: Nanos) -> u8 {
         let byte = self.registers[self.pointer];
-        self.move_on();
+        self.advance_pointer();
         byte
     }
 
@@ -232,6 +237,6 @@ impl I2cSlave for Pca9622 {
     }
 
     fn take_broken_rule(&mut self) -> Option<Rule> {
-        self.broken.take()
+        self.broken_rule.take()
     }
 }

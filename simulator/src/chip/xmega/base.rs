@@ -1,7 +1,8 @@
 //! Matrix firmware with the base protocol and nothing more.
 //!
 //! It is written from the specification and shares no logic with tilesign's firmware, so that each
-//! checks the other. Where the specification is silent, it is as unhelpful as it may be.
+//! checks the other. Where the specification is silent, it does what is hardest for a host to cope
+//! with.
 
 use fastrand::Rng;
 use tilesign_matrix::{BLANKING_TICKS, Lines, Row, TICK_US};
@@ -19,7 +20,7 @@ const MIN_SCAN_US: u16 = 250;
 
 /// Where a transfer has got to.
 #[derive(Clone, Copy, Debug)]
-enum Progress {
+enum TransferState {
     Addressed,
     BetweenWords,
     ReceivedLow(u8),
@@ -45,7 +46,7 @@ pub struct BaseChip {
     unmapped: Unmapped,
     rng: Rng,
     pointer: u8,
-    progress: Progress,
+    transfer_state: TransferState,
     stray_write: Option<u8>,
 
     bitmap: Bitmap,
@@ -69,7 +70,7 @@ impl BaseChip {
             unmapped,
             rng: Rng::with_seed(seed),
             pointer: 0,
-            progress: Progress::Addressed,
+            transfer_state: TransferState::Addressed,
             stray_write: None,
             bitmap: Bitmap::DARK,
             control: SCAN_EN | ADC_EN,
@@ -93,7 +94,7 @@ impl BaseChip {
     /// acknowledges, which also wakes it. Half a word from before is dropped, so no STOP is needed.
     pub fn start(&mut self, address: u8) -> bool {
         if address == self.address {
-            self.progress = Progress::Addressed;
+            self.transfer_state = TransferState::Addressed;
             self.control &= !LP_EN;
         }
         address == self.address
@@ -101,26 +102,28 @@ impl BaseChip {
 
     /// A byte from the master.
     pub fn receive(&mut self, byte: u8) {
-        self.progress = match self.progress {
-            Progress::Addressed => {
+        self.transfer_state = match self.transfer_state {
+            TransferState::Addressed => {
                 self.pointer = byte;
-                Progress::BetweenWords
+                TransferState::BetweenWords
             }
-            Progress::BetweenWords | Progress::OwesHigh(_) => Progress::ReceivedLow(byte),
-            Progress::ReceivedLow(low) => {
+            TransferState::BetweenWords | TransferState::OwesHigh(_) => {
+                TransferState::ReceivedLow(byte)
+            }
+            TransferState::ReceivedLow(low) => {
                 if !self.store(self.pointer, u16::from_le_bytes([low, byte])) {
                     self.stray_write.get_or_insert(self.pointer);
                 }
                 self.pointer = self.pointer.wrapping_add(1);
-                Progress::BetweenWords
+                TransferState::BetweenWords
             }
         };
     }
 
     /// The next byte for the master.
     pub fn transmit(&mut self) -> u8 {
-        if let Progress::OwesHigh(high) = self.progress {
-            self.progress = Progress::BetweenWords;
+        if let TransferState::OwesHigh(high) = self.transfer_state {
+            self.transfer_state = TransferState::BetweenWords;
             self.pointer = self.pointer.wrapping_add(1);
             return high;
         }
@@ -134,7 +137,7 @@ impl BaseChip {
             None => anything,
         };
         let [low, high] = word.to_le_bytes();
-        self.progress = Progress::OwesHigh(high);
+        self.transfer_state = TransferState::OwesHigh(high);
         low
     }
 

@@ -5,7 +5,7 @@ use tilesign_protocol::Bitmap;
 use tilesign_protocol::extension::{BRIGHTNESS, KEY, UNLOCK};
 
 use super::BaseChip;
-use crate::chip::climate::Sample;
+use crate::chip::environment::Sample;
 
 /// Logic with no pins and no clock. The methods mean what those of [`Chip`] do.
 pub(super) trait Firmware: Clone + Send + 'static {

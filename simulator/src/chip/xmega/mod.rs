@@ -13,30 +13,31 @@ use tilesign_protocol::{COLUMNS, Led, ROWS, register};
 
 pub use self::base::BaseChip;
 use self::firmware::{Firmware, Sensor};
-use super::climate::{Climate, Stress};
+use super::environment::{Environment, EnvironmentFaults};
 use super::leds;
+use super::model::{ChipConfig, I2cModel, I2cSlave, Model};
 use super::oscillator::Oscillator;
-use super::{I2cModel, I2cSlave, Model, Specimen};
-use crate::conditions::either_way;
+use crate::conditions::random_within;
 use crate::record::Scan;
 use crate::time::{MILLISECOND, Nanos};
 
-/// How often the firmware measures. Heat and wander, which are slow, move at the same beat.
+/// How often the firmware measures. Temperature and oscillator wander change slowly, so they are
+/// updated at the same interval.
 const MEASURING_PERIOD: Nanos = 131 * MILLISECOND;
 /// From power-on to the first readings.
 const FIRST_MEASUREMENT: Nanos = MILLISECOND;
 /// Rows in a blink period after reset.
 const ROWS_PER_BLINK: u16 = 1000;
 
-pub(super) fn build(mut specimen: Specimen<'_>) -> Box<dyn I2cModel> {
-    let (tile, conditions) = (specimen.tile, specimen.conditions);
-    let address = specimen.address();
+pub(super) fn build(mut config: ChipConfig<'_>) -> Box<dyn I2cModel> {
+    let (tile, conditions) = (config.tile, config.conditions);
+    let address = config.address();
     let sensor = Sensor {
-        codes_per_kelvin: 4.0 + either_way(0.12, &mut specimen.rng),
+        codes_per_kelvin: 4.0 + random_within(0.12, &mut config.rng),
     };
     if conditions.base_only.contains(&tile.name) {
-        let firmware = BaseChip::new(address, conditions.unmapped, specimen.rng.u64(..));
-        return Box::new(Xmega::new(firmware, sensor, specimen));
+        let firmware = BaseChip::new(address, conditions.unmapped, config.rng.u64(..));
+        return Box::new(Xmega::new(firmware, sensor, config));
     }
     let calibration = if conditions.blank_calibration.contains(&tile.name) {
         Calibration::BLANK
@@ -44,7 +45,7 @@ pub(super) fn build(mut specimen: Specimen<'_>) -> Box<dyn I2cModel> {
         sensor.calibration()
     };
     let firmware = tilesign_matrix::Chip::new(address, calibration);
-    Box::new(Xmega::new(firmware, sensor, specimen))
+    Box::new(Xmega::new(firmware, sensor, config))
 }
 
 struct Xmega<F> {
@@ -54,7 +55,7 @@ struct Xmega<F> {
     powered: bool,
     oscillator: Oscillator,
     sensor: Sensor,
-    climate: Climate,
+    environment: Environment,
     now: Nanos,
     row_start: Nanos,
     /// None while the scan is stopped.
@@ -65,13 +66,13 @@ struct Xmega<F> {
 }
 
 impl<F: Firmware> Xmega<F> {
-    fn new(firmware: F, sensor: Sensor, specimen: Specimen<'_>) -> Self {
-        let Specimen {
+    fn new(firmware: F, sensor: Sensor, config: ChipConfig<'_>) -> Self {
+        let ChipConfig {
             tile,
             conditions,
             oscillator_error,
             mut rng,
-        } = specimen;
+        } = config;
         let mut chip = Self {
             after_reset: firmware.clone(),
             firmware,
@@ -84,7 +85,7 @@ impl<F: Firmware> Xmega<F> {
                 rng.fork(),
             ),
             sensor,
-            climate: Climate::new(rng.fork()),
+            environment: Environment::new(rng.fork()),
             now: 0,
             row_start: 0,
             row_end: None,
@@ -134,7 +135,7 @@ impl<F: Firmware> Xmega<F> {
     }
 
     /// Starts or stops the timer, after anything that may have changed the control register.
-    fn follow_control(&mut self) {
+    fn update_scan_timer(&mut self) {
         if !self.powered || !self.firmware.is_scanning() {
             self.row_end = None;
         } else if self.row_end.is_none() {
@@ -170,7 +171,7 @@ impl<F: Firmware> Model for Xmega<F> {
             self.next_measurement += MEASURING_PERIOD;
             self.oscillator.wander(MEASURING_PERIOD);
             let load = self.load();
-            let sample = self.climate.settle(MEASURING_PERIOD, load);
+            let sample = self.environment.settle(MEASURING_PERIOD, load);
             self.firmware.measure(sample, self.sensor);
         }
         self.scan_until(now);
@@ -179,14 +180,14 @@ impl<F: Firmware> Model for Xmega<F> {
 
     fn power_off(&mut self) {
         self.powered = false;
-        self.follow_control();
+        self.update_scan_timer();
     }
 
     fn power_on(&mut self) {
         self.firmware = self.after_reset.clone();
         self.next_measurement = self.now + FIRST_MEASUREMENT;
         self.powered = true;
-        self.follow_control();
+        self.update_scan_timer();
     }
 
     fn draw(&self, picture: &mut Canvas) {
@@ -221,7 +222,7 @@ impl<F: Firmware> Model for Xmega<F> {
 
     fn flip_bit(&mut self, register: u8, bit: u8) {
         self.firmware.flip_bit(register, bit);
-        self.follow_control();
+        self.update_scan_timer();
     }
 
     fn flip_any_bit(&mut self, rng: &mut Rng) {
@@ -246,8 +247,8 @@ impl<F: Firmware> Model for Xmega<F> {
         self.firmware.is_asleep()
     }
 
-    fn stress(&mut self) -> Option<&mut Stress> {
-        Some(&mut self.climate.stress)
+    fn environment_faults(&mut self) -> Option<&mut EnvironmentFaults> {
+        Some(&mut self.environment.faults)
     }
 
     fn take_scans(&mut self, keep_tracing: bool) -> Vec<Scan> {
@@ -262,7 +263,7 @@ impl<F: Firmware> I2cSlave for Xmega<F> {
         }
         self.advance(at);
         self.firmware.start(address);
-        self.follow_control();
+        self.update_scan_timer();
         true
     }
 
@@ -270,7 +271,7 @@ impl<F: Firmware> I2cSlave for Xmega<F> {
         self.advance(at);
         let ticks_into_row = self.oscillator.ticks_in(self.now - self.row_start);
         self.firmware.receive(byte, ticks_into_row);
-        self.follow_control();
+        self.update_scan_timer();
         true
     }
 

@@ -2,10 +2,10 @@
 
 mod pictures;
 mod power;
+mod recorder;
 mod recovery;
 mod scanning;
 mod traffic;
-mod watch;
 mod wiring;
 
 use fastrand::Rng;
@@ -30,7 +30,7 @@ enum Shades {
 }
 
 #[derive(Clone, Copy)]
-struct Specimen {
+struct TestBoard {
     board: &'static str,
     size: (u16, u16),
     /// None on SPI.
@@ -38,13 +38,13 @@ struct Specimen {
     shades: Shades,
 }
 
-const fn specimen(
+const fn test_board(
     board: &'static str,
     size: (u16, u16),
     address: Option<u8>,
     shades: Shades,
-) -> Specimen {
-    Specimen {
+) -> TestBoard {
+    TestBoard {
         board,
         size,
         address,
@@ -52,38 +52,38 @@ const fn specimen(
     }
 }
 
-const HT16K33: Specimen = specimen("adafruit-16x8", (16, 8), Some(0x70), Shades::Mono);
-const IS31FL3731: Specimen = specimen("scroll-hat-mini", (17, 7), Some(0x74), Shades::Grey);
-const SSD1306: Specimen = specimen("ssd1306-128x64", (128, 64), Some(0x3C), Shades::Mono);
-const SH1106: Specimen = specimen("sh1106-128x64", (128, 64), Some(0x3D), Shades::Mono);
-const PCA9622: Specimen = specimen("pca9622-8x8", (8, 8), Some(0x50), Shades::Grey);
-const NEOPIXEL: Specimen = specimen("neopixel-i2c", (16, 1), Some(0x40), Shades::Rgb888);
-const BACKPACK: Specimen = specimen("sparkfun-rgb-8x8", (8, 8), None, Shades::Rgb444);
-const MAX7219: Specimen = specimen("max7219-fc16", (8, 8), None, Shades::Mono);
+const HT16K33: TestBoard = test_board("adafruit-16x8", (16, 8), Some(0x70), Shades::Mono);
+const IS31FL3731: TestBoard = test_board("scroll-hat-mini", (17, 7), Some(0x74), Shades::Grey);
+const SSD1306: TestBoard = test_board("ssd1306-128x64", (128, 64), Some(0x3C), Shades::Mono);
+const SH1106: TestBoard = test_board("sh1106-128x64", (128, 64), Some(0x3D), Shades::Mono);
+const PCA9622: TestBoard = test_board("pca9622-8x8", (8, 8), Some(0x50), Shades::Grey);
+const NEOPIXEL: TestBoard = test_board("neopixel-i2c", (16, 1), Some(0x40), Shades::Rgb888);
+const BACKPACK: TestBoard = test_board("sparkfun-rgb-8x8", (8, 8), None, Shades::Rgb444);
+const MAX7219: TestBoard = test_board("max7219-fc16", (8, 8), None, Shades::Mono);
 
-const ONE_OF_EACH_FAMILY: [Specimen; 8] = [
+const ONE_OF_EACH_FAMILY: [TestBoard; 8] = [
     HT16K33, IS31FL3731, SSD1306, SH1106, PCA9622, NEOPIXEL, BACKPACK, MAX7219,
 ];
 
-fn every_board() -> impl Iterator<Item = Specimen> {
+fn every_board() -> impl Iterator<Item = TestBoard> {
     ONE_OF_EACH_FAMILY.into_iter().chain([
-        specimen("keyestudio-8x8", (8, 8), Some(0x71), Shades::Mono),
-        specimen("adafruit-8x8", (8, 8), Some(0x72), Shades::Mono),
-        specimen(
+        test_board("keyestudio-8x8", (8, 8), Some(0x71), Shades::Mono),
+        test_board("adafruit-8x8", (8, 8), Some(0x72), Shades::Mono),
+        test_board(
             "adafruit-featherwing-16x8",
             (16, 8),
             Some(0x73),
             Shades::Mono,
         ),
-        specimen("adafruit-bicolor-8x8", (8, 8), Some(0x77), Shades::RedGreen),
-        specimen("scroll-phat-hd", (17, 7), Some(0x74), Shades::Grey),
-        specimen("adafruit-16x9", (16, 9), Some(0x75), Shades::Grey),
-        specimen("ssd1306-128x32", (128, 32), Some(0x3C), Shades::Mono),
-        specimen("max7219-generic", (8, 8), None, Shades::Mono),
+        test_board("adafruit-bicolor-8x8", (8, 8), Some(0x77), Shades::RedGreen),
+        test_board("scroll-phat-hd", (17, 7), Some(0x74), Shades::Grey),
+        test_board("adafruit-16x9", (16, 9), Some(0x75), Shades::Grey),
+        test_board("ssd1306-128x32", (128, 32), Some(0x3C), Shades::Mono),
+        test_board("max7219-generic", (8, 8), None, Shades::Mono),
     ])
 }
 
-impl Specimen {
+impl TestBoard {
     /// A sign whose tile `t` is this board, on `main`; `more` goes on with the tile's keys.
     fn source(self, more: &str) -> String {
         let (bus, route) = match self.address {
@@ -104,13 +104,13 @@ impl Specimen {
 /// A sign that has shown a speckled picture for a second and a half.
 fn started(source: &str) -> Rig {
     let mut rig = Rig::cold(source, Conditions::default());
-    rig.hold(speckles(rig.size, 1));
+    rig.hold(random_picture(rig.size, 1));
     rig.run(1500);
     rig
 }
 
 /// Black and white at random, which every board can show.
-fn speckles(size: Size, seed: u64) -> Canvas {
+fn random_picture(size: Size, seed: u64) -> Canvas {
     let (mut canvas, mut rng) = (Canvas::new(size), Rng::with_seed(seed));
     let speckle = || [Pixel::BLACK, Pixel::WHITE][rng.usize(..2)];
     canvas.pixels_mut().fill_with(speckle);

@@ -11,7 +11,7 @@ use crate::rig::Rig;
 
 #[test]
 fn these_tests_know_every_built_in_board() {
-    let tested = every_board().map(|specimen| specimen.board.to_owned());
+    let tested = every_board().map(|test_board| test_board.board.to_owned());
     let tested: BTreeSet<_> = tested.chain(["xmega-16x8".into()]).collect();
     let built_in = Board::built_in().into_iter().map(|board| board.name);
     assert_eq!(tested, built_in.collect());
@@ -31,9 +31,9 @@ pub(super) fn assert_every_pixel_is_in_place(rig: &mut Rig) {
 
 #[test]
 fn every_pixel_is_in_its_place() {
-    for specimen in every_board() {
-        let mut rig = specimen.rig();
-        assert_eq!(rig.size, Size::new(specimen.size.0, specimen.size.1));
+    for test_board in every_board() {
+        let mut rig = test_board.rig();
+        assert_eq!(rig.size, Size::new(test_board.size.0, test_board.size.1));
         assert_every_pixel_is_in_place(&mut rig);
     }
 }
@@ -41,9 +41,9 @@ fn every_pixel_is_in_its_place() {
 #[test]
 fn small_changes_land_where_they_belong() {
     let mut rng = Rng::with_seed(2);
-    for specimen in every_board() {
-        let mut rig = specimen.rig();
-        let (width, height) = specimen.size;
+    for test_board in every_board() {
+        let mut rig = test_board.rig();
+        let (width, height) = test_board.size;
         for changes in (1..=5).cycle().take(30) {
             let mut picture = rig.held().clone();
             for _ in 0..changes {
@@ -68,11 +68,11 @@ fn a_tile_looks_upright_however_it_is_mounted() {
         (true, 180, (0, 1)),
         (true, 270, (0, 0)),
     ];
-    for specimen in every_board() {
+    for test_board in every_board() {
         for (mirror, rotate, (right, bottom)) in mountings {
-            println!("{}, mirror {mirror}, rotate {rotate}", specimen.board);
+            println!("{}, mirror {mirror}, rotate {rotate}", test_board.board);
             let mut rig =
-                started(&specimen.source(&format!("mirror = {mirror}\nrotate = {rotate}")));
+                started(&test_board.source(&format!("mirror = {mirror}\nrotate = {rotate}")));
             rig.assert_shows_held();
 
             let mut corner = Canvas::new(rig.size);
@@ -95,9 +95,9 @@ fn channels(pixel: Pixel) -> [u8; 3] {
 fn primaries_keep_their_colour_where_they_can_and_stay_lit_everywhere() {
     let [red, green, blue, yellow] = [[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 0]];
     let white = [255; 3];
-    for specimen in every_board() {
-        let mut rig = specimen.rig();
-        let expected = match specimen.shades {
+    for test_board in every_board() {
+        let mut rig = test_board.rig();
+        let expected = match test_board.shades {
             Shades::Mono | Shades::Grey => [white; 5],
             Shades::RedGreen => [red, green, green, yellow, yellow],
             Shades::Rgb444 | Shades::Rgb888 => [red, green, blue, yellow, white],
@@ -123,24 +123,24 @@ fn primaries_keep_their_colour_where_they_can_and_stay_lit_everywhere() {
 #[test]
 fn every_shade_is_within_a_step_of_the_canvas() {
     let mut rng = Rng::with_seed(3);
-    for specimen in
+    for test_board in
         every_board().filter(|each| !matches!(each.shades, Shades::Mono | Shades::RedGreen))
     {
-        let mut rig = specimen.rig();
+        let mut rig = test_board.rig();
         let mut picture = Canvas::new(rig.size);
         for _ in 0..16 {
             let colour = || Pixel::rgb(rng.u8(..), rng.u8(..), rng.u8(..));
             picture.pixels_mut().fill_with(colour);
             show(&mut rig, picture.clone());
             for (&asked, &shown) in picture.pixels().iter().zip(seen(&rig).pixels()) {
-                let asked = match specimen.shades {
+                let asked = match test_board.shades {
                     Shades::Grey => Pixel::grey(asked.level()),
                     _ => asked,
                 };
                 for (asked, shown) in channels(asked).into_iter().zip(channels(shown)) {
                     // The backpack's sixteen levels go without gamma. A step of the picture's own
                     // rounding comes on top.
-                    let (light, step) = match specimen.shades {
+                    let (light, step) = match test_board.shades {
                         Shades::Rgb444 => (f64::from(asked) / 255.0, 1.0 / 30.0),
                         _ => (linear(asked), 1.0 / 255.0),
                     };

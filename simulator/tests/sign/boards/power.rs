@@ -6,7 +6,7 @@ use tilesign_orchestrator::status::TileState;
 use tilesign_orchestrator::units::Brightness;
 
 use super::{
-    ONE_FRAME_MS, PCA9622, every_board, is_dark, linear, plain, seen, show, speckles, started,
+    ONE_FRAME_MS, PCA9622, every_board, is_dark, linear, plain, random_picture, seen, show, started,
 };
 use crate::rig::Rig;
 
@@ -22,8 +22,8 @@ fn light_at(rig: &mut Rig, percent: u8) -> f64 {
 
 #[test]
 fn brightness_is_a_share_of_the_light_and_only_zero_is_dark() {
-    for specimen in every_board() {
-        let mut rig = specimen.rig();
+    for test_board in every_board() {
+        let mut rig = test_board.rig();
         let full = light_at(&mut rig, 100);
         for percent in [75, 50, 25, 1] {
             let share = light_at(&mut rig, percent) / full;
@@ -43,8 +43,8 @@ fn brightness_is_a_share_of_the_light_and_only_zero_is_dark() {
 
 #[test]
 fn a_sleeping_board_is_dark_and_left_alone_and_wakes_to_the_newest_picture() {
-    for specimen in every_board() {
-        let mut rig = specimen.rig();
+    for test_board in every_board() {
+        let mut rig = test_board.rig();
         rig.command(Command::Sleep {
             keep: None,
             tile: None,
@@ -53,7 +53,7 @@ fn a_sleeping_board_is_dark_and_left_alone_and_wakes_to_the_newest_picture() {
         assert!(is_dark(&seen(&rig)));
         assert_eq!(rig.tile("t").state, TileState::Asleep);
 
-        rig.hold(speckles(rig.size, 2));
+        rig.hold(random_picture(rig.size, 2));
         assert_eq!(rig.record(5000), []);
         rig.command(Command::Wake { tile: None });
         rig.run(ONE_FRAME_MS);
@@ -63,9 +63,9 @@ fn a_sleeping_board_is_dark_and_left_alone_and_wakes_to_the_newest_picture() {
 
 #[test]
 fn a_kept_line_stays_lit_in_sleep() {
-    for specimen in every_board() {
-        let mut rig = specimen.rig();
-        let last_row = specimen.size.1 - 1;
+    for test_board in every_board() {
+        let mut rig = test_board.rig();
+        let last_row = test_board.size.1 - 1;
         let row = KeptLine::Row(last_row.try_into().unwrap());
         for keep in [row, KeptLine::Column(2)] {
             rig.command(Command::Sleep {
@@ -93,13 +93,13 @@ fn a_kept_line_stays_lit_in_sleep() {
 
 #[test]
 fn a_board_is_dark_while_its_scan_is_off() {
-    for specimen in every_board() {
-        let mut rig = specimen.rig();
+    for test_board in every_board() {
+        let mut rig = test_board.rig();
         rig.set(Setting::Scan(false));
         for milliseconds in [ONE_FRAME_MS, 6000] {
             rig.run(milliseconds);
             assert!(is_dark(&seen(&rig)));
-            rig.hold(speckles(rig.size, milliseconds));
+            rig.hold(random_picture(rig.size, milliseconds));
         }
         rig.set(Setting::Scan(true));
         rig.run(ONE_FRAME_MS);
@@ -113,9 +113,9 @@ fn every_board_blinks_in_step_with_an_xmega() {
     const BESIDE: &str = "[bus.other]\ndevice = '/dev/i2c-3'\nclock_hz = 400_000\n\
         [[tile]]\nboard = 'xmega-16x8'\nbus = 'other'\naddress = 0x10\nat = [128, 0]";
     let (steady, blinking, xmega) = (Point::new(0, 0), Point::new(5, 0), Point::new(128, 0));
-    for specimen in every_board() {
-        println!("{}", specimen.board);
-        let mut rig = started(&specimen.source(BESIDE));
+    for test_board in every_board() {
+        println!("{}", test_board.board);
+        let mut rig = started(&test_board.source(BESIDE));
         let mut picture = Canvas::new(rig.size);
         picture.set(steady, Pixel::WHITE);
         picture.set(blinking, Pixel::WHITE.blinking());
@@ -136,8 +136,8 @@ fn every_board_blinks_in_step_with_an_xmega() {
 
 #[test]
 fn a_board_without_sensors_is_online_and_has_no_readings() {
-    for specimen in every_board() {
-        let mut rig = specimen.rig();
+    for test_board in every_board() {
+        let mut rig = test_board.rig();
         rig.run(3000);
         let tile = rig.tile("t");
         assert_eq!((tile.state, tile.errors), (TileState::Online, 0));
@@ -149,14 +149,14 @@ fn a_board_without_sensors_is_online_and_has_no_readings() {
 
 #[test]
 fn on_exit_a_board_is_blanked_or_keeps_its_picture() {
-    for specimen in every_board() {
+    for test_board in every_board() {
         for on_exit in ["blank", "keep"] {
-            println!("{}, {on_exit}", specimen.board);
-            let mut rig = started(&format!("on_exit = '{on_exit}'\n{}", specimen.source("")));
-            let picture = speckles(rig.size, 2);
+            println!("{}, {on_exit}", test_board.board);
+            let mut rig = started(&format!("on_exit = '{on_exit}'\n{}", test_board.source("")));
+            let picture = random_picture(rig.size, 2);
             show(&mut rig, picture.clone());
             // Nobody is left to scan a PCA9622.
-            let expected = if on_exit == "keep" && specimen.board != PCA9622.board {
+            let expected = if on_exit == "keep" && test_board.board != PCA9622.board {
                 picture
             } else {
                 plain(rig.size, Pixel::BLACK)

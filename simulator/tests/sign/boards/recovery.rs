@@ -4,16 +4,16 @@ use tilesign_orchestrator::canvas::{Canvas, Pixel, Size};
 use tilesign_orchestrator::status::TileState;
 use tilesign_simulator::{Conditions, Fault};
 
-use super::watch::Watch;
+use super::recorder::PictureRecorder;
 use super::{
     BACKPACK, HT16K33, IS31FL3731, MAX7219, NEOPIXEL, ONE_OF_EACH_FAMILY, PCA9622, SH1106, SSD1306,
-    Specimen, show, speckles,
+    TestBoard, random_picture, show,
 };
 use crate::rig::Rig;
 
 const MINUTE_MS: u64 = 60_000;
 
-impl Specimen {
+impl TestBoard {
     /// How soon its picture must be back after a reset.
     fn deadline_ms(self) -> u64 {
         let unreadable = [HT16K33.board, BACKPACK.board, MAX7219.board];
@@ -25,19 +25,19 @@ impl Specimen {
     }
 
     /// Whether its firmware shows something of its own after a reset.
-    fn greets(self) -> bool {
+    fn has_start_up_pattern(self) -> bool {
         [NEOPIXEL.board, BACKPACK.board].contains(&self.board)
     }
 
-    fn watched(self, seed: u64) -> (Rig, Watch) {
+    fn recorded(self, seed: u64) -> (Rig, PictureRecorder) {
         println!("{}, seed {seed}", self.board);
         let conditions = Conditions {
             seed,
             ..Conditions::default()
         };
-        let (mut rig, watch) = Watch::over(&self.source(""), conditions);
+        let (mut rig, recorder) = PictureRecorder::over(&self.source(""), conditions);
         rig.run(1500);
-        (rig, watch)
+        (rig, recorder)
     }
 }
 
@@ -48,16 +48,16 @@ fn wrong_leds(shown: &Canvas, right: &Canvas) -> usize {
 
 /// Asserts that the picture came, lighting nothing else on the way, and then stayed.
 #[track_caller]
-fn assert_came_cleanly(specimen: Specimen, rig: &Rig, watch: &Watch) {
+fn assert_came_cleanly(test_board: TestBoard, rig: &Rig, recorder: &PictureRecorder) {
     rig.assert_shows_held();
-    let pictures = watch.take();
+    let pictures = recorder.take();
     let mut on_the_way = pictures.iter().take_while(|&each| each != rig.held());
     let lights_others = |picture: &Canvas| {
         let mut pairs = picture.pixels().iter().zip(rig.held().pixels());
         pairs.any(|(&shown, &right)| shown != Pixel::BLACK && right == Pixel::BLACK)
     };
     assert!(
-        specimen.greets() || !on_the_way.any(lights_others),
+        test_board.has_start_up_pattern() || !on_the_way.any(lights_others),
         "stray LEDs"
     );
     let mut afterwards = pictures.iter().skip_while(|&each| each != rig.held());
@@ -66,38 +66,38 @@ fn assert_came_cleanly(specimen: Specimen, rig: &Rig, watch: &Watch) {
 
 #[test]
 fn a_board_starts_without_stray_leds_and_its_upkeep_never_shows() {
-    for specimen in ONE_OF_EACH_FAMILY {
-        let (mut rig, watch) = specimen.watched(0);
+    for test_board in ONE_OF_EACH_FAMILY {
+        let (mut rig, recorder) = test_board.recorded(0);
         rig.run(MINUTE_MS + 5000);
-        assert_came_cleanly(specimen, &rig, &watch);
+        assert_came_cleanly(test_board, &rig, &recorder);
     }
 }
 
 #[test]
 fn a_board_that_was_reset_is_soon_right_again() {
-    for specimen in ONE_OF_EACH_FAMILY {
-        let (mut rig, watch) = specimen.watched(0);
+    for test_board in ONE_OF_EACH_FAMILY {
+        let (mut rig, recorder) = test_board.recorded(0);
         // Each reset falls at another point of the rounds of checks.
         for pause_ms in [510, 1370, 730, 2090, 3250, 950] {
             rig.run(pause_ms);
             rig.inject("t", Fault::Reset);
             assert_ne!(rig.leds(), rig.held().to_ascii());
-            watch.take();
-            rig.run(specimen.deadline_ms());
-            assert_came_cleanly(specimen, &rig, &watch);
+            recorder.take();
+            rig.run(test_board.deadline_ms());
+            assert_came_cleanly(test_board, &rig, &recorder);
         }
     }
 }
 
 #[test]
 fn a_board_that_was_reset_in_mid_motion_is_soon_right_again() {
-    for specimen in ONE_OF_EACH_FAMILY {
-        let mut rig = specimen.rig();
+    for test_board in ONE_OF_EACH_FAMILY {
+        let mut rig = test_board.rig();
         for round in 0..4 {
             rig.run(310);
             rig.inject("t", Fault::Reset);
-            for frame in 0..specimen.deadline_ms() / 100 {
-                rig.hold(speckles(rig.size, 100 * round + frame));
+            for frame in 0..test_board.deadline_ms() / 100 {
+                rig.hold(random_picture(rig.size, 100 * round + frame));
                 rig.run(100);
             }
             rig.assert_shows_held();
@@ -107,19 +107,19 @@ fn a_board_that_was_reset_in_mid_motion_is_soon_right_again() {
 
 #[test]
 fn a_missing_board_is_noticed_if_it_can_be_and_is_right_soon_after_it_returns() {
-    for specimen in ONE_OF_EACH_FAMILY {
-        let (mut rig, watch) = specimen.watched(0);
+    for test_board in ONE_OF_EACH_FAMILY {
+        let (mut rig, recorder) = test_board.recorded(0);
         for absence_ms in [50, 1200, 20_300] {
             rig.inject("t", Fault::Absent);
-            rig.hold(speckles(rig.size, absence_ms));
+            rig.hold(random_picture(rig.size, absence_ms));
             rig.run(absence_ms);
-            if absence_ms > 5000 && specimen.address.is_some() {
+            if absence_ms > 5000 && test_board.address.is_some() {
                 assert_eq!(rig.tile("t").state, TileState::Offline);
             }
             rig.clear_faults();
-            watch.take();
-            rig.run(specimen.deadline_ms());
-            assert_came_cleanly(specimen, &rig, &watch);
+            recorder.take();
+            rig.run(test_board.deadline_ms());
+            assert_came_cleanly(test_board, &rig, &recorder);
             assert_eq!(rig.tile("t").state, TileState::Online);
         }
     }
@@ -127,8 +127,8 @@ fn a_missing_board_is_noticed_if_it_can_be_and_is_right_soon_after_it_returns() 
 
 #[test]
 fn flipped_bits_heal_within_a_minute_even_those_that_do_not_show() {
-    for specimen in ONE_OF_EACH_FAMILY {
-        let mut rig = specimen.rig();
+    for test_board in ONE_OF_EACH_FAMILY {
+        let mut rig = test_board.rig();
         for count in [3, 10, 40, 255] {
             println!("{count} bits");
             rig.inject("t", Fault::FlippedBits { count });
@@ -160,8 +160,8 @@ fn each_setting_heals_when_it_alone_is_spoilt() {
         (NEOPIXEL, &[0x00], &[0, 1]),
         (MAX7219, &[0x09, 0x0A, 0x0B, 0x0C, 0x0F], &[0]),
     ];
-    for (specimen, registers, bits) in settings {
-        let mut rig = specimen.rig();
+    for (test_board, registers, bits) in settings {
+        let mut rig = test_board.rig();
         for &register in registers {
             for &bit in bits {
                 println!("bit {bit} of {register:#04x}");
@@ -171,7 +171,7 @@ fn each_setting_heals_when_it_alone_is_spoilt() {
                 for seed in [2, 3, 1] {
                     show(
                         &mut rig,
-                        speckles(Size::new(specimen.size.0, specimen.size.1), seed),
+                        random_picture(Size::new(test_board.size.0, test_board.size.1), seed),
                     );
                     while wrong_leds(&rig.view("t").picture, rig.held()) > 0
                         || rig.view("t").light != light
@@ -188,17 +188,17 @@ fn each_setting_heals_when_it_alone_is_spoilt() {
 #[test]
 fn mending_one_led_disturbs_no_other() {
     // The next row written mends a PCA9622's LED before the eye has seen it.
-    let holds_its_picture = |specimen: &Specimen| specimen.board != PCA9622.board;
-    for specimen in ONE_OF_EACH_FAMILY.into_iter().filter(holds_its_picture) {
+    let holds_its_picture = |test_board: &TestBoard| test_board.board != PCA9622.board;
+    for test_board in ONE_OF_EACH_FAMILY.into_iter().filter(holds_its_picture) {
         let spoil_one_led = |seed| {
-            let (rig, watch) = specimen.watched(seed);
+            let (rig, recorder) = test_board.recorded(seed);
             rig.inject("t", Fault::FlippedBits { count: 1 });
-            (wrong_leds(&rig.view("t").picture, rig.held()) == 1).then_some((rig, watch))
+            (wrong_leds(&rig.view("t").picture, rig.held()) == 1).then_some((rig, recorder))
         };
-        let (mut rig, watch) = (0..50).find_map(spoil_one_led).expect("a flip hits an LED");
-        watch.take();
+        let (mut rig, recorder) = (0..50).find_map(spoil_one_led).expect("a flip hits an LED");
+        recorder.take();
         rig.run(MINUTE_MS);
-        let pictures = watch.take();
+        let pictures = recorder.take();
         assert!(
             pictures
                 .iter()
@@ -210,16 +210,16 @@ fn mending_one_led_disturbs_no_other() {
 
 #[test]
 fn a_noisy_wire_leaves_no_lasting_damage() {
-    for specimen in ONE_OF_EACH_FAMILY
+    for test_board in ONE_OF_EACH_FAMILY
         .into_iter()
         .filter(|each| each.address.is_some())
     {
         for fault in [Fault::Naks { percent: 30 }, Fault::Noise { percent: 30 }] {
             println!("{fault}");
-            let mut rig = specimen.rig();
+            let mut rig = test_board.rig();
             rig.inject("t", fault);
             for seed in 0..40 {
-                rig.hold(speckles(rig.size, seed));
+                rig.hold(random_picture(rig.size, seed));
                 rig.run(100);
             }
             rig.clear_faults();

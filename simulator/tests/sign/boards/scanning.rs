@@ -6,7 +6,7 @@ use tilesign_orchestrator::canvas::Pixel;
 use tilesign_orchestrator::command::Command;
 use tilesign_simulator::{Conditions, Transfer, Wall};
 
-use super::{PCA9622, plain, show, speckles, started};
+use super::{PCA9622, plain, random_picture, show, started};
 use crate::rig::{BUS, Rig};
 
 /// The registers that select rows 0 to 3 and 4 to 7.
@@ -55,7 +55,7 @@ fn even_rate(rows: &[Row]) -> f64 {
 /// Two seconds in which everything changes fifty times a second.
 fn in_full_motion(rig: &mut Rig) -> Vec<Transfer> {
     let frame = |seed| {
-        rig.hold(speckles(rig.size, seed));
+        rig.hold(random_picture(rig.size, seed));
         rig.record(20)
     };
     (2..102).flat_map(frame).collect()
@@ -75,7 +75,7 @@ fn the_layout_can_set_the_rate() {
 }
 
 #[test]
-fn boards_on_several_channels_of_a_mux_at_the_all_call_address_keep_an_even_beat() {
+fn boards_on_several_channels_of_a_mux_at_the_all_call_address_scan_evenly() {
     let mut rig = started(&boards(4, "mux = { address = 0x70, channels = [0, 1] }"));
     let mut transfers = in_full_motion(&mut rig);
     transfers.retain(|each| {
@@ -101,7 +101,7 @@ fn six_boards_hold_50_hz_at_400_khz() {
 }
 
 #[test]
-fn the_beat_stays_even_beside_an_oled_and_an_xmega_in_full_motion() {
+fn the_row_rate_stays_even_beside_an_oled_and_an_xmega_in_full_motion() {
     const OTHERS: &str = "\
         [[tile]]\nboard = 'xmega-16x8'\nbus = 'main'\naddress = 0x10\nat = [16, 0]\n\
         [[tile]]\nboard = 'BOARD'\nbus = 'main'\naddress = 0x3C\nat = [0, 8]\n\
@@ -153,7 +153,7 @@ fn all_call_is_off_before_anything_is_sent_to_its_address() {
          columns = 3\nrows = 1"
     );
     let mut rig = Rig::cold(&source, Conditions::default());
-    rig.hold(speckles(rig.size, 1));
+    rig.hold(random_picture(rig.size, 1));
     let transfers = rig.record(3000);
     let first_to = |address| {
         let is_its = |each: &Transfer| each.address.map(u8::from) == Some(address);

@@ -3,9 +3,10 @@
 use tilesign_orchestrator::canvas::{Canvas, Pixel, Point};
 use tilesign_simulator::{Conditions, Transfer};
 
-use super::watch::Watch;
+use super::recorder::PictureRecorder;
 use super::{
-    CHAIN, IS31FL3731, NEOPIXEL, ONE_FRAME_MS, every_board, plain, seen, show, speckles, started,
+    CHAIN, IS31FL3731, NEOPIXEL, ONE_FRAME_MS, every_board, plain, random_picture, seen, show,
+    started,
 };
 use crate::rig::Rig;
 
@@ -13,7 +14,7 @@ fn bytes(transfers: Vec<Transfer>) -> Vec<Vec<u8>> {
     transfers.into_iter().map(|each| each.written).collect()
 }
 
-/// The transfers that a change adds to those of a twin whose picture stays.
+/// The transfers that a change adds to those of a second sign whose picture stays.
 fn cost_of(source: &str, change: impl Fn(&mut Rig)) -> Vec<Vec<u8>> {
     let (mut rig, mut twin) = (started(source), started(source));
     change(&mut rig);
@@ -26,8 +27,8 @@ fn cost_of(source: &str, change: impl Fn(&mut Rig)) -> Vec<Vec<u8>> {
 
 #[test]
 fn frames_that_change_nothing_add_nothing_to_the_upkeep() {
-    for specimen in every_board() {
-        let (mut rig, mut twin) = (specimen.rig(), specimen.rig());
+    for test_board in every_board() {
+        let (mut rig, mut twin) = (test_board.rig(), test_board.rig());
         let repeated: Vec<_> = (0..40).flat_map(|_| bytes(rig.record(50))).collect();
         assert!(repeated == bytes(twin.record(2000)));
     }
@@ -35,17 +36,17 @@ fn frames_that_change_nothing_add_nothing_to_the_upkeep() {
 
 #[test]
 fn an_is31fl3731_is_never_drawn_on_the_page_that_it_shows() {
-    let (mut rig, watch) = Watch::over(&IS31FL3731.source(""), Conditions::default());
+    let (mut rig, recorder) = PictureRecorder::over(&IS31FL3731.source(""), Conditions::default());
     rig.wall.log_transfers(true);
     rig.run(1000);
-    watch.take();
+    recorder.take();
     let mut frames = vec![rig.held().to_ascii()];
     for seed in 2..40 {
-        let picture = speckles(rig.size, seed);
+        let picture = random_picture(rig.size, seed);
         frames.push(picture.to_ascii());
         show(&mut rig, picture);
     }
-    let mut shown: Vec<_> = watch.take().iter().map(Canvas::to_ascii).collect();
+    let mut shown: Vec<_> = recorder.take().iter().map(Canvas::to_ascii).collect();
     shown.dedup();
     assert!(shown.ends_with(&frames[1..]) && frames.ends_with(&shown));
 

@@ -11,7 +11,7 @@ use tilesign_orchestrator::units::Brightness;
 use tilesign_simulator::Fault;
 
 use super::pictures::assert_every_pixel_is_in_place;
-use super::{CHAIN, NEOPIXEL, Shades, plain, show, specimen, speckles, started};
+use super::{CHAIN, NEOPIXEL, Shades, plain, random_picture, show, started, test_board};
 use crate::rig::Rig;
 
 fn show_one(rig: &mut Rig, (x, y): (u16, u16), pixel: Pixel) {
@@ -59,12 +59,12 @@ fn eighty_four_neopixels_survive_every_way_in_and_out_of_the_global_colour() {
         for x in [0, 83] {
             ends.set(Point::new(x, 0), Pixel::rgb(!r, !g, !b));
         }
-        for picture in [&plain, &ends, &speckles(rig.size, 2), &ends, &plain] {
+        for picture in [&plain, &ends, &random_picture(rig.size, 2), &ends, &plain] {
             show(&mut rig, picture.clone());
             assert_eq!(&rig.view("t").picture, picture);
         }
     }
-    rig.hold(speckles(rig.size, 3));
+    rig.hold(random_picture(rig.size, 3));
     rig.inject("t", Fault::Reset);
     rig.run(2000);
     rig.assert_shows_held();
@@ -80,7 +80,7 @@ fn neighbours_respect_a_neopixel_boards_quiet_time() {
     ));
     // The rig fails on any violation.
     for seed in 0..100 {
-        rig.hold(speckles(rig.size, seed));
+        rig.hold(random_picture(rig.size, seed));
         rig.run(20);
     }
 }
@@ -123,7 +123,7 @@ fn one_board_of_a_chain_is_mended_after_a_reset() {
 
 fn own_board(address: Option<u8>, description: &str) -> Rig {
     println!("{description}");
-    let tile = specimen("mine", (0, 0), address, Shades::Mono);
+    let tile = test_board("mine", (0, 0), address, Shades::Mono);
     started(&tile.source(&format!("[board.mine]\n{description}")))
 }
 
@@ -228,7 +228,7 @@ fn the_mixed_example_shows_one_picture_and_survives_a_reset_of_every_board() {
     };
     rig.set(Setting::Brightness(Brightness::FULL));
     for seed in 0..50 {
-        rig.hold(speckles(rig.size, seed));
+        rig.hold(random_picture(rig.size, seed));
         rig.run(20);
     }
     rig.run(500);

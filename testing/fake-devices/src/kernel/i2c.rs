@@ -3,41 +3,14 @@
 use tilesign_orchestrator::address::ChipAddress;
 use tilesign_orchestrator::bus::{BusError, I2cBus};
 
-use super::count;
 use crate::call::{Answer, Call, Message, Reply, request};
+use crate::driver::Driver;
 use crate::sysfs::Sysfs;
 
-const MOST_MESSAGES: usize = 42;
-const LONGEST_MESSAGE: usize = 8192;
+const MAX_MESSAGES: usize = 42;
+const MAX_MESSAGE_BYTES: usize = 8192;
 /// `I2C_FUNC_I2C | I2C_FUNC_SMBUS_EMUL`.
 const FUNCTIONS: usize = 0x0EFF_0009;
-
-/// The kernel driver to imitate. Each has its own error numbers and its own entry in sysfs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Driver {
-    /// That of a Pi 0-4.
-    Bcm2835,
-    /// That of a Pi 5.
-    DesignWare,
-    /// A software bus.
-    Gpio,
-    /// A USB adapter that has only EIO to say, also when it is unplugged.
-    Usb,
-}
-
-impl Driver {
-    fn errno(self, error: BusError, is_read: bool) -> i32 {
-        match (error, self) {
-            (_, Self::Usb) => libc::EIO,
-            (BusError::Nak, Self::Bcm2835) if is_read => libc::EIO,
-            (BusError::Nak, Self::Gpio) => libc::ENXIO,
-            (BusError::Nak, _) => libc::EREMOTEIO,
-            (BusError::Stuck, _) => libc::ETIMEDOUT,
-            (BusError::Unplugged, _) => libc::ENODEV,
-            (BusError::Disturbed | BusError::Claimed, _) => libc::EAGAIN,
-        }
-    }
-}
 
 pub(super) struct I2cFile {
     bus: Box<dyn I2cBus>,
@@ -60,12 +33,12 @@ impl I2cFile {
         match call {
             // A plain read or write is cut short without an error.
             Call::Write(bytes) => {
-                let bytes = &bytes[..bytes.len().min(LONGEST_MESSAGE)];
+                let bytes = &bytes[..bytes.len().min(MAX_MESSAGE_BYTES)];
                 self.transact(self.address, Some(bytes), None)?;
-                Ok(count(bytes.len()))
+                Ok(Answer::returning(bytes.len()))
             }
             &Call::Read(length) => {
-                let value = length.min(LONGEST_MESSAGE);
+                let value = length.min(MAX_MESSAGE_BYTES);
                 let data = self.transact(self.address, None, Some(value))?;
                 Ok(Answer { value, data })
             }
@@ -80,24 +53,27 @@ impl I2cFile {
                     return Err(libc::EBUSY);
                 }
                 self.address = address.into();
-                Ok(count(0))
+                Ok(Answer::returning(0))
             }
-            Call::Ioctl(request::I2C_FUNCS, _) => Ok(count(FUNCTIONS)),
+            Call::Ioctl(request::I2C_FUNCS, _) => Ok(Answer::returning(FUNCTIONS)),
             Call::Ioctl(request::I2C_RETRIES | request::I2C_TIMEOUT, _)
-            | Call::Ioctl(request::I2C_TENBIT | request::I2C_PEC, 0) => Ok(count(0)),
+            | Call::Ioctl(request::I2C_TENBIT | request::I2C_PEC, 0) => Ok(Answer::returning(0)),
             _ => Err(libc::ENOTTY),
         }
     }
 
     fn batch(&mut self, messages: &[Message]) -> Result<Vec<u8>, i32> {
-        let outline = |message: &Message| match *message {
+        let address_and_length = |message: &Message| match *message {
             Message::Write(address, ref bytes) => (address, bytes.len()),
             Message::Read(address, length) => (address, length),
         };
-        let (address, _) = messages.first().map(outline).ok_or(libc::EINVAL)?;
+        let (address, _) = messages
+            .first()
+            .map(address_and_length)
+            .ok_or(libc::EINVAL)?;
         // A Pi 5 refuses a second address.
-        let is_valid = |(to, length)| to == address && length <= LONGEST_MESSAGE;
-        if messages.len() > MOST_MESSAGES || !messages.iter().map(outline).all(is_valid) {
+        let is_valid = |(to, length)| to == address && length <= MAX_MESSAGE_BYTES;
+        if messages.len() > MAX_MESSAGES || !messages.iter().map(address_and_length).all(is_valid) {
             return Err(libc::EINVAL);
         }
         match messages {

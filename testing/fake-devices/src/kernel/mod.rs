@@ -17,10 +17,10 @@ use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::time::SystemClock;
 use tilesign_simulator::{Conditions, Wall};
 
-pub use self::i2c::Driver;
 use self::i2c::I2cFile;
 use self::spi::SpiFile;
 use crate::call::{Answer, Call, Logged, Reply};
+use crate::driver::Driver;
 use crate::sysfs::Sysfs;
 
 /// What the fake devices are like.
@@ -150,12 +150,5 @@ impl Kernel {
             (Ok(Bus::Spi(bus)), _) => Ok(File::Spi(SpiFile::new(bus, self.sysfs.spidev_buffer()))),
             _ => Err(libc::ENOENT),
         }
-    }
-}
-
-fn count(value: usize) -> Answer {
-    Answer {
-        value,
-        data: Vec::new(),
     }
 }

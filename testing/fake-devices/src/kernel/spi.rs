@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use tilesign_orchestrator::bus::{BusError, SpiBus};
 
-use super::count;
-use crate::call::{Call, Reply, SpiTransfer, request};
+use crate::call::{Answer, Call, Reply, SpiTransfer, request};
 
 /// Each transfer takes its length, rounded up to this, of the buffer.
 const ALIGNMENT: usize = 128;
@@ -40,7 +39,7 @@ impl SpiFile {
             // The simulated chains know only mode 0 and bytes.
             Call::Ioctl(request::SPI_IOC_WR_MODE32, 0)
             | Call::Ioctl(request::SPI_IOC_WR_BITS_PER_WORD, 8)
-            | Call::Ioctl(request::SPI_IOC_WR_MAX_SPEED_HZ, 1..) => Ok(count(0)),
+            | Call::Ioctl(request::SPI_IOC_WR_MAX_SPEED_HZ, 1..) => Ok(Answer::returning(0)),
             _ => Err(libc::EINVAL),
         }
     }
@@ -61,7 +60,7 @@ impl SpiFile {
                 self.release()?;
             }
         }
-        Ok(count(lengths().sum()))
+        Ok(Answer::returning(lengths().sum()))
     }
 
     pub(super) fn release(&mut self) -> Result<(), i32> {

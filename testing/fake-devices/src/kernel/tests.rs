@@ -1,4 +1,4 @@
-//! The limits that correct bus code never meets, and so only these tests show to be enforced.
+//! Correct bus code never reaches these limits, so only these tests show that they are enforced.
 
 use std::path::Path;
 

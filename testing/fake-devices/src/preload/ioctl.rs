@@ -3,8 +3,8 @@
 use std::ffi::{c_ulong, c_void};
 use std::{ptr, slice};
 
+use super::buffers::{copy_in, copy_out};
 use super::session::Session;
-use super::{copy_in, copy_out};
 use crate::call::{Answer, Call, Message, Reply, SpiTransfer, request};
 
 const I2C_M_RD: u16 = 1;
@@ -45,7 +45,7 @@ struct SpiIocTransfer {
 pub(super) unsafe fn forward(session: &Session, number: c_ulong, argument: *mut c_void) -> Reply {
     #[expect(clippy::cast_possible_truncation, reason = "so does the kernel")]
     let number = number as u32;
-    let plain = |value: u64| session.ask(&Call::Ioctl(number, value));
+    let plain = |value: u64| session.call(&Call::Ioctl(number, value));
     // SAFETY: the caller's promise.
     unsafe {
         match number {
@@ -86,7 +86,7 @@ unsafe fn i2c_messages(session: &Session, data: &RdwrData) -> Reply {
             I2C_M_RD => Ok(Message::Read(msg.addr, msg.len.into())),
             _ => Err(libc::EOPNOTSUPP),
         });
-        let answer = session.ask(&Call::I2cMessages(messages.collect::<Result<_, _>>()?))?;
+        let answer = session.call(&Call::I2cMessages(messages.collect::<Result<_, _>>()?))?;
         // Only the last message can have been a read.
         if let Some(last) = raw.last().filter(|msg| msg.flags == I2C_M_RD) {
             copy_out(&answer, last.buf, last.len.into());
@@ -111,5 +111,5 @@ unsafe fn spi_message(session: &Session, raw: &[SpiIocTransfer]) -> Reply {
             cs_change: transfer.cs_change != 0,
         })
     });
-    session.ask(&Call::SpiMessage(transfers.collect::<Result<_, _>>()?))
+    session.call(&Call::SpiMessage(transfers.collect::<Result<_, _>>()?))
 }

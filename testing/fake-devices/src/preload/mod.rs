@@ -8,6 +8,7 @@
 
 #![expect(unsafe_code, reason = "this is the C boundary")]
 
+mod buffers;
 mod ioctl;
 mod session;
 
@@ -16,18 +17,19 @@ use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_ulong, c_void};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use std::{mem, ptr, slice};
+use std::{mem, ptr};
 
 use libc::{DIR, mode_t};
 
+use self::buffers::{copy_in, copy_out};
 use self::session::Session;
-use crate::call::{Answer, Call, Reply};
-use crate::{FOLDER_VARIABLE, LIBRARY};
+use crate::call::{Call, Reply};
+use crate::names::{FOLDER_VARIABLE, LIBRARY};
 
 const DEVICE_PREFIXES: [&str; 2] = ["/dev/i2c-", "/dev/spidev"];
 const SYSFS_PREFIXES: [&str; 2] = ["/sys/bus/i2c", "/sys/module/spidev"];
 
-/// The definition that one of ours hides.
+/// Looks up the libc function that one of ours replaces.
 macro_rules! next {
     ($name:literal as $signature:ty) => {{
         static ADDRESS: std::sync::atomic::AtomicPtr<c_void> =
@@ -81,31 +83,13 @@ unsafe fn redirect<'a>(path: *const c_char, prefixes: [&str; 2]) -> Option<(&'a 
 }
 
 /// Turns a reply into C's way of returning: a count, or -1 and `errno`.
-fn conclude<T: TryFrom<usize> + From<i8>>(reply: Reply) -> T {
+fn to_c_result<T: TryFrom<usize> + From<i8>>(reply: Reply) -> T {
     let value = reply.and_then(|answer| T::try_from(answer.value).map_err(|_| libc::EOVERFLOW));
     value.unwrap_or_else(|errno| {
         // SAFETY: libc gives each thread a valid place for `errno`.
         unsafe { *libc::__errno_location() = errno };
         T::from(-1)
     })
-}
-
-/// # Safety
-/// `bytes` points at `length` bytes, or `length` is zero.
-unsafe fn copy_in(bytes: *const u8, length: usize) -> Vec<u8> {
-    if length == 0 {
-        return Vec::new();
-    }
-    // SAFETY: the caller's promise.
-    unsafe { slice::from_raw_parts(bytes, length) }.to_vec()
-}
-
-/// # Safety
-/// `buffer` has room for `capacity` bytes, or `capacity` is zero.
-unsafe fn copy_out(answer: &Answer, buffer: *mut u8, capacity: usize) {
-    let length = answer.data.len().min(capacity);
-    // SAFETY: the caller's promise.
-    unsafe { ptr::copy_nonoverlapping(answer.data.as_ptr(), buffer, length) };
 }
 
 type Open = unsafe extern "C" fn(*const c_char, c_int, ...) -> c_int;
@@ -122,7 +106,7 @@ unsafe fn open_with(real: Open, path: *const c_char, flags: c_int, mode: mode_t)
             return real(path, flags, mode);
         };
         let open_stand_in = || real(stand_in.as_ptr(), flags | libc::O_CREAT, 0o600 as mode_t);
-        conclude(Session::open(&folder(), device, open_stand_in))
+        to_c_result(Session::open(&folder(), device, open_stand_in))
     }
 }
 
@@ -172,7 +156,7 @@ unsafe extern "C" fn write(fd: c_int, bytes: *const c_void, length: usize) -> is
     // SAFETY: libc's signature, and the caller's buffer within the length that it gave.
     unsafe {
         match Session::of(fd) {
-            Some(session) => conclude(session.ask(&Call::Write(copy_in(bytes.cast(), length)))),
+            Some(session) => to_c_result(session.call(&Call::Write(copy_in(bytes.cast(), length)))),
             None => next!(c"write" as Real)(fd, bytes, length),
         }
     }
@@ -186,8 +170,8 @@ unsafe extern "C" fn read(fd: c_int, buffer: *mut c_void, length: usize) -> isiz
         let Some(session) = Session::of(fd) else {
             return next!(c"read" as Real)(fd, buffer, length);
         };
-        let reply = session.ask(&Call::Read(length));
-        conclude(reply.inspect(|answer| copy_out(answer, buffer.cast(), length)))
+        let reply = session.call(&Call::Read(length));
+        to_c_result(reply.inspect(|answer| copy_out(answer, buffer.cast(), length)))
     }
 }
 
@@ -197,7 +181,7 @@ unsafe extern "C" fn ioctl(fd: c_int, request: c_ulong, argument: *mut c_void) -
     // SAFETY: libc's signature, and an argument that is what the request says it is.
     unsafe {
         match Session::of(fd) {
-            Some(session) => conclude(ioctl::forward(&session, request, argument)),
+            Some(session) => to_c_result(ioctl::forward(&session, request, argument)),
             None => next!(c"ioctl" as Real)(fd, request, argument),
         }
     }

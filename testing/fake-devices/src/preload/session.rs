@@ -1,4 +1,4 @@
-//! The connection to the test that stands behind each open device.
+//! Each open device's connection to the test, which answers its calls.
 
 use std::ffi::c_int;
 use std::io::{self, BufRead, BufReader, Write};
@@ -8,8 +8,8 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::sync::atomic::{AtomicI32, Ordering};
 
-use crate::SOCKET;
 use crate::call::{Answer, Call, Reply};
+use crate::names::SOCKET;
 
 const NONE: c_int = -1;
 
@@ -35,14 +35,11 @@ impl Session {
         let value = usize::try_from(fd).map_err(|_| libc::EMFILE)?;
         let Some(slot) = slot(fd) else {
             // SAFETY: it has just been opened, and nobody else knows of it.
-            unsafe { super::close(fd) };
+            unsafe { libc::close(fd) };
             return Err(libc::EMFILE);
         };
         slot.store(socket.into_raw_fd(), Ordering::Release);
-        Ok(Answer {
-            value,
-            data: Vec::new(),
-        })
+        Ok(Answer::returning(value))
     }
 
     /// None unless `fd` is a device.
@@ -55,13 +52,13 @@ impl Session {
         let socket = slot(fd).map_or(NONE, |slot| slot.swap(NONE, Ordering::AcqRel));
         if let Some(session) = Self::from_socket(socket) {
             // Closing succeeds whatever has become of the device.
-            let _ = session.ask(&Call::Close);
+            let _ = session.call(&Call::Close);
             drop(ManuallyDrop::into_inner(session.0));
         }
     }
 
-    /// A test that has gone is an adapter that has gone.
-    pub(super) fn ask(&self, call: &Call) -> Reply {
+    /// If the test has ended, the call fails as it would on an unplugged adapter.
+    pub(super) fn call(&self, call: &Call) -> Reply {
         exchange(&self.0, call).unwrap_or(Err(libc::ENODEV))
     }
 

@@ -3,7 +3,7 @@
 use core::arch::asm;
 use core::cell::UnsafeCell;
 
-use tilesign_backpack::{Frames, Shared};
+use tilesign_backpack::{FrameAccess, Frames};
 
 use super::{io, watchdog};
 
@@ -26,10 +26,10 @@ unsafe impl Sync for Exclusive {}
 
 static FRAMES: Exclusive = Exclusive(UnsafeCell::new(Frames::POWER_ON));
 
-/// The main loop's way to the frames.
+/// Gives the main loop access to the frames.
 pub(super) struct Lock(());
 
-impl Shared for Lock {
+impl FrameAccess for Lock {
     #[expect(clippy::inline_always, reason = "the bus waits meanwhile")]
     #[inline(always)]
     fn with<T>(&mut self, action: impl FnOnce(&Frames) -> T) -> T {
@@ -45,7 +45,7 @@ impl Shared for Lock {
 
 /// Enables interrupts.
 pub(super) fn start() -> Lock {
-    // The pull-up keeps a board with no host deaf.
+    // The pull-up keeps a board deselected when no host drives the line.
     io::PORTB.write(SELECT);
     io::DDRB.write(MISO);
     // A frame that is under way would be joined at any bit. The rest of the chain gets black.

@@ -27,7 +27,7 @@ impl<T> Io<T> {
     }
 }
 
-/// What an address in the data space exceeds the one that OUT and SBI take by.
+/// A register's address in the data space, minus the address that OUT and SBI take.
 pub(super) const OFFSET: usize = 0x20;
 
 pub(super) const PINB: Io<u8> = Io::at(0x23);

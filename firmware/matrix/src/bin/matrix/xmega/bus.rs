@@ -3,28 +3,28 @@
 use core::arch::asm;
 use core::cell::UnsafeCell;
 
-use tilesign_matrix::parts::{Registers, Shared, Slave};
+use tilesign_matrix::parts::{RegisterAccess, Registers, Slave};
 
 use super::io::{self, Flag};
 use super::system::{ABOVE_LOW_LEVEL, ALL_LEVELS};
 use super::twi::{self, Event};
 
-struct State {
+struct BusState {
     slave: Slave,
     registers: Registers,
 }
 
-struct StateCell(UnsafeCell<State>);
+struct StateCell(UnsafeCell<BusState>);
 
 // SAFETY: only the low-level handler and the holder of the `Lock` reach it, never both at once.
 unsafe impl Sync for StateCell {}
 
-static STATE: StateCell = StateCell(UnsafeCell::new(State {
+static STATE: StateCell = StateCell(UnsafeCell::new(BusState {
     slave: Slave::RESET,
     registers: Registers::ZERO,
 }));
 
-/// The main loop's way to the registers. There is one.
+/// Gives the main loop access to the registers. Only one of these exists.
 pub(super) struct Lock(());
 
 /// Call it once.
@@ -38,7 +38,7 @@ pub(super) fn start(address: u8) -> Lock {
 impl Lock {
     /// Holds off the low level only, so SCL and the LEDs are served all the same.
     #[expect(clippy::unused_self, reason = "the borrow is what makes it exclusive")]
-    fn with_state<R>(&mut self, action: impl FnOnce(&mut State) -> R) -> R {
+    fn with_state<R>(&mut self, action: impl FnOnce(&mut BusState) -> R) -> R {
         io::PMIC_CTRL.write(ABOVE_LOW_LEVEL);
         // SAFETY: the handler is masked, and `&mut self` rules out nesting. The assembly keeps the
         // compiler from moving accesses out, and the NOP lets an interrupt under way come first.
@@ -58,14 +58,14 @@ impl Lock {
     }
 }
 
-impl Shared for Lock {
+impl RegisterAccess for Lock {
     fn with<R>(&mut self, action: impl FnOnce(&mut Registers) -> R) -> R {
         self.with_state(|state| action(&mut state.registers))
     }
 }
 
 #[inline(never)]
-fn stage(state: &State) {
+fn stage(state: &BusState) {
     // The short cut matters in a burst of shifts, which is the heaviest load there is.
     twi::stage(if state.slave.is_write_only() {
         0
@@ -101,7 +101,7 @@ extern "avr-interrupt" fn apply_events() {
 
 /// Kept apart so that the other events save fewer registers.
 #[inline(never)]
-fn apply_word(state: &mut State, word: u16, tick: u16) {
+fn apply_word(state: &mut BusState, word: u16, tick: u16) {
     // These take longer than a read needs to follow them, and it need not wait.
     if state.slave.is_write_only() && twi::is_drained() {
         twi::stage(0);

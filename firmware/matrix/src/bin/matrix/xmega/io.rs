@@ -70,7 +70,7 @@ pub(super) enum Flag {
     InTransfer,
     /// The next row is due to be staged.
     RowDue,
-    /// The chip is in low-power mode, so an address is news.
+    /// The chip is in low-power mode, so the main loop must be told when it is addressed.
     Asleep,
     /// The ADC has a result.
     Converted,

@@ -8,7 +8,7 @@ mod system;
 mod twi;
 
 use tilesign_matrix::address_from_straps;
-use tilesign_matrix::parts::{Scanner, Sensors, Shared, refresh_checksum};
+use tilesign_matrix::parts::{RegisterAccess, Scanner, Sensors, refresh_checksum};
 
 use self::adc::Measurement;
 use self::bus::Lock;

@@ -17,8 +17,8 @@ use super::io::{self, SCL, SDA};
 use super::watchdog;
 
 /// USICR: two-wire mode, shifting as SCL rises; and the same with a hold at each overflow.
-const BYSTANDER: u8 = 0b10 << 4 | 0b10 << 2;
-const TAKING_PART: u8 = 0b11 << 4 | 0b10 << 2;
+const LISTENING: u8 = 0b10 << 4 | 0b10 << 2;
+const ADDRESSED: u8 = 0b11 << 4 | 0b10 << 2;
 
 /// USISR. Writing a one clears a flag, which ends its hold.
 const USISIF: u8 = 0x80;
@@ -30,14 +30,14 @@ const BYTE: u8 = 0;
 const BIT: u8 = 14;
 
 /// How long a master may pause, in 65536 turns of an 8-cycle loop: 0.52 s.
-const PATIENCE: u8 = 8;
+const MASTER_TIMEOUT: u8 = 8;
 
 pub(super) struct Usi(());
 
 impl Usi {
     pub(super) fn start() -> Self {
         // In any other order the pins would be pulled up, driven high or driven low for a moment.
-        io::USICR.write(BYSTANDER);
+        io::USICR.write(LISTENING);
         io::PORTB.write(io::PORTB.read() | SDA | SCL | io::UNUSED);
         io::USISR.write(FLAGS);
         io::DDRB.write(io::DDRB.read() | SCL);
@@ -57,7 +57,7 @@ impl Port for Usi {
         }
         // Only here is USIPF cleared, and SCL is held, so no STOP can be missed.
         io::USISR.write(FLAGS | BYTE);
-        io::USICR.write(TAKING_PART);
+        io::USICR.write(ADDRESSED);
         finish()
     }
 
@@ -92,7 +92,7 @@ impl Port for Usi {
     #[inline(always)]
     fn withdraw(&mut self) {
         release_sda();
-        io::USICR.write(BYSTANDER);
+        io::USICR.write(LISTENING);
         io::USISR.write(USIOIF);
     }
 }
@@ -139,7 +139,7 @@ fn finish() -> Result<u8, End> {
             flags = out(reg_upper) flags,
             low = inout(reg_upper) 0u8 => _,
             middle = inout(reg_upper) 0u8 => _,
-            high = inout(reg_upper) PATIENCE => _,
+            high = inout(reg_upper) MASTER_TIMEOUT => _,
             options(nostack),
         );
     }

@@ -1,8 +1,0 @@
-//! The neopixel image on the project's ATtiny85, since simavr has no USI.
-
-mod rig;
-mod strip;
-
-mod orchestrated;
-mod protocol;
-mod timing;
