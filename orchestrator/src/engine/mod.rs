@@ -1,53 +1,32 @@
-//! Drives the wall: frames out to every bus, health back.
+//! Drives the wall: frames go out to every bus, and health comes back.
 //!
 //! ```text
-//! SignHandle -> Conductor -> Stage -> Worker -> Branch -> Unit -> driver -> Link -> bus
-//!      ^------------------------------- Reports, Events <---'
+//! SignHandle -> Renderer -> FrameQueue -> Worker -> BusScheduler -> Peripheral -> Target
+//!      ^                                                               |            |
+//!      '----------------------- Reports, EventLog <--------------------'            v
+//!                                          bus <- OpenBus <- Controller <- Port <- Driver
 //! ```
 //!
-//! There is a worker for each physical controller, a branch for each of its buses in the layout,
-//! and a unit for each chip or chain.
-//!
-//! The conductor and the workers are given the time, do what is due and say when to call again.
-//! [`Sign`] gives each a thread; [`SteppedSign`] runs them in turn on simulated time.
+//! The renderer and the workers are given the time, do what is due and say when to call again.
+//! [`Sign`] gives each a thread, and [`SteppedSign`] runs them in turn on simulated time.
 
-mod beat;
-mod branch;
-mod conductor;
-mod device;
-mod easel;
-mod events;
-mod guard;
+mod active_layout;
+mod error;
 mod handle;
-mod health;
-mod latch;
-mod limiter;
-mod line;
-mod link;
-mod memory;
-mod meter;
-mod mux;
-mod observe;
-mod pattern;
-mod production;
-mod refusal;
+mod io;
+mod lifecycle;
+mod policy;
+mod render;
 mod report;
-mod rig;
-mod roster;
-mod scope;
-mod settings;
 mod sign;
-mod stage;
+mod status;
 mod stepped;
-mod steward;
-mod sync;
-mod unit;
 mod worker;
 
+pub use error::CommandError;
 pub use handle::SignHandle;
-pub use memory::SavedState;
-pub use refusal::CommandError;
-pub(crate) use scope::Scope;
+pub use policy::SavedState;
+pub(crate) use policy::Scope;
 pub use sign::Sign;
 pub use stepped::SteppedSign;
 

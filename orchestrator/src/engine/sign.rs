@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
 use super::handle::SignHandle;
-use super::memory::SavedState;
-use super::rig::Rig;
+use super::lifecycle::Engine;
+use super::policy::SavedState;
 use super::worker::Worker;
 use crate::bus::{Connector, OpenError};
 use crate::layout::Layout;
@@ -15,7 +15,7 @@ use crate::time::SystemClock;
 /// A running sign, with a thread that renders and one for each bus controller, since a stuck bus
 /// blocks its caller for a second at a time. Dropping it stops it.
 pub struct Sign {
-    rig: Rig,
+    engine: Engine,
     threads: Vec<JoinHandle<()>>,
 }
 
@@ -29,41 +29,41 @@ impl Sign {
     pub fn resume(
         layout: Layout,
         connector: Arc<dyn Connector>,
-        memory: SavedState,
+        saved: SavedState,
     ) -> Result<Self, OpenError> {
-        let mut rig = Rig::new(layout, connector, memory, Arc::new(SystemClock));
-        let workers = rig.open(|| Arc::new(SystemClock))?;
+        let mut engine = Engine::new(layout, connector, saved, Arc::new(SystemClock));
+        let workers = engine.open(|| Arc::new(SystemClock))?;
 
-        let shared = Arc::clone(&rig.handle.0);
-        let conductor = thread::spawn(move || {
+        let handle = engine.handle.clone();
+        let renderer = thread::spawn(move || {
             loop {
-                let version = shared.stage.version();
-                let pause = shared.conduct().saturating_sub(shared.clock.now().uptime);
-                if !shared.stage.wait(version, pause) {
+                let version = handle.queue.version();
+                let pause = handle.render().saturating_sub(handle.clock.now().uptime);
+                if !handle.queue.wait(version, pause) {
                     return;
                 }
             }
         });
         Ok(Self {
-            rig,
-            threads: workers.into_iter().map(spawn).chain([conductor]).collect(),
+            engine,
+            threads: workers.into_iter().map(spawn).chain([renderer]).collect(),
         })
     }
 
     /// Changes the layout. Tiles that it leaves as they were are not disturbed, messages and
     /// settings stay, and after an error the old layout plays on.
     pub fn reload(&mut self, layout: Layout) -> Result<(), OpenError> {
-        let workers = self.rig.reload(layout, || Arc::new(SystemClock))?;
+        let workers = self.engine.reload(layout, || Arc::new(SystemClock))?;
         self.threads.extend(workers.into_iter().map(spawn));
         Ok(())
     }
 
-    /// A way to steer and watch it.
+    /// A way to control and watch it.
     pub fn handle(&self) -> SignHandle {
-        self.rig.handle.clone()
+        self.engine.handle.clone()
     }
 
-    /// False once a thread has ended before its time, which only a bug can cause.
+    /// False once a thread has ended early, which only a bug can cause.
     pub fn is_alive(&self) -> bool {
         !self.threads.iter().any(JoinHandle::is_finished)
     }
@@ -74,7 +74,7 @@ impl Sign {
 
 fn spawn(mut worker: Worker) -> JoinHandle<()> {
     thread::spawn(move || {
-        // Even after a bug, a host-scanned board must not be left with one row burning.
+        // Even after a bug, a host-scanned board must not be left with one row lit at full current.
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| worker.run()));
         worker.finish();
         outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
@@ -83,7 +83,7 @@ fn spawn(mut worker: Worker) -> JoinHandle<()> {
 
 impl Drop for Sign {
     fn drop(&mut self) {
-        self.rig.handle.0.stage.close();
+        self.engine.handle.queue.close();
         for thread in self.threads.drain(..) {
             // A thread that panicked has said so already.
             let _ = thread.join();

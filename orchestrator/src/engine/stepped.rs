@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::handle::SignHandle;
-use super::memory::SavedState;
-use super::rig::Rig;
-use super::worker::{Wake, Worker};
+use super::lifecycle::Engine;
+use super::policy::SavedState;
+use super::worker::Worker;
 use crate::bus::{Connector, OpenError};
 use crate::layout::Layout;
 use crate::time::{Clock, ManualClock, Moment};
@@ -16,11 +16,11 @@ use crate::time::{Clock, ManualClock, Moment};
 /// Each bus has a clock of its own, so buses overlap in time as they do on their threads. Whichever
 /// part is due first takes the next step, and a run gives the same result every time.
 pub struct SteppedSign {
-    rig: Rig,
-    /// The conductor's clock, then the workers'.
+    engine: Engine,
+    /// The renderer's clock, then the workers'.
     clocks: Vec<Arc<ManualClock>>,
-    conductor_due: Duration,
-    workers: Vec<(Worker, Wake)>,
+    renderer_due: Duration,
+    workers: Vec<Worker>,
 }
 
 impl SteppedSign {
@@ -45,20 +45,16 @@ impl SteppedSign {
     pub fn resume(
         layout: Layout,
         connector: Arc<dyn Connector>,
-        memory: SavedState,
+        saved: SavedState,
         now: Moment,
     ) -> Result<Self, OpenError> {
         let mut clocks = Vec::new();
-        let mut rig = Rig::new(layout, connector, memory, add_clock(&mut clocks, now));
-        let workers = rig
-            .open(|| add_clock(&mut clocks, now))?
-            .into_iter()
-            .map(|worker| (worker, Wake::default()))
-            .collect();
+        let mut engine = Engine::new(layout, connector, saved, add_clock(&mut clocks, now));
+        let workers = engine.open(|| add_clock(&mut clocks, now))?;
         Ok(Self {
-            rig,
+            engine,
             clocks,
-            conductor_due: now.uptime,
+            renderer_due: now.uptime,
             workers,
         })
     }
@@ -66,23 +62,22 @@ impl SteppedSign {
     /// See [`Sign::reload`](super::Sign::reload).
     pub fn reload(&mut self, layout: Layout) -> Result<(), OpenError> {
         let now = self.now();
-        let hired = self
-            .rig
+        let added = self
+            .engine
             .reload(layout, || add_clock(&mut self.clocks, now))?;
-        self.workers
-            .extend(hired.into_iter().map(|worker| (worker, Wake::default())));
-        self.conductor_due = now.uptime;
+        self.workers.extend(added);
+        self.renderer_due = now.uptime;
         Ok(())
     }
 
-    /// A way to steer and watch it.
+    /// A way to control and watch it.
     pub fn handle(&self) -> SignHandle {
-        self.rig.handle.clone()
+        self.engine.handle.clone()
     }
 
     /// The time reached. A bus may be further on, by the work that it had begun.
     pub fn now(&self) -> Moment {
-        self.rig.handle.0.clock.now()
+        self.engine.handle.clock.now()
     }
 
     /// Makes the wall clock jump, as NTP does.
@@ -95,38 +90,27 @@ impl SteppedSign {
 
     /// Does all that falls due in the next `duration`.
     pub fn run_for(&mut self, duration: Duration) {
-        let shared = &*self.rig.handle.0;
-        let end = shared.clock.now().uptime + duration;
+        let handle = &self.engine.handle;
+        let end = handle.clock.now().uptime + duration;
         loop {
-            let (now, version) = (shared.clock.now().uptime, shared.stage.version());
-            let due = |(worker, wake): &(Worker, Wake)| {
-                worker
-                    .controller
-                    .clock
-                    .now()
-                    .uptime
-                    .max(if wake.version == version {
-                        wake.at
-                    } else {
-                        now
-                    })
+            let (now, version) = (handle.clock.now().uptime, handle.queue.version());
+            let due = |worker: &Worker| {
+                let is_current = worker.seen_version == version;
+                let wanted = if is_current { worker.next_due } else { now };
+                wanted.max(worker.clock().now().uptime)
             };
-            let first = self
-                .workers
-                .iter_mut()
-                .map(|entry| (due(entry), entry))
-                .min_by_key(|&(at, _)| at);
-            match first {
-                Some((at, (worker, wake))) if at < self.conductor_due.min(end) => {
-                    shared.clock.sleep_until(at);
-                    worker.controller.clock.sleep_until(at);
-                    *wake = worker.step();
+            let workers = self.workers.iter_mut().map(|worker| (due(worker), worker));
+            match workers.min_by_key(|&(at, _)| at) {
+                Some((at, worker)) if at < self.renderer_due.min(end) => {
+                    handle.clock.sleep_until(at);
+                    worker.clock().sleep_until(at);
+                    worker.step();
                 }
-                _ if self.conductor_due < end => {
-                    shared.clock.sleep_until(self.conductor_due);
-                    self.conductor_due = shared.conduct();
+                _ if self.renderer_due < end => {
+                    handle.clock.sleep_until(self.renderer_due);
+                    self.renderer_due = handle.render();
                 }
-                _ => return shared.clock.sleep_until(end),
+                _ => return handle.clock.sleep_until(end),
             }
         }
     }
@@ -134,8 +118,8 @@ impl SteppedSign {
     /// Leaves the LEDs as the layout's `on_exit` says, and returns the time when that is done.
     pub fn stop(mut self) -> Moment {
         let now = self.now();
-        for (worker, _) in &mut self.workers {
-            worker.controller.clock.sleep_until(now.uptime);
+        for worker in &mut self.workers {
+            worker.clock().sleep_until(now.uptime);
             worker.finish();
         }
         self.clocks

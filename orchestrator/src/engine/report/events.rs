@@ -8,15 +8,15 @@ use parking_lot::Mutex;
 use crate::status::{Event, Severity};
 use crate::time::Moment;
 
-const KEPT: usize = 100;
+const MAX_EVENTS: usize = 100;
 
 #[derive(Debug, Default)]
-pub(super) struct Events {
+pub(crate) struct EventLog {
     recent: Mutex<VecDeque<Event>>,
 }
 
-impl Events {
-    pub(super) fn record(&self, now: Moment, severity: Severity, message: String) {
+impl EventLog {
+    pub(crate) fn record(&self, now: Moment, severity: Severity, message: String) {
         // Names and messages are users' text, and must not forge a log line or drive a terminal.
         let line = message.replace(char::is_control, " ");
         match severity {
@@ -28,7 +28,7 @@ impl Events {
         let time = SignedDuration::try_from(now.wall).and_then(Timestamp::from_duration);
         let mut recent = self.recent.lock();
         let id = recent.back().map_or(0, |last| last.id + 1);
-        if recent.len() == KEPT {
+        if recent.len() == MAX_EVENTS {
             recent.pop_front();
         }
         recent.push_back(Event {
@@ -39,7 +39,7 @@ impl Events {
         });
     }
 
-    pub(super) fn recent(&self) -> Vec<Event> {
+    pub(crate) fn recent(&self) -> Vec<Event> {
         self.recent.lock().iter().cloned().collect()
     }
 }

@@ -1,23 +1,23 @@
 //! Whether a chip answers, and when to try it again.
 //!
 //! ```text
-//! Probing --ok--> Online --fails--> Faltering --for 250 ms--> Offline
+//! Probing --ok--> Online --fails--> Retrying ---for 250 ms--> Offline
 //!    |              ^------------ok------'-----------------------'|
 //!    '-----------------------fails for 250 ms---------------------'
 //! ```
 
 use std::time::Duration;
 
-/// Noise passes quickly; this tells it from an absent chip without flapping.
-const PATIENCE: Duration = Duration::from_millis(250);
-const FALTERING_RETRY: Duration = Duration::from_millis(20);
-const OFFLINE_RETRY: Duration = Duration::from_millis(500);
+/// Noise passes quickly, so a chip counts as offline only when it has failed for this long.
+const OFFLINE_TIMEOUT: Duration = Duration::from_millis(250);
+const RETRY_INTERVAL: Duration = Duration::from_millis(20);
+const OFFLINE_RETRY_INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Health {
     Probing { failing: Option<Failing> },
     Online,
-    Faltering(Failing),
+    Retrying(Failing),
     Offline { retry_at: Duration },
 }
 
@@ -34,22 +34,22 @@ impl Health {
     pub(super) fn failed(self, now: Duration) -> Self {
         let failing = |since| Failing {
             since,
-            retry_at: now + FALTERING_RETRY,
+            retry_at: now + RETRY_INTERVAL,
         };
-        let patient = |failing: Failing| now < failing.since + PATIENCE;
+        let in_time = |failing: Failing| now < failing.since + OFFLINE_TIMEOUT;
         match self {
             Self::Probing { failing: None } => Self::Probing {
                 failing: Some(failing(now)),
             },
             Self::Probing {
                 failing: Some(so_far),
-            } if patient(so_far) => Self::Probing {
+            } if in_time(so_far) => Self::Probing {
                 failing: Some(failing(so_far.since)),
             },
-            Self::Online => Self::Faltering(failing(now)),
-            Self::Faltering(so_far) if patient(so_far) => Self::Faltering(failing(so_far.since)),
+            Self::Online => Self::Retrying(failing(now)),
+            Self::Retrying(so_far) if in_time(so_far) => Self::Retrying(failing(so_far.since)),
             _ => Self::Offline {
-                retry_at: now + OFFLINE_RETRY,
+                retry_at: now + OFFLINE_RETRY_INTERVAL,
             },
         }
     }
@@ -61,7 +61,7 @@ impl Health {
             Self::Probing {
                 failing: Some(Failing { retry_at, .. }),
             }
-            | Self::Faltering(Failing { retry_at, .. })
+            | Self::Retrying(Failing { retry_at, .. })
             | Self::Offline { retry_at } => Some(retry_at),
         }
     }

@@ -22,39 +22,50 @@ const PRIMARIES: [Pixel; 3] = [
     Pixel::rgb(0, 0, 255),
 ];
 
-/// Draws `pattern` as it is `elapsed` after it began, on every tile by itself.
-pub(super) fn draw(pattern: Pattern, elapsed: Duration, tiles: &[Tile], canvas: &mut Canvas) {
-    let count = |step: Duration, of: u16| {
-        u16::try_from(elapsed.as_millis() / step.as_millis() % u128::from(of)).unwrap_or(0)
-    };
-    let lit = |on| if on { Pixel::WHITE } else { Pixel::BLACK };
-    canvas.fill(Pixel::BLACK);
-    for tile in tiles {
-        let area = tile.area();
-        for led in area.size.points() {
-            let pixel = match pattern {
-                // Along the top from the left, and a little way down.
-                Pattern::Identify => {
-                    lit(led.y == 0 && led.x < area.size.width.div_ceil(2)
-                        || led == Point::new(0, 1))
-                }
-                Pattern::All => Pixel::WHITE,
-                Pattern::Checker => lit((led.x + led.y) % 2 == count(PAGE, 2)),
-                Pattern::Rows => lit(led.y % 8 == count(SWEEP_STEP, area.size.height.min(8))),
-                Pattern::Columns => lit(led.x % 16 == count(SWEEP_STEP, area.size.width.min(16))),
-                Pattern::Colors => PRIMARIES[usize::from(count(PAGE, 3))],
-            };
-            canvas.set(led.offset_by(area.origin), pixel);
-        }
-        if pattern == Pattern::Identify {
-            label(&name(tile.route, area, count(PAGE, 2) == 1), area, canvas);
+/// A test pattern, and the uptimes between which it shows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TestPattern {
+    pub pattern: Pattern,
+    pub from: Duration,
+    pub until: Duration,
+}
+
+impl TestPattern {
+    /// Draws it as it is at `uptime`, on every tile by itself.
+    pub(super) fn draw(self, uptime: Duration, tiles: &[Tile], canvas: &mut Canvas) {
+        let (pattern, elapsed) = (self.pattern, uptime.saturating_sub(self.from));
+        let count = |step: Duration, of: u16| {
+            u16::try_from(elapsed.as_millis() / step.as_millis() % u128::from(of)).unwrap_or(0)
+        };
+        let lit = |on| if on { Pixel::WHITE } else { Pixel::BLACK };
+        canvas.fill(Pixel::BLACK);
+        for tile in tiles {
+            let area = tile.area();
+            for led in area.size.points() {
+                let pixel = match pattern {
+                    // Along the top from the left, and a little way down.
+                    Pattern::Identify => lit(led.y == 0 && led.x < area.size.width.div_ceil(2)
+                        || led == Point::new(0, 1)),
+                    Pattern::All => Pixel::WHITE,
+                    Pattern::Checker => lit((led.x + led.y) % 2 == count(PAGE, 2)),
+                    Pattern::Rows => lit(led.y % 8 == count(SWEEP_STEP, area.size.height.min(8))),
+                    Pattern::Columns => {
+                        lit(led.x % 16 == count(SWEEP_STEP, area.size.width.min(16)))
+                    }
+                    Pattern::Colors => PRIMARIES[usize::from(count(PAGE, 3))],
+                };
+                canvas.set(led.offset_by(area.origin), pixel);
+            }
+            if pattern == Pattern::Identify {
+                draw_label(&label(tile.route, area, count(PAGE, 2) == 1), area, canvas);
+            }
         }
     }
 }
 
 /// The address in hexadecimal, or the place in a chain. Addresses repeat behind a mux, so the
 /// channel is added, or takes turns with the address where there is no room.
-fn name(route: Route, area: Rect, second_page: bool) -> String {
+fn label(route: Route, area: Rect, second_page: bool) -> String {
     match route {
         Route::Spi { position } => position.to_string(),
         Route::I2c { mux: None, address } => format!("{:02X}", address.get()),
@@ -69,12 +80,12 @@ fn name(route: Route, area: Rect, second_page: bool) -> String {
     }
 }
 
-fn label(text: &str, area: Rect, canvas: &mut Canvas) {
+fn draw_label(text: &str, area: Rect, canvas: &mut Canvas) {
     let scale = (area.size.width / 16).min(area.size.height / 8).max(1);
     let top = if area.size.height >= 8 * scale { 3 } else { 2 };
     let style = MonoTextStyle::new(&FONT_4X6, BinaryColor::On);
     let Ok(_) = Text::with_baseline(text, graphics::Point::new(0, top), style, Baseline::Top).draw(
-        &mut Magnified {
+        &mut ScaledTile {
             canvas,
             area,
             scale,
@@ -83,19 +94,19 @@ fn label(text: &str, area: Rect, canvas: &mut Canvas) {
 }
 
 /// One tile's part of the canvas, with each dot drawn as a square.
-struct Magnified<'a> {
+struct ScaledTile<'a> {
     canvas: &'a mut Canvas,
     area: Rect,
     scale: u16,
 }
 
-impl OriginDimensions for Magnified<'_> {
+impl OriginDimensions for ScaledTile<'_> {
     fn size(&self) -> graphics::Size {
         graphics::Size::new(self.area.size.width.into(), self.area.size.height.into())
     }
 }
 
-impl DrawTarget for Magnified<'_> {
+impl DrawTarget for ScaledTile<'_> {
     type Color = BinaryColor;
     type Error = Infallible;
 

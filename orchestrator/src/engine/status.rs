@@ -2,36 +2,28 @@
 
 use std::sync::Arc;
 
-use super::production::Production;
-use super::stage::Script;
+use super::policy::Config;
 use crate::canvas::{Canvas, Pixel, Point};
-use crate::chip::{Power, Timing};
+use crate::chip::Power;
 use crate::command::KeptLine;
 use crate::status::{BusStatus, Status, TileState, TileStatus};
 use crate::time::Moment;
 
 /// The fields that describe the wall; the rest are left at their defaults.
-pub(super) fn status(script: &Script) -> Status {
-    let (
-        Production {
-            layout, reports, ..
-        },
-        settings,
-    ) = (&*script.production, &script.settings);
-    let buses = layout
-        .buses
-        .iter()
-        .zip(&reports.buses)
-        .map(|(bus, report)| {
-            let report = report.lock().clone();
-            BusStatus {
-                state: report.state,
-                fps: report.throughput.fps,
-                load: report.throughput.load,
-                errors: report.errors,
-                ..bus.blank_status()
-            }
-        });
+pub(super) fn status(config: &Config) -> Status {
+    let Config { active, settings } = config;
+    let (layout, reports) = (&active.layout, &active.reports);
+    let buses = layout.buses.iter().zip(&reports.buses);
+    let buses = buses.map(|(bus, report)| {
+        let report = report.lock().clone();
+        BusStatus {
+            state: report.state,
+            fps: report.throughput.fps,
+            load: report.throughput.load,
+            errors: report.errors,
+            ..bus.blank_status()
+        }
+    });
     Status {
         canvas: layout.canvas,
         scan_us: settings.rates.scan_us(),
@@ -40,24 +32,18 @@ pub(super) fn status(script: &Script) -> Status {
         sync: settings.sync,
         supply_alarm: settings.protection.supply,
         tiles: (0..layout.tiles.len())
-            .map(|index| tile_status(script, index))
+            .map(|index| tile_status(config, index))
             .collect(),
         buses: buses.collect(),
         ..Status::default()
     }
 }
 
-fn tile_status(
-    Script {
-        production,
-        settings,
-    }: &Script,
-    index: usize,
-) -> TileStatus {
-    let tile = &production.layout.tiles[index];
-    let bus = production.layout.bus_of(tile);
-    let report = production.reports.tiles[index].lock().clone();
-    let asked = settings.asked(index);
+fn tile_status(Config { active, settings }: &Config, index: usize) -> TileStatus {
+    let tile = &active.layout.tiles[index];
+    let bus = active.layout.bus_of(tile);
+    let report = active.reports.tiles[index].lock().clone();
+    let requested = settings.requested(index);
     let is_online = report.state == TileState::Online;
     TileStatus {
         state: report.state,
@@ -69,10 +55,10 @@ fn tile_status(
             .heat
             .get(index)
             .and_then(|heat| heat.level),
-        brightness: asked.brightness,
-        scan: asked.scan,
-        adc: asked.adc,
-        extended: report.timing.is_some_and(|timing| timing != Timing::Own),
+        brightness: requested.brightness,
+        scan: requested.scan,
+        adc: requested.adc,
+        extended: report.is_extended(),
         phase_error_us: report.phase_error_us.filter(|_| is_online),
         registers: report.registers,
         errors: report.errors,
@@ -81,19 +67,8 @@ fn tile_status(
     }
 }
 
-pub(super) fn picture(
-    Script {
-        production,
-        settings,
-    }: &Script,
-    now: Moment,
-) -> Canvas {
-    let Production {
-        layout,
-        reports,
-        surface,
-        ..
-    } = &**production;
+pub(super) fn picture(Config { active, settings }: &Config, now: Moment) -> Canvas {
+    let (layout, reports) = (&active.layout, &active.reports);
     let frames: Vec<_> = reports
         .buses
         .iter()
@@ -113,7 +88,7 @@ pub(super) fn picture(
         }
         tile.orientation.paste(&leds, tile.at, &mut wall);
     }
-    surface.reduce(&mut wall);
+    active.surface.reduce(&mut wall);
     wall.resolve_blink(settings.rates.blink_is_lit(now.wall));
     wall
 }

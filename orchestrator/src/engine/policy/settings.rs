@@ -1,18 +1,18 @@
 //! What the chips are to do: as the owner asks, as the schedule says, and as is safe.
 
-use super::guard::HeatAlarm;
-use super::memory::{Override, SavedState, TileMemory};
-use super::refusal::CommandError;
+use super::alarms::HeatAlarm;
+use super::saved_state::{Override, SavedState, SavedTile};
 use super::scope::Scope;
 use crate::chip::{ChipSettings, Power};
 use crate::command::Setting;
 use crate::content::Scheduled;
+use crate::engine::error::CommandError;
 use crate::layout::{BlinkSource, Layout, Tile};
 use crate::status::Alarm;
 use crate::units::{Brightness, Rates};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Settings {
+pub(crate) struct WallSettings {
     pub rates: Rates,
     pub sync: bool,
     own_blink: bool,
@@ -25,7 +25,7 @@ pub(super) struct Settings {
 
 /// What overrules the owner.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Protection {
+pub(crate) struct Protection {
     /// In the layout's order.
     pub heat: Vec<HeatAlarm>,
     pub supply: Option<Alarm>,
@@ -34,7 +34,7 @@ pub(super) struct Protection {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct TileSettings {
+pub(crate) struct TileSettings {
     brightness: Brightness,
     scan: bool,
     adc: bool,
@@ -45,41 +45,27 @@ pub(super) struct TileSettings {
 }
 
 impl TileSettings {
-    fn recall(memory: TileMemory, layout: &Layout) -> Self {
-        let TileMemory {
-            brightness,
-            scan,
-            adc,
-            power,
-        } = memory;
-        let brightness = Override::resolve(brightness, layout.brightness);
+    fn restore(saved: SavedTile, layout: &Layout) -> Self {
         Self {
-            brightness,
-            scan,
-            adc,
-            power,
+            brightness: Override::resolve(saved.brightness, layout.brightness),
+            scan: saved.scan,
+            adc: saved.adc,
+            power: saved.power,
             scheduled_brightness: None,
             scheduled_sleep: false,
         }
     }
 
-    fn memory(self, layout: &Layout) -> TileMemory {
-        let Self {
-            brightness,
-            scan,
-            adc,
-            power,
-            ..
-        } = self;
-        TileMemory {
-            brightness: Override::of(brightness, layout.brightness),
-            scan,
-            adc,
-            power,
+    fn save(self, layout: &Layout) -> SavedTile {
+        SavedTile {
+            brightness: Override::of(self.brightness, layout.brightness),
+            scan: self.scan,
+            adc: self.adc,
+            power: self.power,
         }
     }
 
-    pub(super) fn brightness(self) -> Brightness {
+    pub(crate) fn brightness(self) -> Brightness {
         self.scheduled_brightness.unwrap_or(self.brightness)
     }
 
@@ -91,32 +77,32 @@ impl TileSettings {
     }
 }
 
-impl Settings {
-    pub(super) fn new(layout: &Layout, memory: &SavedState) -> Self {
-        let (scan_us, blink_ms) = Override::resolve(memory.rates, periods(layout.rates));
-        let of_tile = |tile: &Tile| *memory.tiles.get(&tile.name).unwrap_or(&memory.wall);
+impl WallSettings {
+    pub(super) fn new(layout: &Layout, saved: &SavedState) -> Self {
+        let (scan_us, blink_ms) = Override::resolve(saved.rates, periods(layout.rates));
+        let of_tile = |tile: &Tile| *saved.tiles.get(&tile.name).unwrap_or(&saved.wall);
         Self {
             rates: Rates::new(scan_us, blink_ms).unwrap_or(layout.rates),
             sync: true,
             own_blink: layout.blink == BlinkSource::Chip,
-            wall: TileSettings::recall(memory.wall, layout),
+            wall: TileSettings::restore(saved.wall, layout),
             tiles: layout
                 .tiles
                 .iter()
-                .map(|tile| TileSettings::recall(of_tile(tile), layout))
+                .map(|tile| TileSettings::restore(of_tile(tile), layout))
                 .collect(),
             protection: Protection::default(),
         }
     }
 
-    /// All that [`Settings::new`] needs to arrive here again.
-    pub(super) fn memory(&self, layout: &Layout) -> SavedState {
-        let wall = self.wall.memory(layout);
+    /// All that [`WallSettings::new`] needs to restore these settings.
+    pub(super) fn save(&self, layout: &Layout) -> SavedState {
+        let wall = self.wall.save(layout);
         let tiles = layout
             .tiles
             .iter()
             .zip(&self.tiles)
-            .map(|(tile, settings)| (tile, settings.memory(layout)));
+            .map(|(tile, settings)| (tile, settings.save(layout)));
         SavedState {
             rates: Override::of(periods(self.rates), periods(layout.rates)),
             wall,
@@ -128,18 +114,18 @@ impl Settings {
         }
     }
 
-    /// What the tile at this place in the layout is to do.
-    pub(super) fn of_tile(&self, index: usize) -> ChipSettings {
-        let settings = self.protected(index);
+    /// What the tile at this index in the layout is to do.
+    pub(crate) fn of_tile(&self, index: usize) -> ChipSettings {
+        let settings = self.before_current_limit(index);
         ChipSettings {
             brightness: settings.brightness.min(self.protection.ceiling),
             ..settings
         }
     }
 
-    /// The same, but for the limit on current.
-    pub(super) fn protected(&self, index: usize) -> ChipSettings {
-        let asked = self.asked(index);
+    /// The same, with the alarms applied but not the current limit.
+    pub(super) fn before_current_limit(&self, index: usize) -> ChipSettings {
+        let requested = self.requested(index);
         let heat = self
             .protection
             .heat
@@ -153,17 +139,17 @@ impl Settings {
             _ => 50,
         };
         ChipSettings {
-            brightness: Brightness::new(asked.brightness.of(percent_left))
-                .unwrap_or(asked.brightness),
-            scan: asked.scan && heat != Some(Alarm::Critical),
+            brightness: Brightness::new(requested.brightness.of(percent_left))
+                .unwrap_or(requested.brightness),
+            scan: requested.scan && heat != Some(Alarm::Critical),
             // Only a reading can end an alarm.
-            adc: asked.adc || heat.or(supply).is_some(),
-            ..asked
+            adc: requested.adc || heat.or(supply).is_some(),
+            ..requested
         }
     }
 
     /// What the owner and the schedule ask of it.
-    pub(super) fn asked(&self, index: usize) -> ChipSettings {
+    pub(crate) fn requested(&self, index: usize) -> ChipSettings {
         let tile = self.tiles.get(index).unwrap_or(&self.wall);
         ChipSettings {
             rates: self.rates,
@@ -176,7 +162,7 @@ impl Settings {
         }
     }
 
-    pub(super) fn set(&mut self, setting: Setting, scope: Scope) -> Result<(), CommandError> {
+    pub(crate) fn set(&mut self, setting: Setting, scope: Scope) -> Result<(), CommandError> {
         let wall_wide = |name| match scope {
             Scope::Wall => Ok(()),
             Scope::Tile(_) => Err(CommandError::WallWide(name)),
@@ -204,7 +190,7 @@ impl Settings {
         Ok(())
     }
 
-    pub(super) fn set_power(&mut self, power: Power, scope: Scope) {
+    pub(crate) fn set_power(&mut self, power: Power, scope: Scope) {
         self.change(scope, |tile| {
             tile.power = power;
             tile.scheduled_sleep = false;

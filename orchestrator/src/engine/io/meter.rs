@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
+use crate::engine::report::Throughput;
+
 const WINDOW: Duration = Duration::from_secs(1);
 
 #[derive(Debug)]
-pub(super) struct Meter {
+pub(crate) struct Meter {
     since: Duration,
     frames: u32,
     /// When the last frame before the window was due, and the last in it. Counting between frames
@@ -14,14 +16,8 @@ pub(super) struct Meter {
     busy: Duration,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Throughput {
-    pub fps: f64,
-    pub load: f64,
-}
-
 impl Meter {
-    pub(super) const fn new(now: Duration) -> Self {
+    pub(crate) const fn new(now: Duration) -> Self {
         Self {
             since: now,
             frames: 0,
@@ -30,17 +26,17 @@ impl Meter {
         }
     }
 
-    pub(super) const fn count_frame(&mut self, due: Duration) {
+    pub(crate) const fn count_frame(&mut self, due: Duration) {
         self.frames += 1;
         self.frame_span.1 = due;
     }
 
-    pub(super) fn count_busy(&mut self, time: Duration) {
+    pub(crate) fn count_busy(&mut self, time: Duration) {
         self.busy += time;
     }
 
     /// The figures of the window, if it is over; the next then begins.
-    pub(super) fn poll(&mut self, now: Duration) -> Option<Throughput> {
+    pub(crate) fn poll(&mut self, now: Duration) -> Option<Throughput> {
         let elapsed = now
             .checked_sub(self.since)
             .filter(|&elapsed| elapsed >= WINDOW)?;

@@ -2,19 +2,19 @@
 
 use std::time::Duration;
 
-use super::production::Production;
-use super::settings::Settings;
+use super::settings::WallSettings;
 use crate::canvas::{Canvas, Depth, Pixel};
-use crate::chip::{ChipSettings, Power, Timing};
+use crate::chip::{ChipSettings, Power};
+use crate::engine::active_layout::ActiveLayout;
 use crate::layout::Tile;
 use crate::units::Brightness;
 
 /// The ceiling falls at once, but rises only after this long, so that blinking and scrolling do not
-/// make it pump and no brighter frame is still waiting in a chip.
-const RELEASE: Duration = Duration::from_secs(2);
+/// make the brightness pulse, and no brighter frame is still waiting in a chip.
+const RISE_DELAY: Duration = Duration::from_secs(2);
 
 #[derive(Debug, Default)]
-pub(super) struct Limiter {
+pub(crate) struct CurrentLimiter {
     pub ceiling: Brightness,
     /// What the last frame draws under the ceiling.
     pub estimate_ma: Option<u32>,
@@ -23,7 +23,7 @@ pub(super) struct Limiter {
 }
 
 /// One tile's share of a frame.
-struct Load<'a> {
+struct TileLoad<'a> {
     tile: &'a Tile,
     settings: ChipSettings,
     /// An XMEGA chip that is not known to have a brightness register.
@@ -31,33 +31,28 @@ struct Load<'a> {
     at_full_ma: f32,
 }
 
-impl Limiter {
-    pub(super) fn fit(
+impl CurrentLimiter {
+    pub(super) fn update(
         &mut self,
         frame: &Canvas,
         now: Duration,
-        production: &Production,
-        settings: &Settings,
+        active: &ActiveLayout,
+        settings: &WallSettings,
     ) {
-        let Some(limit_ma) = production.layout.limits.current_ma else {
+        let Some(limit_ma) = active.layout.limits.current_ma else {
             *self = Self::default();
             return;
         };
-        let tiles = production
-            .layout
-            .tiles
-            .iter()
-            .zip(&production.reports.tiles)
-            .enumerate();
-        let loads: Vec<_> = tiles
-            .map(|(index, (tile, report))| {
-                let is_extended = report
-                    .lock()
-                    .timing
-                    .is_some_and(|timing| timing != Timing::Own);
-                Load::of(tile, settings.protected(index), is_extended, frame)
-            })
-            .collect();
+        let load = |(index, tile): (usize, _)| {
+            let is_extended = active.reports.tiles[index].lock().is_extended();
+            TileLoad::of(
+                tile,
+                settings.before_current_limit(index),
+                is_extended,
+                frame,
+            )
+        };
+        let loads: Vec<_> = active.layout.tiles.iter().enumerate().map(load).collect();
         let draw_ma = |ceiling| loads.iter().map(|load| load.draw_ma(ceiling)).sum::<f32>();
 
         // Each step costs a write to every chip, so they are coarse where the eye allows.
@@ -79,7 +74,7 @@ impl Limiter {
     fn follow(&mut self, allowed: Brightness, now: Duration) {
         let (since, least) = self.headroom.take().unwrap_or((now, allowed));
         let least = least.min(allowed);
-        if least <= self.ceiling || now >= since + RELEASE {
+        if least <= self.ceiling || now >= since + RISE_DELAY {
             self.ceiling = least;
         } else {
             self.headroom = Some((since, least));
@@ -87,7 +82,7 @@ impl Limiter {
     }
 }
 
-impl<'a> Load<'a> {
+impl<'a> TileLoad<'a> {
     fn of(tile: &'a Tile, settings: ChipSettings, is_extended: bool, frame: &Canvas) -> Self {
         let is_base = tile.board.family.facts().extensible && !is_extended;
         // A base chip dims by making every LED dim, so one that was dim already saves nothing.

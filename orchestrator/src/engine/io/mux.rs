@@ -4,69 +4,69 @@
 use crate::address::{ChipAddress, MuxPort};
 use crate::bus::BusError;
 
-/// A mux that misses this many writes in a row is absent, and not merely disturbed.
+/// A mux that does not acknowledge this many writes in a row is absent, and not merely disturbed.
 const TRIES_TO_CLOSE: usize = 4;
 
-#[derive(Debug)]
-pub(super) struct Muxes {
-    muxes: Vec<(ChipAddress, Channels)>,
+#[derive(Debug, Default)]
+pub(crate) struct Muxes {
+    muxes: Vec<(ChipAddress, MuxState)>,
     /// The segment that is connected, when every mux is known to agree with it.
-    settled: Option<Segment>,
+    connected: Option<Segment>,
 }
 
 /// The wires that a transfer reaches: the trunk, and perhaps one channel.
-pub(super) type Segment = Option<MuxPort>;
+pub(crate) type Segment = Option<MuxPort>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Channels {
+enum MuxState {
     /// This mask was written last.
     Set(u8),
     /// One may be open, and the mux has answered lately.
-    Doubtful,
+    MaybeOpen,
     /// Nothing is known, not even whether the mux is there.
     Unknown,
 }
 
-const CLOSED: Channels = Channels::Set(0);
+const CLOSED: MuxState = MuxState::Set(0);
 
 impl Muxes {
     pub(super) fn new(addresses: impl IntoIterator<Item = ChipAddress>) -> Self {
         let mut muxes: Vec<_> = addresses
             .into_iter()
-            .map(|mux| (mux, Channels::Unknown))
+            .map(|mux| (mux, MuxState::Unknown))
             .collect();
         muxes.sort_by_key(|&(address, _)| address);
         muxes.dedup();
         Self {
             muxes,
-            settled: None,
+            connected: None,
         }
     }
 
     /// Whether `segment` can be reached with no write to a mux.
-    pub(super) fn connects(&self, segment: Segment) -> bool {
-        self.settled == Some(segment)
+    pub(crate) fn connects(&self, segment: Segment) -> bool {
+        self.connected == Some(segment)
     }
 
-    /// Has every mask written again at the next selection: a mux can be reset without a sign.
-    pub(super) fn distrust(&mut self) {
-        self.settled = None;
-        for (_, channels) in &mut self.muxes {
-            *channels = match *channels {
-                CLOSED | Channels::Unknown => Channels::Unknown,
-                Channels::Set(_) | Channels::Doubtful => Channels::Doubtful,
+    /// Has every mask written again at the next selection: nothing tells the host that a mux was reset.
+    pub(crate) fn invalidate(&mut self) {
+        self.connected = None;
+        for (_, state) in &mut self.muxes {
+            *state = match *state {
+                CLOSED | MuxState::Unknown => MuxState::Unknown,
+                MuxState::Set(_) | MuxState::MaybeOpen => MuxState::MaybeOpen,
             };
         }
     }
 
     /// A chip did not answer; if it is behind a mux, perhaps the mux has closed.
-    pub(super) fn suspect(&mut self, segment: Segment) {
+    pub(super) fn invalidate_segment(&mut self, segment: Segment) {
         if let Some(port) = segment {
-            self.settled = None;
+            self.connected = None;
             self.muxes
                 .iter_mut()
                 .filter(|mux| mux.0 == port.address)
-                .for_each(|mux| mux.1 = Channels::Doubtful);
+                .for_each(|mux| mux.1 = MuxState::MaybeOpen);
         }
     }
 
@@ -79,34 +79,34 @@ impl Muxes {
         if self.connects(segment) {
             return Ok(());
         }
-        self.settled = None;
+        self.connected = None;
         let is_wanted = |address| segment.is_some_and(|port| port.address == address);
-        for (address, channels) in self.muxes.iter_mut().filter(|mux| !is_wanted(mux.0)) {
-            close(channels, || write(*address, 0))?;
+        for (address, state) in self.muxes.iter_mut().filter(|mux| !is_wanted(mux.0)) {
+            close(state, || write(*address, 0))?;
         }
-        if let Some((port, (_, channels))) =
+        if let Some((port, (_, state))) =
             segment.zip(self.muxes.iter_mut().find(|mux| is_wanted(mux.0)))
         {
             let mask = 1 << port.channel.get();
-            if *channels != Channels::Set(mask) {
-                *channels = Channels::Unknown;
+            if *state != MuxState::Set(mask) {
+                *state = MuxState::Unknown;
                 write(port.address, mask)?;
-                *channels = Channels::Set(mask);
+                *state = MuxState::Set(mask);
             }
         }
-        self.settled = Some(segment);
+        self.connected = Some(segment);
         Ok(())
     }
 }
 
 fn close(
-    channels: &mut Channels,
+    state: &mut MuxState,
     mut write: impl FnMut() -> Result<(), BusError>,
 ) -> Result<(), BusError> {
-    if *channels == CLOSED {
+    if *state == CLOSED {
         return Ok(());
     }
-    let was_there = std::mem::replace(channels, Channels::Unknown) != Channels::Unknown;
+    let was_there = std::mem::replace(state, MuxState::Unknown) != MuxState::Unknown;
     let outcome = (0..TRIES_TO_CLOSE)
         .map(|_| write())
         .find(|outcome| *outcome != Err(BusError::Nak));
@@ -116,7 +116,7 @@ fn close(
         // An absent mux connects nothing, and must not take the rest of the bus with it.
         None => {}
     }
-    *channels = CLOSED;
+    *state = CLOSED;
     Ok(())
 }
 

@@ -1,14 +1,13 @@
-//! Picks the scan at which buffered chips show a frame.
+//! Picks the scan at which chips that hold a frame back are to show it.
 //!
 //! Every bus derives the same scan from the frame's due time, so they change together without
 //! waiting for each other. A bus that cannot make that scan names a later one for itself alone.
 
 use std::time::Duration;
 
-use super::link::Link;
-use super::mux::Segment;
 use crate::bus::{i2c_clocks, wire_time};
 use crate::chip::xmega::broadcast::{self, Scan};
+use crate::engine::io::Port;
 use crate::time::Moment;
 use crate::units::Rates;
 
@@ -16,7 +15,7 @@ use crate::units::Rates;
 const USUAL_DELAY: Duration = Duration::from_micros(200);
 const RARE_DELAY: Duration = Duration::from_millis(5);
 /// The firmware prepares a row 0.25 ms before it, and a chip may be as much ahead of its time.
-const NOTICE: Duration = Duration::from_micros(500);
+const MIN_NOTICE: Duration = Duration::from_micros(500);
 const WHOLE_BITMAP_CLOCKS: usize = i2c_clocks(33, 0);
 const TRIES: usize = 3;
 
@@ -30,17 +29,24 @@ pub(super) struct Latch {
 
 impl Latch {
     /// The frame's own scan, if it is sure to be made even with so much still to send.
-    pub(super) fn assured(self, now: Moment, chips: usize, segments: usize) -> Option<Scan> {
-        let worst =
-            self.time_of(chips, WHOLE_BITMAP_CLOCKS) + self.time_to_tell(segments) + RARE_DELAY;
+    pub(super) fn guaranteed_scan(
+        self,
+        now: Moment,
+        chips: usize,
+        segments: usize,
+    ) -> Option<Scan> {
+        let worst = self.time_of(chips, WHOLE_BITMAP_CLOCKS)
+            + self.time_to_broadcast(segments)
+            + RARE_DELAY;
         self.own_scan_after(now + worst)
     }
 
-    /// With every draft written: the frame's own scan if there is still hope, else a safe one.
-    pub(super) fn soonest(self, now: Moment, segments: usize) -> Scan {
-        let told = now + self.time_to_tell(segments);
-        self.own_scan_after(told)
-            .unwrap_or_else(|| Scan::first_from((told + RARE_DELAY).wall, self.rates))
+    /// With every draft written: the frame's own scan if it can still be made, or else a later one
+    /// that is sure to be.
+    pub(super) fn earliest_scan(self, now: Moment, segments: usize) -> Scan {
+        let sent = now + self.time_to_broadcast(segments);
+        self.own_scan_after(sent)
+            .unwrap_or_else(|| Scan::first_from((sent + RARE_DELAY).wall, self.rates))
     }
 
     fn own_scan_after(self, ready: Moment) -> Option<Scan> {
@@ -52,8 +58,8 @@ impl Latch {
     }
 
     /// A mux write and a broadcast for each.
-    fn time_to_tell(self, segments: usize) -> Duration {
-        self.time_of(2 * segments, broadcast::ONE_WORD_CLOCKS) + NOTICE
+    fn time_to_broadcast(self, segments: usize) -> Duration {
+        self.time_of(2 * segments, broadcast::ONE_WORD_CLOCKS) + MIN_NOTICE
     }
 
     fn time_of(self, transfers: usize, clocks: usize) -> Duration {
@@ -62,10 +68,8 @@ impl Latch {
     }
 }
 
-/// Tells a segment's chips when to show their drafts. Saying it twice does no harm.
-pub(super) fn show(link: &mut Link, segment: Segment, scan: Scan) -> bool {
-    let Some(group) = link.spec().group_address else {
-        return true;
-    };
-    (0..TRIES).any(|_| broadcast::show_at(&mut link.port(segment, group), scan).is_ok())
+/// Tells a segment's chips when to show their drafts. Saying it twice does no harm, so it is
+/// tried again. Returns false if the chips still need to be told.
+pub(super) fn show(group: Option<Port>, scan: Scan) -> bool {
+    group.is_none_or(|mut group| (0..TRIES).any(|_| broadcast::show_at(&mut group, scan).is_ok()))
 }

@@ -1,7 +1,7 @@
 //! Which tiles a command is for.
 
-use super::refusal::CommandError;
 use crate::command::KeptLine;
+use crate::engine::error::CommandError;
 use crate::layout::Tile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,112 @@
+//! Starting and reloading, which are the same whether threads or steps run the engine.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+use super::active_layout::ActiveLayout;
+use super::handle::SignHandle;
+use super::policy::{SavedState, SettingsController};
+use super::render::Renderer;
+use super::worker::Worker;
+use crate::bus::{Connector, Device, OpenError};
+use crate::command::Command;
+use crate::layout::Layout;
+use crate::status::Severity;
+use crate::time::Clock;
+
+pub(super) struct Engine {
+    pub handle: SignHandle,
+    connector: Arc<dyn Connector>,
+    /// The controllers that have a worker. One whose buses are all gone idles until they return.
+    served: BTreeSet<Device>,
+}
+
+impl Engine {
+    /// Renders the first frame, so that the chips' first picture is the right one.
+    pub(super) fn new(
+        layout: Layout,
+        connector: Arc<dyn Connector>,
+        saved: SavedState,
+        clock: Arc<dyn Clock>,
+    ) -> Self {
+        let active = ActiveLayout::new(layout, connector.as_ref(), None);
+        let now = clock.now();
+        let renderer = Renderer::new(SettingsController::new(active, &saved), now);
+        let handle = SignHandle {
+            clock,
+            started: now.uptime,
+            queue: Arc::clone(&renderer.queue),
+            renderer: Arc::new(Mutex::new(renderer)),
+            events: Arc::default(),
+        };
+        for message in saved.messages {
+            // A Pi's clock may not have caught up since it was saved.
+            let since = Duration::from_micros(message.since_us).min(now.wall);
+            if let Err(error) = handle.command_since(Command::Show(message.cue), since) {
+                let warning = format!("a saved message cannot be shown: {error}");
+                handle.announce(Severity::Warning, warning);
+            }
+        }
+        handle.render();
+        Self {
+            handle,
+            connector,
+            served: BTreeSet::new(),
+        }
+    }
+
+    /// Opens every bus, and returns the workers to run.
+    pub(super) fn open(
+        &mut self,
+        new_clock: impl FnMut() -> Arc<dyn Clock>,
+    ) -> Result<Vec<Worker>, OpenError> {
+        let mut workers = self.new_workers(new_clock);
+        workers.iter_mut().try_for_each(Worker::open)?;
+        self.announce("started");
+        Ok(workers)
+    }
+
+    /// Changes the layout, and returns any further workers to run. After an error nothing has changed.
+    pub(super) fn reload(
+        &mut self,
+        layout: Layout,
+        new_clock: impl FnMut() -> Arc<dyn Clock>,
+    ) -> Result<Vec<Worker>, OpenError> {
+        let (handle, old) = (&self.handle, self.handle.queue.config().active);
+        for bus in &layout.buses {
+            if old.layout.buses.iter().all(|old| old.device != bus.device) {
+                let clock = Arc::clone(&handle.clock);
+                self.connector.open(bus.device, bus.clock_hz, clock)?;
+            }
+        }
+        let active = ActiveLayout::new(layout, self.connector.as_ref(), Some(&old));
+        let mut renderer = handle.renderer.lock();
+        renderer.reload(active);
+        renderer.step(handle.clock.now(), &handle.events);
+        drop(renderer);
+        self.announce("layout reloaded");
+        Ok(self.new_workers(new_clock))
+    }
+
+    /// One for each controller that has none yet.
+    fn new_workers(&mut self, mut new_clock: impl FnMut() -> Arc<dyn Clock>) -> Vec<Worker> {
+        let SignHandle { queue, events, .. } = &self.handle;
+        let needed: BTreeSet<_> = queue.config().active.controllers.iter().copied().collect();
+        let new = needed
+            .into_iter()
+            .filter(|&device| self.served.insert(device));
+        new.map(|device| Worker::new(device, &self.connector, new_clock(), queue, events))
+            .collect()
+    }
+
+    fn announce(&self, what: &str) {
+        let layout = self.handle.layout();
+        let (canvas, tiles) = (layout.canvas, layout.tiles.len());
+        let plural = if tiles == 1 { "" } else { "s" };
+        let message = format!("{what}: {canvas} pixels on {tiles} tile{plural}");
+        self.handle.announce(Severity::Info, message);
+    }
+}

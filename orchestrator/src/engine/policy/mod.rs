@@ -1,0 +1,14 @@
+//! Decides how each tile is set: from commands, the schedule, alarms and the current limit.
+
+mod alarms;
+mod controller;
+mod current_limit;
+mod saved_state;
+mod scope;
+mod settings;
+
+pub(super) use controller::{Config, SettingsController};
+pub(super) use saved_state::SavedMessage;
+pub use saved_state::SavedState;
+pub(crate) use scope::Scope;
+pub(super) use settings::WallSettings;

@@ -1,0 +1,189 @@
+//! Renders each frame a little ahead of its time.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tilesign_protocol::extension::QUEUE_DEPTH;
+
+use super::queue::{Frame, FrameQueue};
+use super::test_pattern::TestPattern;
+use crate::canvas::Canvas;
+use crate::content::{Compositor, ContentError, Cue, PreparedCue, TimeOrigin};
+use crate::engine::active_layout::ActiveLayout;
+use crate::engine::policy::{SavedMessage, SavedState, SettingsController};
+use crate::engine::report::EventLog;
+use crate::time::Moment;
+
+/// Enough for a bus to rewrite 48 chips at 400 kHz, or to ride out several late transfers.
+const MAX_LEAD: Duration = Duration::from_millis(40);
+/// How often the schedule and the alarms are looked at.
+const POLICY_INTERVAL: Duration = Duration::from_millis(250);
+const NANOS_PER_SECOND: u128 = 1_000_000_000;
+
+pub(crate) struct Renderer {
+    pub compositor: Compositor,
+    pub policy: SettingsController,
+    pub test: Option<TestPattern>,
+    pub queue: Arc<FrameQueue>,
+    /// Those that a restart must bring back.
+    messages: Vec<SavedMessage>,
+    origin: TimeOrigin,
+    /// The last frame's time, counted in frame periods from the origin.
+    tick: Option<u128>,
+    frames: u64,
+    last: Arc<Canvas>,
+    scratch: Canvas,
+    /// Earlier frames, to be drawn on again when the workers have let go of them.
+    retired: Vec<Arc<Canvas>>,
+    policy_due: Duration,
+}
+
+impl Renderer {
+    pub(crate) fn new(policy: SettingsController, now: Moment) -> Self {
+        let (layout, surface) = (&policy.active.layout, &policy.active.surface);
+        // Hosts of one sign start at different times, and share only the wall clock.
+        let origin = match layout.host {
+            Some(_) => TimeOrigin::Epoch,
+            None => TimeOrigin::Start(now),
+        };
+        Self {
+            compositor: Compositor::new(layout.programme.clone(), Arc::clone(surface), origin),
+            test: None,
+            queue: Arc::new(FrameQueue::new(policy.config())),
+            messages: Vec::new(),
+            origin,
+            tick: None,
+            frames: 0,
+            last: Arc::default(),
+            scratch: Canvas::new(layout.canvas),
+            retired: Vec::new(),
+            policy_due: Duration::ZERO,
+            policy,
+        }
+    }
+
+    /// Takes effect at the next step.
+    pub(crate) fn reload(&mut self, active: Arc<ActiveLayout>) {
+        self.compositor
+            .reload(active.layout.programme.clone(), Arc::clone(&active.surface));
+        self.scratch = Canvas::new(active.layout.canvas);
+        self.policy.reload(active);
+        (self.tick, self.policy_due) = (None, Duration::ZERO);
+    }
+
+    pub(crate) fn apply(
+        &mut self,
+        cue: Cue,
+        prepared: PreparedCue,
+        since: Moment,
+    ) -> Result<(), ContentError> {
+        self.compositor.apply(prepared, since)?;
+        if cue == Cue::Playlist {
+            self.test = None;
+        }
+        let since_us = u64::try_from(since.wall.as_micros()).unwrap_or(u64::MAX);
+        SavedMessage { cue, since_us }.add_to(&mut self.messages);
+        Ok(())
+    }
+
+    pub(crate) fn saved_state(&self) -> SavedState {
+        let mut saved = self.policy.saved_state();
+        saved.messages.clone_from(&self.messages);
+        saved
+    }
+
+    pub(crate) fn describe(&self, now: Moment) -> String {
+        match self.test_at(now) {
+            Some(test) => format!("test pattern: {}", test.pattern.name()),
+            None => self.compositor.describe(now),
+        }
+    }
+
+    /// Applies the current limit to the settings, and tells the workers if they have changed.
+    pub(crate) fn publish_settings(&mut self, now: Moment) {
+        if self.frames > 0 {
+            self.policy.limit_current(&self.last, now.uptime);
+        }
+        if !self.policy.matches(&self.queue.config()) {
+            self.queue.set_config(self.policy.config());
+        }
+    }
+
+    /// Does what is due, and returns the uptime at which to call again.
+    pub(crate) fn step(&mut self, now: Moment, events: &EventLog) -> Duration {
+        if now.uptime >= self.policy_due {
+            let scheduled = self.compositor.scheduled(now);
+            self.policy.update(now, scheduled, events);
+            self.publish_settings(now);
+            self.policy_due = now.uptime + POLICY_INTERVAL;
+        }
+
+        let elapsed = match self.origin {
+            TimeOrigin::Start(start) => now.uptime.saturating_sub(start.uptime),
+            TimeOrigin::Epoch => now.wall,
+        };
+        let horizon = elapsed + self.lead();
+        let tick = horizon.as_nanos() * self.fps() / NANOS_PER_SECOND;
+        if self.tick.replace(tick) != Some(tick) {
+            self.render(now + self.time_of(tick).saturating_sub(elapsed), now);
+        }
+        let next_frame = now.uptime + self.time_of(tick + 1).saturating_sub(horizon);
+        self.policy_due.min(next_frame)
+    }
+
+    fn render(&mut self, due: Moment, now: Moment) {
+        let tiles = &self.policy.active.layout.tiles;
+        match self.test_at(due) {
+            Some(test) => test.draw(due.uptime, tiles, &mut self.scratch),
+            None => self.compositor.render(due, &mut self.scratch),
+        }
+        if self.scratch != *self.last {
+            self.swap_buffers();
+            // The lower brightness must reach the chips before the frame that needs it.
+            if self.policy.limit_current(&self.last, now.uptime) {
+                self.queue.set_config(self.policy.config());
+            }
+        }
+        self.frames += 1;
+        let frame = Frame {
+            number: self.frames,
+            due,
+            canvas: Arc::clone(&self.last),
+        };
+        self.queue.push(frame, now.uptime);
+    }
+
+    /// Makes the scratch canvas the last frame. Copying a large one would cost as much as drawing it.
+    fn swap_buffers(&mut self) {
+        let size = self.scratch.size();
+        let (free, held) = (self.retired.drain(..)).partition(|old| Arc::strong_count(old) == 1);
+        self.retired = held;
+        let mut free = free.into_iter().filter_map(Arc::into_inner);
+        let next = free.find(|old| old.size() == size);
+        let drawn = std::mem::replace(&mut self.scratch, next.unwrap_or_else(|| Canvas::new(size)));
+        let last = std::mem::replace(&mut self.last, Arc::new(drawn));
+        self.retired.push(last);
+    }
+
+    fn test_at(&self, at: Moment) -> Option<TestPattern> {
+        self.test.filter(|test| at.uptime < test.until)
+    }
+
+    fn fps(&self) -> u128 {
+        self.policy.active.layout.fps.max(1).into()
+    }
+
+    /// Rounded up, so that content which moves a pixel a frame never falls just short of it.
+    fn time_of(&self, tick: u128) -> Duration {
+        let nanos = (tick * NANOS_PER_SECOND).div_ceil(self.fps());
+        Duration::from_nanos(u64::try_from(nanos).unwrap_or(u64::MAX))
+    }
+
+    /// How far ahead to render. A frame waits in a chip for this long and up to one scan more, and
+    /// a chip has room for only a few frames.
+    fn lead(&self) -> Duration {
+        let scan = self.policy.settings.rates.refresh();
+        let others_waiting = u32::try_from(QUEUE_DEPTH - 1).unwrap_or(1);
+        MAX_LEAD.min((self.time_of(1).max(scan) * others_waiting).saturating_sub(scan))
+    }
+}

@@ -1,0 +1,7 @@
+//! What the engine records for status and the log.
+
+mod events;
+mod hardware;
+
+pub(super) use events::EventLog;
+pub(super) use hardware::{PeripheralReport, Reports, Throughput};

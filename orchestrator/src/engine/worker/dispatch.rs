@@ -1,0 +1,52 @@
+//! Lets the engine treat the driver of a chip and that of a chain alike.
+
+use crate::bus::BusError;
+use crate::chip::{Checkup, Driver, I2cPort, Target, Timing};
+use crate::engine::io::Port;
+use crate::status::Register;
+
+impl Driver {
+    pub(super) fn update(&mut self, port: &mut Port, targets: &[Target]) -> Result<(), BusError> {
+        match self {
+            Self::Chip(chip) => (targets.iter()).try_for_each(|target| chip.update(port, target)),
+            Self::Chain(chain) => chain.update(port, targets),
+        }
+    }
+
+    pub(super) fn check(&mut self, port: &mut Port) -> Result<Checkup, BusError> {
+        match self {
+            Self::Chip(chip) => return chip.check(port),
+            Self::Chain(chain) => chain.refresh(),
+        }
+        Ok(Checkup::default())
+    }
+
+    pub(super) fn forget(&mut self, port: &mut Port) {
+        port.scan(None);
+        match self {
+            Self::Chip(chip) => chip.forget(),
+            Self::Chain(chain) => chain.forget(),
+        }
+    }
+
+    pub(super) fn release(&mut self, port: &mut Port) -> Result<(), BusError> {
+        match self {
+            Self::Chip(chip) => chip.release(port),
+            Self::Chain(_) => Ok(()),
+        }
+    }
+
+    pub(super) fn timing(&self) -> Timing {
+        match self {
+            Self::Chip(chip) => chip.timing(),
+            Self::Chain(_) => Timing::Own,
+        }
+    }
+
+    pub(super) fn registers(&self) -> Vec<Register> {
+        match self {
+            Self::Chip(chip) => chip.registers(),
+            Self::Chain(_) => Vec::new(),
+        }
+    }
+}

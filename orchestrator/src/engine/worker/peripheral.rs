@@ -1,0 +1,342 @@
+//! One I2C chip or SPI chain: its driver, its part of the canvas and its health.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::health::Health;
+use crate::address::Route;
+use crate::bus::BusError;
+use crate::canvas::Canvas;
+use crate::chip::{self, ChipSettings, Driver, DriverOptions, Finding, Power, Target, Timing};
+use crate::engine::io::Port;
+use crate::engine::policy::WallSettings;
+use crate::engine::report::{EventLog, PeripheralReport, Reports};
+use crate::layout::{BusId, Layout, Tile};
+use crate::status::{BusState, Severity, TileState};
+
+const CHECK_INTERVAL: Duration = Duration::from_secs(1);
+const TRIES: usize = 3;
+/// A fault that keeps coming back is counted each time, but announced only this often.
+const REANNOUNCE_INTERVAL: Duration = Duration::from_secs(60);
+
+#[expect(clippy::struct_excessive_bools, reason = "independent flags")]
+pub(super) struct Peripheral {
+    /// That of its first tile.
+    pub route: Route,
+    pub driver: Driver,
+    /// A copy of the driver's, which every step asks for several times.
+    pub timing: Timing,
+    /// One for a chip; for a chain, nearest the host first.
+    tiles: Vec<DrivenTile>,
+    blink_lit: bool,
+    /// The canvas that it is known to be up to date with.
+    drawn: Option<Arc<Canvas>>,
+    health: Health,
+    /// Its going offline was an event of its own, and not part of a bus failure.
+    announced_offline: bool,
+    next_check: Duration,
+    /// Asks for a check out of turn.
+    check_now: bool,
+    announced: Option<(Finding, Duration)>,
+    events: Arc<EventLog>,
+    report: PeripheralReport,
+    report_changed: bool,
+}
+
+#[derive(Clone)]
+struct DrivenTile {
+    /// Its index in the layout.
+    index: usize,
+    tile: Tile,
+    settings: ChipSettings,
+}
+
+impl Peripheral {
+    /// Sorted by segment, so that a visit to all switches each mux channel once. Host-scanned boards
+    /// come first in theirs: until a PCA9622 is set up, it also takes whatever is sent to 0x70.
+    pub(super) fn all_on(
+        layout: &Layout,
+        bus: BusId,
+        events: &Arc<EventLog>,
+        now: Duration,
+    ) -> Vec<Self> {
+        let driven = |(index, tile): (usize, &Tile)| {
+            (tile.bus == bus).then(|| DrivenTile {
+                index,
+                tile: tile.clone(),
+                settings: ChipSettings::default(),
+            })
+        };
+        let mut tiles: Vec<_> = layout.tiles.iter().enumerate().filter_map(driven).collect();
+        tiles.sort_by_key(|DrivenTile { tile, .. }| {
+            let is_scanned = tile.board.family.facts().scanned_row_clocks.is_some();
+            (tile.route.mux(), !is_scanned, tile.route)
+        });
+        let chains = tiles.chunk_by(|driven, _| driven.tile.route.position().is_some());
+
+        // Checks are spread over the second, so that no frame waits for more than one or two.
+        let count = chains.clone().count().max(1);
+        let spacing = CHECK_INTERVAL / u32::try_from(count).unwrap_or(u32::MAX);
+        let new = |(turn, tiles)| Self::new(layout, tiles, events, now + spacing * turn);
+        (1..).zip(chains).filter_map(new).collect()
+    }
+
+    fn new(
+        layout: &Layout,
+        tiles: &[DrivenTile],
+        events: &Arc<EventLog>,
+        next_check: Duration,
+    ) -> Option<Self> {
+        let first = &tiles.first()?.tile;
+        let bus = layout.bus_of(first);
+        let boards: Vec<_> = tiles.iter().map(|each| each.tile.board.clone()).collect();
+        let options = DriverOptions {
+            group_address: bus.group_address.filter(|_| !first.base_protocol),
+            scan_hz: bus.scan_hz.unwrap_or_default(),
+            byte_gap: bus.byte_gap,
+        };
+        Some(Self {
+            route: first.route,
+            driver: chip::driver(&boards, options)?,
+            timing: Timing::Own,
+            tiles: tiles.to_vec(),
+            blink_lit: true,
+            drawn: None,
+            health: Health::NEW,
+            announced_offline: false,
+            next_check,
+            check_now: false,
+            announced: None,
+            events: Arc::clone(events),
+            report: PeripheralReport::default(),
+            report_changed: false,
+        })
+    }
+
+    /// Whether the two differ at most in their names and their places on the canvas.
+    pub(super) fn is_same_hardware(&self, other: &Self) -> bool {
+        let alike = |(ours, theirs): (&DrivenTile, &DrivenTile)| {
+            let moved = Tile {
+                name: ours.tile.name.clone(),
+                bus: ours.tile.bus,
+                at: ours.tile.at,
+                orientation: ours.tile.orientation,
+                ..theirs.tile.clone()
+            };
+            ours.tile == moved
+        };
+        self.tiles.len() == other.tiles.len() && self.tiles.iter().zip(&other.tiles).all(alike)
+    }
+
+    /// Carries on from the peripheral that drove the same hardware under another layout.
+    pub(super) fn take_over(&mut self, old: Self) {
+        *self = Self {
+            tiles: std::mem::take(&mut self.tiles),
+            next_check: self.next_check,
+            drawn: None,
+            report_changed: true,
+            ..old
+        };
+    }
+
+    pub(super) fn apply_settings(&mut self, settings: &WallSettings) {
+        for tile in &mut self.tiles {
+            let settings = settings.of_tile(tile.index);
+            if std::mem::replace(&mut tile.settings, settings) != settings {
+                self.drawn = None;
+                self.report_changed = true;
+            }
+        }
+    }
+
+    /// A chip that does not know the time base is blinked by being drawn again.
+    pub(super) fn set_blink(&mut self, lit: bool) {
+        if std::mem::replace(&mut self.blink_lit, lit) != lit && self.timing == Timing::Own {
+            self.drawn = None;
+        }
+    }
+
+    pub(super) fn needs(&self, canvas: &Arc<Canvas>, now: Duration) -> bool {
+        let is_drawn = (self.drawn.as_ref()).is_some_and(|drawn| Arc::ptr_eq(drawn, canvas));
+        !is_drawn && self.health.retry_at().is_none_or(|at| at <= now)
+    }
+
+    pub(super) fn draw(
+        &mut self,
+        canvas: &Arc<Canvas>,
+        targets: &mut Vec<Target>,
+        port: &mut Port,
+    ) {
+        self.crop(canvas, targets);
+        let was_latched = self.timing == Timing::Latched;
+        let drawn = self.attempt(port, |driver, port| driver.update(port, targets));
+        // Latched chips are sent a later frame than the rest, so a change calls for another draw.
+        let same_timing = was_latched == (self.timing == Timing::Latched);
+        self.drawn = drawn.filter(|()| same_timing).map(|()| Arc::clone(canvas));
+    }
+
+    /// Fills `targets` with what each tile should be doing while `canvas` shows.
+    fn crop(&self, canvas: &Canvas, targets: &mut Vec<Target>) {
+        targets.resize_with(self.tiles.len(), Target::default);
+        for (DrivenTile { tile, settings, .. }, target) in self.tiles.iter().zip(targets) {
+            target.picture.resize(tile.board.size);
+            tile.orientation.crop(canvas, tile.at, &mut target.picture);
+            (target.blink_lit, target.settings) = (self.blink_lit, *settings);
+        }
+    }
+
+    /// When it next needs the bus, even if no new frame comes.
+    pub(super) fn next_due(&self) -> Option<Duration> {
+        match self.drawn {
+            None => Some(self.health.retry_at().unwrap_or_default()),
+            Some(_) => self.check_due(),
+        }
+    }
+
+    /// A sleeping chip is never checked, since its address would wake it.
+    fn check_due(&self) -> Option<Duration> {
+        let due = match self.health {
+            Health::Online if self.check_now => Some(Duration::ZERO),
+            Health::Online => Some(self.next_check),
+            Health::Retrying(_) => self.health.retry_at(),
+            Health::Probing { .. } | Health::Offline { .. } => None,
+        };
+        let awake = |tile: &DrivenTile| tile.settings.power == Power::Awake;
+        due.filter(|_| self.drawn.is_some() && self.tiles.iter().any(awake))
+    }
+
+    pub(super) fn check_if_due(&mut self, now: Duration, port: &mut Port) {
+        if self.check_due().is_none_or(|due| due > now) {
+            return;
+        }
+        if let Some(overdue) = now.checked_sub(self.next_check) {
+            self.next_check += Duration::from_secs(overdue.as_secs()) + CHECK_INTERVAL;
+        }
+        self.check_now = false;
+        let checkup = self.attempt(port, Driver::check);
+        self.drawn = None;
+        self.report_changed = true;
+        let Some(checkup) = checkup else { return };
+
+        self.report.readings = checkup.readings.or(self.report.readings);
+        if checkup.readings.is_some() && self.tiles.iter().all(|tile| tile.settings.adc) {
+            self.report.measured_at = Some(now);
+        }
+        self.report.phase_error_us = checkup.phase_error_us;
+        if let Some(finding) = checkup.finding {
+            self.count_error(&finding);
+            let is_new = |(last, at)| last != finding || now >= at + REANNOUNCE_INTERVAL;
+            if self.announced.is_none_or(is_new) {
+                self.announced = Some((finding, now));
+                let what = format!("{finding}; setting it right");
+                self.announce(port, Severity::Warning, &what);
+            }
+        }
+    }
+
+    /// Makes the last transfers to the chip, which leave it showing `kept`, or else dark.
+    pub(super) fn finish(&mut self, kept: Option<&Canvas>, port: &mut Port) {
+        for DrivenTile { settings, .. } in &mut self.tiles {
+            settings.sync = false;
+            if let (None, Power::Asleep(line)) = (kept, &mut settings.power) {
+                *line = None;
+            }
+        }
+        self.blink_lit = true;
+        let mut targets = Vec::new();
+        self.crop(kept.unwrap_or(&Canvas::default()), &mut targets);
+        self.attempt(port, |driver, port| {
+            let updated = driver.update(port, &targets);
+            driver.release(port).and(updated)
+        });
+    }
+
+    pub(super) fn report(&mut self, reports: &Reports) {
+        if !std::mem::take(&mut self.report_changed) {
+            return;
+        }
+        self.report.timing = Some(self.timing);
+        self.report.registers = self.driver.registers();
+        for tile in &self.tiles {
+            self.report.state = match (self.health, tile.settings.power) {
+                (Health::Probing { .. }, _) => TileState::Probing,
+                (Health::Offline { .. }, _) => TileState::Offline,
+                (_, Power::Asleep(_)) => TileState::Asleep,
+                (_, Power::Awake) => TileState::Online,
+            };
+            reports.tiles[tile.index].lock().clone_from(&self.report);
+        }
+    }
+
+    /// Does `work`, trying again after an error that may pass, and updates the chip's health.
+    fn attempt<T>(
+        &mut self,
+        port: &mut Port,
+        mut work: impl FnMut(&mut Driver, &mut Port) -> Result<T, BusError>,
+    ) -> Option<T> {
+        let mut tries_left = if self.health.is_offline() { 1 } else { TRIES };
+        let transfers = port.transfers();
+        loop {
+            let outcome = work(&mut self.driver, port);
+            self.timing = self.driver.timing();
+            let error = match outcome {
+                Ok(outcome) => {
+                    // Work that needed no transfer proves nothing about the chip.
+                    if port.transfers() != transfers {
+                        self.handle_success(port);
+                    }
+                    return Some(outcome);
+                }
+                Err(error) => error,
+            };
+            if port.bus().state() == BusState::Running {
+                self.count_error(&error);
+            }
+            tries_left -= 1;
+            if tries_left == 0 || !matches!(error, BusError::Nak | BusError::Disturbed) {
+                self.handle_failure(error, port);
+                return None;
+            }
+        }
+    }
+
+    fn handle_success(&mut self, port: &Port) {
+        if std::mem::replace(&mut self.health, Health::Online) != Health::Online {
+            // Even a short silence may have been a reset.
+            self.check_now = true;
+            self.report_changed = true;
+        }
+        if std::mem::take(&mut self.announced_offline) {
+            self.announce(port, Severity::Info, "is online");
+        }
+    }
+
+    fn handle_failure(&mut self, error: BusError, port: &mut Port) {
+        self.health = self.health.failed(port.now().uptime);
+        self.report_changed = true;
+        if self.health.is_offline() {
+            self.driver.forget(port);
+            self.timing = self.driver.timing();
+            self.report.phase_error_us = None;
+            if port.bus().state() == BusState::Running
+                && !std::mem::replace(&mut self.announced_offline, true)
+            {
+                self.announce(port, Severity::Error, &format!("is offline: {error}"));
+            }
+        }
+    }
+
+    fn count_error(&mut self, error: &dyn std::fmt::Display) {
+        self.report.errors += 1;
+        self.report.last_error = Some(error.to_string());
+        self.report_changed = true;
+    }
+
+    fn announce(&self, port: &Port, severity: Severity, what: &str) {
+        let message = match self.tiles.as_slice() {
+            [only] => format!("{} {what}", only.tile.name),
+            _ => format!("the chain on bus {} {what}", port.bus().spec.name),
+        };
+        self.events.record(port.now(), severity, message);
+    }
+}
