@@ -1,9 +1,9 @@
 //! Whether a chip answers, and when to try it again.
 //!
 //! ```text
-//! Probing --ok--> Online --fails--> Retrying ---for 250 ms--> Offline
-//!    |              ^------------ok------'-----------------------'|
-//!    '-----------------------fails for 250 ms---------------------'
+//! Probing --ok--> Online --fails--> Retrying --fails for 250 ms--> Offline
+//!    |              ^------------------'-----------ok---------------'  ^
+//!    '--------------------------fails for 250 ms-----------------------'
 //! ```
 
 use std::time::Duration;
