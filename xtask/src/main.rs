@@ -5,6 +5,7 @@ mod firmware;
 mod flash;
 mod licences;
 mod packages;
+mod pictures;
 mod shell;
 mod toolchain;
 mod variant;
@@ -49,6 +50,8 @@ enum Task {
         /// Only for this one
         architecture: Option<Architecture>,
     },
+    /// Redraw the previews and the wiring drawing in docs/images
+    Pictures,
     /// Print the performance tables
     #[command(disable_help_flag = true)]
     Bench {
@@ -101,6 +104,7 @@ fn run(task: Task) -> Result<()> {
             .iter()
             .copied()
             .try_for_each(deb::build),
+        Task::Pictures => pictures::redraw(),
         Task::Bench { arguments } => shell::run(
             shell::cargo()
                 .args(["run", "--release", "--package", "tilesign-bench", "--"])
