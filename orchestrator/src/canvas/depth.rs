@@ -1,4 +1,4 @@
-//! What a board can make of a colour.
+//! How a board reduces a colour to what its LEDs can show.
 
 use serde::{Deserialize, Serialize};
 

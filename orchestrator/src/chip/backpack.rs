@@ -3,19 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::look::Look;
+use super::lit_picture::LitPicture;
+use super::wire::{BACKPACK_FRAME_BYTES, BACKPACK_FRAME_GAP};
 use super::{Board, ChainDriver, SpiPort, Target};
 use crate::bus::BusError;
 use crate::canvas::Depth;
 
-/// 64 pixels of three nibbles.
-pub(super) const FRAME_BYTES: usize = 96;
-/// What the 4096-colour firmware asks for after each byte.
-pub(crate) const BYTE_GAP: Duration = Duration::from_micros(64);
-/// The firmware looks at the select once in a pass of up to 352 us, and swaps if it is high.
-pub(crate) const FRAME_GAP: Duration = Duration::from_micros(400);
-
-pub(super) struct Backpacks {
+pub(super) struct BackpackChain {
     boards: Vec<Arc<Board>>,
     byte_gap: Duration,
     /// Empty if unknown.
@@ -24,7 +18,7 @@ pub(super) struct Backpacks {
     is_fresh: bool,
 }
 
-impl Backpacks {
+impl BackpackChain {
     pub(super) const fn new(boards: Vec<Arc<Board>>, byte_gap: Duration) -> Self {
         Self {
             boards,
@@ -35,7 +29,7 @@ impl Backpacks {
     }
 }
 
-impl ChainDriver for Backpacks {
+impl ChainDriver for BackpackChain {
     fn update(&mut self, port: &mut dyn SpiPort, targets: &[Target]) -> Result<(), BusError> {
         let furthest_first = self.boards.iter().zip(targets).rev();
         let frame: Vec<u8> = furthest_first
@@ -47,7 +41,7 @@ impl ChainDriver for Backpacks {
         self.is_fresh = !self.held.is_empty();
         self.held.clear();
         let sent = port.send(&frame, self.byte_gap);
-        port.rest(FRAME_GAP);
+        port.rest(BACKPACK_FRAME_GAP);
         sent.map(|()| self.held = frame)
     }
 
@@ -64,16 +58,16 @@ impl ChainDriver for Backpacks {
 }
 
 /// Red, green and blue of each pixel in turn, the high nibble of a byte first.
-fn pack(board: &Board, target: &Target) -> [u8; FRAME_BYTES] {
-    let mut bytes = [0; FRAME_BYTES];
-    let Some(look) = Look::of(target) else {
+fn pack(board: &Board, target: &Target) -> [u8; BACKPACK_FRAME_BYTES] {
+    let mut bytes = [0; BACKPACK_FRAME_BYTES];
+    let Some(picture) = LitPicture::of(target) else {
         return bytes;
     };
-    for (output, pixel) in look.leds(board.outputs()) {
+    for (output, pixel) in picture.leds(board.outputs()) {
         let pixel = Depth::Rgb444.reduce(pixel);
         for (nibble, level) in (3 * output..).zip([pixel.r, pixel.g, pixel.b]) {
             let shift = if nibble % 2 == 0 { 4 } else { 0 };
-            bytes[nibble / 2] |= look.brightness.of(level >> 4) << shift;
+            bytes[nibble / 2] |= picture.brightness.of(level >> 4) << shift;
         }
     }
     bytes

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Family, backpack, neopixel, oled};
+use super::{Family, wire};
 use crate::bus::i2c_clocks;
 use crate::canvas::{Depth, Point, Size};
 use crate::units::Brightness;
@@ -53,15 +53,9 @@ pub type Outputs = Vec<Option<u8>>;
 
 impl Board {
     pub(crate) fn new(name: &str, family: Family, size: Size, wiring: Wiring) -> Self {
-        let depth = match (family, &wiring) {
-            (_, Wiring::RedGreen { .. }) => Depth::RedGreen,
-            (Family::Xmega, _) => Depth::ThreeLevels,
-            (Family::Ht16k33 | Family::Ssd1306 | Family::Sh1106 | Family::Max7219, _) => {
-                Depth::Mono
-            }
-            (Family::Is31fl3731 | Family::Pca9622, _) => Depth::Grey,
-            (Family::RgbBackpack, _) => Depth::Rgb444,
-            (Family::Neopixel, _) => Depth::Rgb888,
+        let depth = match wiring {
+            Wiring::RedGreen { .. } => Depth::RedGreen,
+            _ => family.facts().depth,
         };
         Self {
             name: name.into(),
@@ -137,20 +131,25 @@ impl Board {
             Family::Ht16k33 => i2c(1, 2 + spanned.div_ceil(8)),
             // A page for the duties, and another for the flip.
             Family::Is31fl3731 => i2c(4, 3 + 2 + spanned + 3 + 3),
-            Family::Ssd1306 => i2c(2, oled::SSD1306_WINDOW_BYTES + width * pages),
-            Family::Sh1106 => pages * i2c(2, oled::SH1106_WINDOW_BYTES + width),
+            Family::Ssd1306 => i2c(2, wire::SSD1306_WINDOW_BYTES + width * pages),
+            Family::Sh1106 => pages * i2c(2, wire::SH1106_WINDOW_BYTES + width),
             Family::Pca9622 => 0,
             Family::Neopixel => i2c(1, 2 + 3 * spanned),
-            Family::RgbBackpack => 8 * backpack::FRAME_BYTES,
+            Family::RgbBackpack => 8 * wire::BACKPACK_FRAME_BYTES,
             Family::Max7219 => 8 * 16,
         }
+    }
+
+    /// Whether each tile gives it a size and a wiring of its own.
+    pub(crate) fn is_resizable(&self) -> bool {
+        self.family.facts().resizable_board == Some(&self.name)
     }
 
     /// How long its bus stands idle in the course of a frame.
     pub(crate) fn frame_pauses(&self, byte_gap: Duration) -> Duration {
         match self.family {
-            Family::Neopixel => neopixel::quiet_time(self),
-            Family::RgbBackpack => byte_gap.mul_f64(backpack::FRAME_BYTES as f64),
+            Family::Neopixel => wire::neopixel_refresh_time(self.outputs_spanned()),
+            Family::RgbBackpack => byte_gap.mul_f64(wire::BACKPACK_FRAME_BYTES as f64),
             _ => Duration::ZERO,
         }
     }

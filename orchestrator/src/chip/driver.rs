@@ -1,4 +1,4 @@
-//! What the engine asks of a chip family, and what it lends to one.
+//! The traits that a driver implements, and the ports that the engine gives it.
 
 use std::fmt;
 use std::time::Duration;
@@ -27,12 +27,12 @@ pub(crate) trait ChipDriver: Send {
     /// Assumes nothing more about the chip.
     fn forget(&mut self);
 
-    /// Leaves the chip fit to be without a host.
+    /// Leaves the chip in a state that is safe once the host has stopped.
     fn release(&mut self, _port: &mut dyn I2cPort) -> Result<(), BusError> {
         Ok(())
     }
 
-    /// How the chip stands to the shared time base.
+    /// Whether the chip follows the shared time base.
     fn timing(&self) -> Timing {
         Timing::Own
     }
@@ -56,7 +56,7 @@ pub(crate) trait ChainDriver: Send {
     fn forget(&mut self);
 }
 
-/// The way to one I2C address, with any mux seen to.
+/// Transfers to one I2C address. The engine has already selected any mux channel.
 pub(crate) trait I2cPort {
     /// One transaction.
     fn write(&mut self, bytes: &[u8]) -> Result<(), BusError>;
@@ -75,7 +75,7 @@ pub(crate) trait I2cPort {
     fn scan(&mut self, scan: Option<HostScan>);
 }
 
-/// The way to one SPI chain.
+/// Transfers to one SPI chain.
 pub(crate) trait SpiPort {
     /// Sends `frame` under one select, waiting `byte_gap` after each byte.
     fn send(&mut self, frame: &[u8], byte_gap: Duration) -> Result<(), BusError>;

@@ -1,10 +1,12 @@
 //! Chip families, and what a layout must know of each.
 
-use std::ops::RangeInclusive;
+use std::time::Duration;
 
-use super::pca9622;
+use super::facts::{ByteGap, ClockStretching, FamilyFacts, WiringForm};
+use super::wire;
 use crate::address::ChipAddress;
-use crate::canvas::Size;
+use crate::bus::i2c_clocks;
+use crate::canvas::{Depth, Size};
 
 /// A kind of chip, which has one driver.
 ///
@@ -38,105 +40,108 @@ pub enum Family {
     Max7219,
 }
 
-/// What a layout must know of a family in order to be checked and budgeted.
-#[derive(Debug)]
-pub(crate) struct Facts {
-    pub(crate) chip: &'static str,
-    /// The I2C addresses that it can be given. None for a link in an SPI chain.
-    pub(crate) addresses: Option<&'static [RangeInclusive<u8>]>,
-    pub(crate) top_clock_hz: u32,
-    /// Whether each bit of its address is a pull-up on an ADDR pin.
-    pub(crate) pullup_addressing: bool,
-    /// Whether its firmware may have the extension, and with it a group address.
-    pub(crate) extensible: bool,
-    /// The default of [`Board::led_ua`](super::Board::led_ua).
-    pub(crate) led_ua: u32,
-    /// Its outputs as columns and rows, numbered row by row.
-    pub(crate) matrix: Size,
-    /// The bus clocks of one row, if the host must scan it.
-    pub(crate) scanned_row_clocks: Option<usize>,
-}
-
-impl Facts {
-    const fn i2c(chip: &'static str, addresses: &'static [RangeInclusive<u8>]) -> Self {
-        Self {
-            addresses: Some(addresses),
-            ..Self::spi(chip, 400_000)
-        }
-    }
-
-    const fn spi(chip: &'static str, top_clock_hz: u32) -> Self {
-        Self {
-            chip,
-            addresses: None,
-            top_clock_hz,
-            pullup_addressing: false,
-            extensible: false,
-            led_ua: 0,
-            matrix: Size::new(8, 8),
-            scanned_row_clocks: None,
-        }
-    }
-}
-
 impl Family {
-    pub(crate) const fn facts(self) -> Facts {
+    /// Every family, in the order that error messages list them.
+    pub(crate) const ALL: [Self; 9] = [
+        Self::Xmega,
+        Self::Ht16k33,
+        Self::Is31fl3731,
+        Self::Ssd1306,
+        Self::Sh1106,
+        Self::Pca9622,
+        Self::Neopixel,
+        Self::RgbBackpack,
+        Self::Max7219,
+    ];
+
+    pub(crate) const fn facts(self) -> FamilyFacts {
         match self {
-            Self::Xmega => Facts {
-                top_clock_hz: 1_000_000,
+            Self::Xmega => FamilyFacts {
+                max_clock_hz: 1_000_000,
                 pullup_addressing: true,
                 extensible: true,
                 // 10 mA a column, for one row in eight.
                 led_ua: 1250,
                 matrix: Size::new(16, 8),
-                ..Facts::i2c("ATxmega8E5", &[ChipAddress::USABLE])
+                depth: Depth::ThreeLevels,
+                stretching: ClockStretching::DependsOnFirmware {
+                    culprit: "an XMEGA",
+                    safe_up_to_hz: 400_000,
+                },
+                ..FamilyFacts::i2c("xmega", "ATxmega8E5", &[ChipAddress::USABLE])
             },
-            Self::Ht16k33 => Facts {
+            Self::Ht16k33 => FamilyFacts {
                 // 20 mA, for one COM in eight.
                 led_ua: 2500,
                 matrix: Size::new(16, 8),
-                ..Facts::i2c("HT16K33", &[0x70..=0x77])
+                wiring: WiringForm::MatrixOrRedGreen,
+                ..FamilyFacts::i2c("ht16k33", "HT16K33", &[0x70..=0x77])
             },
-            Self::Is31fl3731 => Facts {
+            Self::Is31fl3731 => FamilyFacts {
                 // 30 mA, for one line in nine.
                 led_ua: 3300,
                 matrix: Size::new(16, 9),
-                ..Facts::i2c("IS31FL3731", &[0x74..=0x77])
+                depth: Depth::Grey,
+                ..FamilyFacts::i2c("is31fl3731", "IS31FL3731", &[0x74..=0x77])
             },
-            Self::Ssd1306 => Facts {
+            Self::Ssd1306 => FamilyFacts {
                 // 33 mA for a white 128x64 panel.
                 led_ua: 4,
                 matrix: Size::new(128, 64),
-                ..Facts::i2c("SSD1306", &[0x3C..=0x3D])
+                wiring: WiringForm::Panel { min_rows: 16 },
+                ..FamilyFacts::i2c("ssd1306", "SSD1306", &[0x3C..=0x3D])
             },
-            Self::Sh1106 => Facts {
+            Self::Sh1106 => FamilyFacts {
                 led_ua: 4,
                 matrix: Size::new(132, 64),
-                ..Facts::i2c("SH1106", &[0x3C..=0x3D])
+                wiring: WiringForm::Panel { min_rows: 16 },
+                ..FamilyFacts::i2c("sh1106", "SH1106", &[0x3C..=0x3D])
             },
-            Self::Pca9622 => Facts {
-                top_clock_hz: 1_000_000,
+            Self::Pca9622 => FamilyFacts {
+                max_clock_hz: 1_000_000,
                 // 20 mA, for one row in eight.
                 led_ua: 2500,
-                scanned_row_clocks: Some(pca9622::ROW_CLOCKS),
-                // 0x70 is its all-call address.
-                ..Facts::i2c("PCA9622", &[0x08..=0x6F, 0x71..=0x77])
+                scanned_row_clocks: Some(i2c_clocks(wire::PCA9622_ROW_BYTES, 0)),
+                all_call_address: Some(0x70),
+                depth: Depth::Grey,
+                ..FamilyFacts::i2c("pca9622", "PCA9622", &[0x08..=0x6F, 0x71..=0x77])
             },
-            Self::Neopixel => Facts {
+            Self::Neopixel => FamilyFacts {
                 led_ua: 20_000,
                 // Its registers end at 0xFF.
                 matrix: Size::new(84, 1),
-                ..Facts::i2c("ATtiny85", &[ChipAddress::USABLE])
+                depth: Depth::Rgb888,
+                wiring: WiringForm::Strip,
+                resizable_board: Some("neopixel-i2c"),
+                stretching: ClockStretching::EveryByte {
+                    boards: "neopixel boards",
+                },
+                ..FamilyFacts::i2c("neopixel-i2c", "ATtiny85", &[ChipAddress::USABLE])
             },
-            Self::RgbBackpack => Facts {
+            Self::RgbBackpack => FamilyFacts {
                 // 2.4 V across 100 ohm, for one row in eight.
                 led_ua: 3000,
-                ..Facts::spi("ATmega328P", 4_000_000)
+                depth: Depth::Rgb444,
+                byte_gap: Some(ByteGap {
+                    // For the 4096-colour firmware.
+                    default: Duration::from_micros(64),
+                    // For tilesign's own.
+                    min_us: 6,
+                }),
+                frame_gap: wire::BACKPACK_FRAME_GAP,
+                shared_controller_harm: Some(
+                    "each backpack's frame keeps the other chain waiting for 6 ms",
+                ),
+                ..FamilyFacts::spi("sparkfun-rgb", "ATmega328P", 4_000_000)
             },
-            Self::Max7219 => Facts {
+            Self::Max7219 => FamilyFacts {
                 // 40 mA, for one digit in eight.
                 led_ua: 5000,
-                ..Facts::spi("MAX7219", 10_000_000)
+                shared_controller_harm: Some(
+                    "a MAX7219 shifts in the other chain's data too, \
+                     and a glitch on LOAD would latch it",
+                ),
+                ..FamilyFacts::spi("max7219", "MAX7219", 10_000_000)
             },
         }
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::look::{Look, is_lit, set_bit};
-use super::shadow::{Held, Shadow, pieces, register};
+use super::lit_picture::{LitPicture, is_lit, set_bit};
+use super::shadow::{ShadowRam, ShadowRegister, pieces, register};
 use super::{Board, Checkup, ChipDriver, Finding, I2cPort, Power, Target, Wiring};
 use crate::bus::BusError;
 use crate::canvas::Depth;
@@ -22,45 +22,45 @@ const DIMMING: u8 = 0xE0;
 
 pub(super) struct Ht16k33 {
     board: Arc<Board>,
-    ram: Shadow,
+    ram: ShadowRam,
     commands: Commands,
 }
 
 /// The last command of each kind.
 #[derive(Default)]
 struct Commands {
-    system: Held<u8>,
-    row_pin: Held<u8>,
-    dimming: Held<u8>,
-    display: Held<u8>,
+    system: ShadowRegister<u8>,
+    row_pin: ShadowRegister<u8>,
+    dimming: ShadowRegister<u8>,
+    display: ShadowRegister<u8>,
 }
 
 impl Ht16k33 {
     pub(super) fn new(board: Arc<Board>) -> Self {
         Self {
             board,
-            ram: Shadow::unknown(RAM_BYTES),
+            ram: ShadowRam::unknown(RAM_BYTES),
             commands: Commands::default(),
         }
     }
 
-    fn paint(&self, look: &Look) -> [u8; RAM_BYTES] {
+    fn paint(&self, picture: &LitPicture) -> [u8; RAM_BYTES] {
         let mut ram = [0; RAM_BYTES];
         if let Wiring::RedGreen { red, green } = &self.board.wiring {
-            for (output, pixel) in look.leds(red) {
+            for (output, pixel) in picture.leds(red) {
                 set_bit(&mut ram, output, Depth::RedGreen.reduce(pixel).r > 0);
             }
-            for (output, pixel) in look.leds(green) {
+            for (output, pixel) in picture.leds(green) {
                 set_bit(&mut ram, output, Depth::RedGreen.reduce(pixel).g > 0);
             }
         }
-        for (output, pixel) in look.leds(self.board.outputs()) {
+        for (output, pixel) in picture.leds(self.board.outputs()) {
             set_bit(&mut ram, output, is_lit(pixel));
         }
         ram
     }
 
-    fn darken(&mut self, port: &mut dyn I2cPort, power: Power) -> Result<(), BusError> {
+    fn turn_off(&mut self, port: &mut dyn I2cPort, power: Power) -> Result<(), BusError> {
         // A reset would not show meanwhile.
         self.ram.forget_all();
         (self.commands.row_pin.0, self.commands.dimming.0) = (None, None);
@@ -76,13 +76,13 @@ impl Ht16k33 {
 impl ChipDriver for Ht16k33 {
     fn update(&mut self, port: &mut dyn I2cPort, target: &Target) -> Result<(), BusError> {
         let settings = &target.settings;
-        let Some(mut look) = Look::of(target) else {
-            return self.darken(port, settings.power);
+        let Some(mut picture) = LitPicture::of(target) else {
+            return self.turn_off(port, settings.power);
         };
         let blink = blink_bits(settings.rates.blink_ms())
-            .filter(|_| settings.own_blink && look.blinks_as_a_whole());
-        look.blink_lit |= blink.is_some();
-        let ram = self.paint(&look);
+            .filter(|_| settings.own_blink && picture.blinks_as_a_whole());
+        picture.blink_lit |= blink.is_some();
+        let ram = self.paint(&picture);
 
         let commands = &mut self.commands;
         if commands.display.0 == Some(DISPLAY_OFF) {
@@ -92,7 +92,7 @@ impl ChipDriver for Ht16k33 {
         command(port, &mut commands.system, OSCILLATOR_ON)?;
         command(port, &mut commands.row_pin, ROW_DRIVER)?;
         self.ram.update(port, &ram)?;
-        let dimming = DIMMING + look.brightness.of(16) - 1;
+        let dimming = DIMMING + picture.brightness.of(16) - 1;
         command(port, &mut commands.dimming, dimming)?;
         command(port, &mut commands.display, DISPLAY_ON | blink.unwrap_or(0))
     }
@@ -128,7 +128,11 @@ impl ChipDriver for Ht16k33 {
     }
 }
 
-fn command(port: &mut dyn I2cPort, held: &mut Held<u8>, byte: u8) -> Result<(), BusError> {
+fn command(
+    port: &mut dyn I2cPort,
+    held: &mut ShadowRegister<u8>,
+    byte: u8,
+) -> Result<(), BusError> {
     held.set(byte, || port.write(&[byte]))
 }
 

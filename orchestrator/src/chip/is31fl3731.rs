@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::look::{Look, set_bit};
-use super::shadow::{Held, Shadow, pieces, register};
+use super::lit_picture::{LitPicture, set_bit};
+use super::shadow::{ShadowRam, ShadowRegister, pieces, register};
 use super::{Board, Checkup, ChipDriver, Finding, I2cPort, Target};
 use crate::bus::BusError;
 use crate::status::Register;
@@ -25,7 +25,7 @@ const FADE_TIMES: u8 = 0x08;
 const FADE_CONTROL: u8 = 0x09;
 const RUN: u8 = 0x0A;
 /// Read back in turn, beside [`RUN`].
-const AUDITED: [u8; 6] = [
+const READ_BACK: [u8; 6] = [
     FRAME_ON_SHOW,
     MODE,
     DISPLAY_OPTION,
@@ -41,10 +41,10 @@ const REWRITTEN_BYTES: usize = 10;
 
 pub(super) struct Is31fl3731 {
     board: Arc<Board>,
-    page: Held<u8>,
-    functions: Shadow,
+    page: ShadowRegister<u8>,
+    functions: ShadowRam,
     /// The hidden one has the picture before last.
-    frames: [Shadow; 2],
+    frames: [ShadowRam; 2],
     checks: usize,
 }
 
@@ -52,20 +52,23 @@ impl Is31fl3731 {
     pub(super) fn new(board: Arc<Board>) -> Self {
         Self {
             board,
-            page: Held(None),
-            functions: Shadow::unknown(usize::from(RUN) + 1),
-            frames: [Shadow::unknown(FRAME_BYTES), Shadow::unknown(FRAME_BYTES)],
+            page: ShadowRegister(None),
+            functions: ShadowRam::unknown(usize::from(RUN) + 1),
+            frames: [
+                ShadowRam::unknown(FRAME_BYTES),
+                ShadowRam::unknown(FRAME_BYTES),
+            ],
             checks: 0,
         }
     }
 
     /// Outputs with no LED stay disabled, or they would make others glow.
-    fn paint(&self, look: &Look, own_blink: bool) -> [u8; FRAME_BYTES] {
+    fn paint(&self, picture: &LitPicture, own_blink: bool) -> [u8; FRAME_BYTES] {
         let mut frame = [0; FRAME_BYTES];
-        for (output, pixel) in look.leds(self.board.outputs()) {
+        for (output, pixel) in picture.leds(self.board.outputs()) {
             set_bit(&mut frame, output, true);
             set_bit(&mut frame[BLINK_BITS..], output, own_blink && pixel.blink);
-            frame[DUTIES + output] = look.duty(pixel.level());
+            frame[DUTIES + output] = picture.duty(pixel.level());
         }
         frame
     }
@@ -100,7 +103,7 @@ impl Is31fl3731 {
             Some(shown) => shown,
             None => self.read(port, FRAME_ON_SHOW)?,
         };
-        let holds = |frame: &Shadow| frame.holds(wanted);
+        let holds = |frame: &ShadowRam| frame.holds(wanted);
         if self.frames.get(usize::from(shown)).is_some_and(holds) {
             return Ok(shown);
         }
@@ -125,10 +128,10 @@ impl Is31fl3731 {
         Ok(())
     }
 
-    fn audit(&mut self, port: &mut dyn I2cPort) -> Result<Option<Finding>, BusError> {
+    fn read_back(&mut self, port: &mut dyn I2cPort) -> Result<Option<Finding>, BusError> {
         // A reset loses the page too.
         self.page.0 = None;
-        for function in [RUN, AUDITED[self.checks % AUDITED.len()]] {
+        for function in [RUN, READ_BACK[self.checks % READ_BACK.len()]] {
             let value = self.read(port, function)?;
             if self.functions.contradicts(function.into(), &[value]) {
                 return Ok(Some(match (function, value) {
@@ -144,7 +147,7 @@ impl Is31fl3731 {
 impl ChipDriver for Is31fl3731 {
     fn update(&mut self, port: &mut dyn I2cPort, target: &Target) -> Result<(), BusError> {
         let settings = &target.settings;
-        let Some(mut look) = Look::of(target) else {
+        let Some(mut picture) = LitPicture::of(target) else {
             return self.set(port, RUN, 0);
         };
         if self.function(RUN) == Some(0) {
@@ -152,8 +155,8 @@ impl ChipDriver for Is31fl3731 {
             self.forget();
         }
         let blink = blink_option(settings.rates.blink_ms()).filter(|_| settings.own_blink);
-        look.blink_lit |= blink.is_some();
-        let frame = self.draw(port, &self.paint(&look, blink.is_some()))?;
+        picture.blink_lit |= blink.is_some();
+        let frame = self.draw(port, &self.paint(&picture, blink.is_some()))?;
 
         for function in [MODE, AUDIO_SYNC, FADE_TIMES, FADE_CONTROL] {
             self.set(port, function, 0)?;
@@ -164,7 +167,7 @@ impl ChipDriver for Is31fl3731 {
     }
 
     fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
-        let finding = self.audit(port)?;
+        let finding = self.read_back(port)?;
         match finding {
             Some(_) => self.forget(),
             None => self.rewrite(port)?,

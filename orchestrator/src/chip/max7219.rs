@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::look::{Look, is_lit, set_bit};
+use super::lit_picture::{LitPicture, is_lit, set_bit};
 use super::{Board, ChainDriver, SpiPort, Target};
 use crate::bus::BusError;
 
@@ -19,24 +19,24 @@ const DISPLAY_TEST: u8 = 0x0F;
 type Word = [u8; 2];
 const NO_OP: Word = [0, 0];
 
-/// Everything is sent again at every so many refreshes.
-const REFRESHES: usize = 4;
+/// How many refreshes pass between two resends of every register.
+const REFRESHES_PER_RESEND: usize = 4;
 
-pub(super) struct Max7219s {
-    chips: Vec<Chip>,
+pub(super) struct Max7219Chain {
+    chips: Vec<Max7219>,
     refreshes: usize,
 }
 
-struct Chip {
+struct Max7219 {
     board: Arc<Board>,
-    held: [Option<u8>; 16],
+    shadow: [Option<u8>; 16],
 }
 
-impl Max7219s {
+impl Max7219Chain {
     pub(super) fn new(boards: &[Arc<Board>]) -> Self {
-        let chip = |board: &Arc<Board>| Chip {
+        let chip = |board: &Arc<Board>| Max7219 {
             board: Arc::clone(board),
-            held: [None; 16],
+            shadow: [None; 16],
         };
         Self {
             chips: boards.iter().map(chip).collect(),
@@ -45,31 +45,31 @@ impl Max7219s {
     }
 }
 
-impl Chip {
+impl Max7219 {
     /// The words that bring it to `target`, in the order that they must go.
     fn changes(&mut self, target: &Target) -> Vec<Word> {
         let mut words = vec![[DISPLAY_TEST, 0]];
-        if let Some(look) = Look::of(target) {
-            if self.held[usize::from(RUN)] == Some(0) {
+        if let Some(picture) = LitPicture::of(target) {
+            if self.shadow[usize::from(RUN)] == Some(0) {
                 // Shutdown is also the power-on state, so a reset may have gone unseen.
-                self.held.fill(None);
+                self.shadow.fill(None);
             }
             let mut digits = [0; 8];
-            for (output, pixel) in look.leds(self.board.outputs()) {
+            for (output, pixel) in picture.leds(self.board.outputs()) {
                 set_bit(&mut digits, output, is_lit(pixel));
             }
             words.extend([[DECODE, 0], [SCAN_LIMIT, 7]]);
             words.extend((FIRST_DIGIT..).zip(digits).map(Word::from));
-            words.extend([[INTENSITY, look.brightness.of(16) - 1], [RUN, 1]]);
+            words.extend([[INTENSITY, picture.brightness.of(16) - 1], [RUN, 1]]);
         } else {
             words.push([RUN, 0]);
         }
-        words.retain(|&[register, value]| self.held[usize::from(register)] != Some(value));
+        words.retain(|&[register, value]| self.shadow[usize::from(register)] != Some(value));
         words
     }
 }
 
-impl ChainDriver for Max7219s {
+impl ChainDriver for Max7219Chain {
     /// Chips need not be sent the same register, so the busiest sets the number of transfers.
     fn update(&mut self, port: &mut dyn SpiPort, targets: &[Target]) -> Result<(), BusError> {
         let pairs = self.chips.iter_mut().zip(targets);
@@ -81,7 +81,7 @@ impl ChainDriver for Max7219s {
             port.send(&furthest_first, Duration::ZERO)
                 .inspect_err(|_| self.forget())?;
             for (chip, [register, value]) in self.chips.iter_mut().zip(changes.iter().map(word)) {
-                chip.held[usize::from(register)] = Some(value);
+                chip.shadow[usize::from(register)] = Some(value);
             }
         }
         Ok(())
@@ -89,17 +89,17 @@ impl ChainDriver for Max7219s {
 
     fn refresh(&mut self) {
         self.refreshes = self.refreshes.wrapping_add(1);
-        if self.refreshes.is_multiple_of(REFRESHES) {
+        if self.refreshes.is_multiple_of(REFRESHES_PER_RESEND) {
             self.forget();
         }
         for chip in &mut self.chips {
-            chip.held[usize::from(DISPLAY_TEST)] = None;
+            chip.shadow[usize::from(DISPLAY_TEST)] = None;
         }
     }
 
     fn forget(&mut self) {
         for chip in &mut self.chips {
-            chip.held.fill(None);
+            chip.shadow.fill(None);
         }
     }
 }

@@ -1,13 +1,14 @@
 //! Chip families: pixels in, transfers out.
 
-pub(crate) mod backpack;
+mod backpack;
 mod board;
 mod driver;
-mod drivers;
+mod factory;
+mod facts;
 mod family;
 mod ht16k33;
 mod is31fl3731;
-mod look;
+mod lit_picture;
 mod max7219;
 #[cfg(test)]
 mod mock;
@@ -17,6 +18,7 @@ mod pca9622;
 mod shadow;
 #[cfg(test)]
 mod tests;
+mod wire;
 pub(crate) mod xmega;
 
 pub(crate) use board::outputs;
@@ -25,5 +27,6 @@ pub(crate) use driver::{
     ChainDriver, Checkup, ChipDriver, ChipSettings, Finding, HostScan, I2cPort, Power, Readings,
     SpiPort, Target, Timing,
 };
-pub(crate) use drivers::{Driver, DriverOptions, driver};
+pub(crate) use factory::{Driver, DriverOptions, driver};
+pub(crate) use facts::{ClockStretching, WiringForm};
 pub use family::Family;

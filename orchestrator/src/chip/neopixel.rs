@@ -4,33 +4,34 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::look::Look;
-use super::shadow::{Shadow, pieces, register};
+use super::lit_picture::LitPicture;
+use super::shadow::{ShadowRam, pieces, register};
+use super::wire::neopixel_refresh_time;
 use super::{Board, Checkup, ChipDriver, Finding, I2cPort, Target};
 use crate::bus::BusError;
 use crate::status::Register;
 
 /// The control register and the global colour. Three registers for each LED follow.
-const HEAD: usize = 4;
+const HEADER_BYTES: usize = 4;
 const CONTROL: u8 = 0x00;
 const RESET: u8 = 0x01;
 const GLOBAL: u8 = 0x02;
 
-/// The head while the firmware plays its power-on animation. The host never writes this.
-const AT_POWER_ON: [u8; HEAD] = [0; HEAD];
-/// The head after a reset by the host, which is kept while LEDs are set one by one.
-const AFTER_RESET: [u8; HEAD] = [0x00, 0x00, 0xFF, 0x00];
+/// The header while the firmware plays its power-on animation. The host never writes this.
+const AT_POWER_ON: [u8; HEADER_BYTES] = [0; HEADER_BYTES];
+/// The header after a reset by the host, which is kept while LEDs are set one by one.
+const AFTER_RESET: [u8; HEADER_BYTES] = [0x00, 0x00, 0xFF, 0x00];
 
 /// The firmware counts a write's bytes in eight bits, and never shows one of 255 data bytes.
 const SAFE_BYTES: usize = 253;
 /// Each check reads back this much: the longest strip in 32 s.
-const AUDITED_BYTES: usize = 8;
+const READ_BACK_BYTES: usize = 8;
 /// The LEDs themselves cannot be read, so they are refreshed at every so many checks.
-const REFRESH_CHECKS: usize = 4;
+const CHECKS_PER_REFRESH: usize = 4;
 
 pub(super) struct Neopixel {
     board: Arc<Board>,
-    registers: Shadow,
+    registers: ShadowRam,
     /// The power-on animation is known to be over.
     is_started: bool,
     /// A check has found a reboot, and a frame may have been sent since.
@@ -38,16 +39,10 @@ pub(super) struct Neopixel {
     checks: usize,
 }
 
-/// How long the firmware takes to refresh the strip and the LEDs to latch. Until then it would hold
-/// the clock at a START to any address.
-pub(super) fn quiet_time(board: &Board) -> Duration {
-    Duration::from_micros(300 + 40 * board.outputs_spanned() as u64)
-}
-
 impl Neopixel {
     pub(super) fn new(board: Arc<Board>) -> Self {
         Self {
-            registers: Shadow::unknown(HEAD + 3 * board.outputs_spanned()),
+            registers: ShadowRam::unknown(HEADER_BYTES + 3 * board.outputs_spanned()),
             board,
             is_started: false,
             has_rebooted: false,
@@ -57,21 +52,23 @@ impl Neopixel {
 
     /// During its animation the firmware looks for a write only once a millisecond, and misses it
     /// if other traffic has followed.
-    fn write_patiently(&self, port: &mut dyn I2cPort, bytes: &[u8]) -> Result<(), BusError> {
+    fn write_and_wait(&self, port: &mut dyn I2cPort, bytes: &[u8]) -> Result<(), BusError> {
         let written = port.write(bytes);
-        port.rest(Duration::from_millis(2) + 2 * quiet_time(&self.board));
+        port.rest(
+            Duration::from_millis(2) + 2 * neopixel_refresh_time(self.board.outputs_spanned()),
+        );
         written
     }
 
     /// Resets a board that has just been powered. Any other may be showing the right picture.
     fn start(&mut self, port: &mut dyn I2cPort) -> Result<(), BusError> {
-        let head = read_head(port)?;
-        if std::mem::take(&mut self.has_rebooted) && head == AT_POWER_ON {
+        let header = read_header(port)?;
+        if std::mem::take(&mut self.has_rebooted) && header == AT_POWER_ON {
             // Any write ends the animation, and a reset would blank that frame for a moment.
-            self.write_patiently(port, &[CONTROL])?;
-        } else if head == AT_POWER_ON || head[0] & RESET != 0 {
-            self.write_patiently(port, &[CONTROL, RESET])?;
-            if read_head(port)? != AFTER_RESET {
+            self.write_and_wait(port, &[CONTROL])?;
+        } else if header == AT_POWER_ON || header[0] & RESET != 0 {
+            self.write_and_wait(port, &[CONTROL, RESET])?;
+            if read_header(port)? != AFTER_RESET {
                 return Err(BusError::Disturbed);
             }
         }
@@ -80,12 +77,12 @@ impl Neopixel {
     }
 
     fn paint(&self, target: &Target) -> Vec<u8> {
-        let mut registers = vec![0; HEAD + 3 * self.board.outputs_spanned()];
-        registers[..HEAD].copy_from_slice(&AFTER_RESET);
-        if let Some(look) = Look::of(target) {
-            for (led, pixel) in look.leds(self.board.outputs()) {
-                let colour = [pixel.g, pixel.r, pixel.b].map(|level| look.duty(level));
-                registers[HEAD + 3 * led..][..3].copy_from_slice(&colour);
+        let mut registers = vec![0; HEADER_BYTES + 3 * self.board.outputs_spanned()];
+        registers[..HEADER_BYTES].copy_from_slice(&AFTER_RESET);
+        if let Some(picture) = LitPicture::of(target) {
+            for (led, pixel) in picture.leds(self.board.outputs()) {
+                let colour = [pixel.g, pixel.r, pixel.b].map(|level| picture.duty(level));
+                registers[HEADER_BYTES + 3 * led..][..3].copy_from_slice(&colour);
             }
         }
         registers
@@ -97,13 +94,16 @@ impl Neopixel {
         spans.pop()
     }
 
-    /// The head that shows `wanted` as the global colour, if that is possible and shorter.
-    fn as_global(&self, wanted: &[u8]) -> Option<[u8; HEAD]> {
-        let (colours, _) = wanted[HEAD..].as_chunks::<3>();
+    /// The header that shows `wanted` as the global colour, if that is possible and shorter.
+    fn as_global(&self, wanted: &[u8]) -> Option<[u8; HEADER_BYTES]> {
+        let (colours, _) = wanted[HEADER_BYTES..].as_chunks::<3>();
         let &[g, r, b] = colours.first()?;
         let is_plain = colours.iter().all(|&colour| colour == [g, r, b]);
         let is_global = self.registers.get(0).0 == Some(GLOBAL);
-        let is_shorter = is_global || self.change(wanted).is_some_and(|span| span.len() > HEAD);
+        let is_shorter = is_global
+            || self
+                .change(wanted)
+                .is_some_and(|span| span.len() > HEADER_BYTES);
         (is_plain && is_shorter).then_some([GLOBAL, g, r, b])
     }
 
@@ -120,21 +120,21 @@ impl Neopixel {
         // Backwards, so that the global colour ends only once the LEDs' own are there.
         for piece in pieces(span, longest).rev() {
             let written = self.registers.write(port, piece.start, &wanted[piece]);
-            port.rest(quiet_time(&self.board));
+            port.rest(neopixel_refresh_time(self.board.outputs_spanned()));
             written?;
         }
         Ok(())
     }
 
-    fn audit(&self, port: &mut dyn I2cPort) -> Result<Option<Finding>, BusError> {
-        let head = read_head(port)?;
-        if head == AT_POWER_ON {
+    fn read_back(&self, port: &mut dyn I2cPort) -> Result<Option<Finding>, BusError> {
+        let header = read_header(port)?;
+        if header == AT_POWER_ON {
             return Ok(Some(Finding::Reset));
         }
-        if self.registers.contradicts(0, &head) {
+        if self.registers.contradicts(0, &header) {
             return Ok(Some(Finding::Wrong("settings")));
         }
-        let slice = self.registers.slice(self.checks, AUDITED_BYTES);
+        let slice = self.registers.slice(self.checks, READ_BACK_BYTES);
         let mut bytes = vec![0; slice.len()];
         port.write_read(&[register(slice.start)], &mut bytes)?;
         let is_wrong = self.registers.contradicts(slice.start, &bytes);
@@ -150,20 +150,20 @@ impl ChipDriver for Neopixel {
         let wanted = self.paint(target);
         let global = self.as_global(&wanted);
         if global.is_some() {
-            // Writing the head wipes out the sign of a reboot, which would have changed these.
-            self.registers.forget(HEAD..wanted.len());
+            // Writing the header hides the evidence of a reboot, which would have changed these.
+            self.registers.forget(HEADER_BYTES..wanted.len());
         }
-        self.send(port, global.as_ref().map_or(&wanted, |head| head))
+        self.send(port, global.as_ref().map_or(&wanted, |header| header))
     }
 
     fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
-        let finding = self.audit(port)?;
+        let finding = self.read_back(port)?;
         self.checks = self.checks.wrapping_add(1);
         if finding.is_some() {
             self.forget();
             self.has_rebooted = finding == Some(Finding::Reset);
-        } else if self.checks.is_multiple_of(REFRESH_CHECKS) {
-            self.write_patiently(port, &[CONTROL])?;
+        } else if self.checks.is_multiple_of(CHECKS_PER_REFRESH) {
+            self.write_and_wait(port, &[CONTROL])?;
         }
         Ok(Checkup::finding(finding))
     }
@@ -179,8 +179,8 @@ impl ChipDriver for Neopixel {
     }
 }
 
-fn read_head(port: &mut dyn I2cPort) -> Result<[u8; HEAD], BusError> {
-    let mut head = [0; HEAD];
-    port.write_read(&[CONTROL], &mut head)?;
-    Ok(head)
+fn read_header(port: &mut dyn I2cPort) -> Result<[u8; HEADER_BYTES], BusError> {
+    let mut header = [0; HEADER_BYTES];
+    port.write_read(&[CONTROL], &mut header)?;
+    Ok(header)
 }

@@ -4,10 +4,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::look::Look;
-use super::shadow::Held;
+use super::lit_picture::LitPicture;
+use super::shadow::ShadowRegister;
 use super::{Board, Checkup, ChipDriver, Finding, HostScan, I2cPort, Power, Target};
-use crate::bus::{BusError, i2c_clocks};
+use crate::bus::BusError;
 use crate::status::Register;
 
 // Registers, with the control bit that makes the pointer advance.
@@ -29,19 +29,14 @@ const BY_PWM: u8 = 0xAA;
 
 const OSCILLATOR_START: Duration = Duration::from_micros(500);
 
-/// The register, eight duties, the two group registers on the way, and the row switches.
-const ROW_BYTES: usize = 1 + 8 + 2 + 2;
-/// The bus clocks of one row.
-pub(super) const ROW_CLOCKS: usize = i2c_clocks(ROW_BYTES, 0);
-
 /// For each row, the duty of each column.
 type Duties = [[u8; 8]; HostScan::ROWS];
 
 pub(super) struct Pca9622 {
     board: Arc<Board>,
     row_period: Duration,
-    mode: Held<u8>,
-    columns: Held<u8>,
+    mode: ShadowRegister<u8>,
+    columns: ShadowRegister<u8>,
     rows: Rows,
 }
 
@@ -57,8 +52,8 @@ impl Pca9622 {
         Self {
             board,
             row_period: Duration::from_secs(1) / (8 * u32::from(scan_hz.max(1))),
-            mode: Held(None),
-            columns: Held(None),
+            mode: ShadowRegister(None),
+            columns: ShadowRegister(None),
             rows: Rows::Unknown,
         }
     }
@@ -73,10 +68,10 @@ impl Pca9622 {
         })
     }
 
-    fn scan(&mut self, port: &mut dyn I2cPort, look: &Look) {
+    fn scan(&mut self, port: &mut dyn I2cPort, picture: &LitPicture) {
         let mut duties = Duties::default();
-        for (output, pixel) in look.leds(self.board.outputs()) {
-            duties[output / 8][output % 8] = look.duty(pixel.level());
+        for (output, pixel) in picture.leds(self.board.outputs()) {
+            duties[output / 8][output % 8] = picture.duty(pixel.level());
         }
         if self.rows == Rows::Scanned(duties) {
             return;
@@ -106,7 +101,7 @@ impl Pca9622 {
 
 impl ChipDriver for Pca9622 {
     fn update(&mut self, port: &mut dyn I2cPort, target: &Target) -> Result<(), BusError> {
-        let Some(look) = Look::of(target) else {
+        let Some(picture) = LitPicture::of(target) else {
             self.blank(port)?;
             self.columns.0 = None;
             let is_awake = target.settings.power == Power::Awake;
@@ -119,7 +114,7 @@ impl ChipDriver for Pca9622 {
         self.set_mode(port, AWAKE)?;
         self.columns
             .set(BY_PWM, || port.write(&[COLUMN_OUTPUTS, BY_PWM, BY_PWM]))?;
-        self.scan(port, &look);
+        self.scan(port, &picture);
         Ok(())
     }
 

@@ -9,11 +9,11 @@ use crate::status::Register;
 /// What a further write costs: the chip's address and the register's.
 const WRITE_OVERHEAD: usize = 2;
 
-/// One setting.
+/// The last value written to one register; none if it is unknown.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Held<T>(pub Option<T>);
+pub(super) struct ShadowRegister<T>(pub Option<T>);
 
-impl<T: Copy + PartialEq> Held<T> {
+impl<T: Copy + PartialEq> ShadowRegister<T> {
     /// Calls `send` unless the chip has `wanted` already.
     pub(super) fn set(
         &mut self,
@@ -29,7 +29,7 @@ impl<T: Copy + PartialEq> Held<T> {
     }
 }
 
-impl Held<u8> {
+impl ShadowRegister<u8> {
     /// For people to look at, if it is known.
     pub(super) fn named(self, address: u8, name: &str) -> Option<Register> {
         self.0.map(|value| Register {
@@ -40,11 +40,11 @@ impl Held<u8> {
     }
 }
 
-/// A block of memory, each byte of which is known or not.
+/// A copy of a chip's memory, in which each byte is known or unknown.
 #[derive(Clone, Debug)]
-pub(super) struct Shadow(Vec<Option<u8>>);
+pub(super) struct ShadowRam(Vec<Option<u8>>);
 
-impl Shadow {
+impl ShadowRam {
     pub(super) fn unknown(len: usize) -> Self {
         Self(vec![None; len])
     }
@@ -57,14 +57,14 @@ impl Shadow {
         self.0[span].fill(None);
     }
 
-    pub(super) fn learn(&mut self, start: usize, bytes: &[u8]) {
+    pub(super) fn record(&mut self, start: usize, bytes: &[u8]) {
         for (held, &byte) in self.0[start..].iter_mut().zip(bytes) {
             *held = Some(byte);
         }
     }
 
-    pub(super) fn get(&self, index: usize) -> Held<u8> {
-        Held(self.0[index])
+    pub(super) fn get(&self, index: usize) -> ShadowRegister<u8> {
+        ShadowRegister(self.0[index])
     }
 
     /// Whether the memory is known to begin with `bytes`.
@@ -116,11 +116,11 @@ impl Shadow {
     ) -> Result<(), BusError> {
         self.forget(start..start + bytes.len());
         port.write(&[&[register(start)], bytes].concat())?;
-        self.learn(start, bytes);
+        self.record(start, bytes);
         Ok(())
     }
 
-    /// The slice of `len` bytes whose turn it is, in an endless round of the memory.
+    /// The `turn`th slice of `len` bytes, starting again after the last.
     pub(super) fn slice(&self, turn: usize, len: usize) -> Range<usize> {
         let start = turn % self.0.len().div_ceil(len) * len;
         start..self.0.len().min(start + len)

@@ -3,25 +3,26 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::messages::Messages;
-use super::player::{Now, Player};
-use super::programme::Prepared;
-use super::timeline::{NEVER, Nanos, wall_second};
-use super::values::Values;
+use super::data::Values;
+use super::error::ContentError;
+use super::playlist::{
+    Messages, Player, PreparedAction, PreparedCue, Programme, RenderContext, Scheduled,
+};
+use super::surface::Surface;
+use super::timeline::{NEVER, Nanos, TimeOrigin, wall_second};
 use super::view::View;
-use super::{ContentError, PreparedCue, Programme, Scheduled, Surface, TimeOrigin};
 use crate::canvas::{Canvas, Pixel, Point, Rect};
 use crate::time::Moment;
 
 /// How long live pixels outlast their sender, as in WLED.
-const LIVE_SILENCE: Duration = Duration::from_millis(2500);
+const LIVE_PIXELS_TIMEOUT: Duration = Duration::from_millis(2500);
 
 /// Plays a programme, and whatever interrupts it.
 #[derive(Debug)]
 pub struct Compositor {
     programme: Programme,
     surface: Arc<Surface>,
-    anchor: TimeOrigin,
+    time_origin: TimeOrigin,
     players: Vec<Player>,
     messages: Messages,
     values: Values,
@@ -31,12 +32,12 @@ pub struct Compositor {
 
 impl Compositor {
     /// Begins with the programme's playlists.
-    pub fn new(programme: Programme, surface: Arc<Surface>, anchor: TimeOrigin) -> Self {
+    pub fn new(programme: Programme, surface: Arc<Surface>, time_origin: TimeOrigin) -> Self {
         Self {
             players: programme.players(&surface),
             programme,
             surface,
-            anchor,
+            time_origin,
             messages: Messages::default(),
             values: Values::default(),
             live: None,
@@ -47,7 +48,7 @@ impl Compositor {
     /// A message whose zone has gone takes the whole canvas.
     pub fn reload(&mut self, programme: Programme, surface: Arc<Surface>) {
         self.players = programme.players(&surface);
-        (self.messages).restage(&surface, |zone| programme.area_of(zone, surface.size()));
+        (self.messages).relocate(&surface, |zone| programme.area_of(zone, surface.size()));
         (self.programme, self.surface) = (programme, surface);
     }
 
@@ -60,12 +61,12 @@ impl Compositor {
             View::new(canvas, whole).paste(frame);
             return;
         }
-        let now = Now {
-            time: self.anchor.time_of(at),
+        let now = RenderContext {
+            time: self.time_origin.time_of(at),
             wall: wall_second(at),
             time_zone: self.programme.time_zone(),
             values: &self.values,
-            keep_place: self.anchor != TimeOrigin::Epoch,
+            keep_position: self.time_origin != TimeOrigin::Epoch,
         };
         for player in &mut self.players {
             if !self.messages.hide(player.area, now.time) {
@@ -78,18 +79,18 @@ impl Compositor {
     /// Takes a cue that holds from `since`, which may lie in the past.
     /// If it is refused, nothing has changed.
     pub fn apply(&mut self, cue: PreparedCue, since: Moment) -> Result<(), ContentError> {
-        let since = self.anchor.time_of_cue(since);
+        let since = self.time_origin.time_of_cue(since);
         let lasting = |length: Option<Nanos>| since..length.map_or(NEVER, |length| since + length);
         match cue.0 {
-            Prepared::Playlist => {
+            PreparedAction::Playlist => {
                 self.messages.end_all(since);
                 self.live = None;
                 Ok(())
             }
-            Prepared::Message { message, duration } => {
-                self.messages.add(message.showing(lasting(duration)))
+            PreparedAction::Message { message, duration } => {
+                self.messages.add(message.during(lasting(duration)))
             }
-            Prepared::Value {
+            PreparedAction::Value {
                 name,
                 text,
                 expires,
@@ -99,7 +100,7 @@ impl Compositor {
 
     /// Shows live pixels over all else, until 2.5 s of silence or [`Cue::Playlist`](super::Cue).
     pub fn show_frame(&mut self, frame: Canvas, now: Moment) {
-        self.live = Some((frame, now.uptime.saturating_add(LIVE_SILENCE)));
+        self.live = Some((frame, now.uptime.saturating_add(LIVE_PIXELS_TIMEOUT)));
     }
 
     /// A few words on what is showing, safe to print. Clocks and values read as last rendered.
@@ -107,7 +108,7 @@ impl Compositor {
         if self.live_frame(at).is_some() {
             return "live pixels".to_owned();
         }
-        let time = self.anchor.time_of(at);
+        let time = self.time_origin.time_of(at);
         self.messages.describe(time).unwrap_or_else(|| {
             let playing: Vec<_> = (self.players.iter())
                 .filter_map(|p| p.playing(time))

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Period, SceneSpec};
+use super::spec::{Period, SceneSpec};
 
 /// A change to what the sign shows.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -57,39 +57,6 @@ pub enum ContentError {
     BadValueName(String),
 }
 
-/// A bound on something that users supply.
-pub(super) struct Limit {
-    pub what: &'static str,
-    pub most: usize,
-    pub unit: Unit,
-    pub remedy: &'static str,
-}
-
-/// What a limit counts.
-pub(super) enum Unit {
-    Bytes,
-    Other(&'static str),
-}
-
-impl Limit {
-    pub(super) fn check(&self, amount: usize) -> Result<(), ContentError> {
-        if amount <= self.most {
-            return Ok(());
-        }
-        let (limit, unit) = match self.unit {
-            Unit::Bytes if self.most >= 1 << 20 => (self.most >> 20, "MiB"),
-            Unit::Bytes => (self.most >> 10, "KiB"),
-            Unit::Other(unit) => (self.most, unit),
-        };
-        Err(ContentError::OverLimit {
-            what: self.what,
-            limit,
-            unit,
-            remedy: self.remedy,
-        })
-    }
-}
-
 /// The start of a user's text, on one line and with nothing that a terminal would act on.
 pub(super) fn excerpt(text: &str) -> String {
     const LETTERS: usize = 40;

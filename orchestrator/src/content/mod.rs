@@ -3,7 +3,7 @@
 //! A layout's [`Programme`] is played on a [`Surface`] by a [`Compositor`], which [`Cue`]s interrupt.
 //!
 //! ```text
-//! SceneSpec -> Scene ------------> Staged -----------------> Player ------------> Compositor
+//! SceneSpec -> Scene ------------> PlacedScene ------------> Player ------------> Compositor
 //! as written   parsed and decoded  typeset and dithered for  whose turn it is in  zones, messages,
 //!                                  one part of the canvas    one zone             live pixels
 //! ```
@@ -28,37 +28,32 @@
 
 mod compositor;
 mod cue;
+mod data;
 mod error;
 mod font;
-mod messages;
+mod limit;
 mod picture;
-mod player;
-mod programme;
+mod placed_scene;
+mod playlist;
 mod scene;
-mod schedule;
 mod spec;
-mod staged;
 mod surface;
 mod text;
 mod timeline;
-mod transition;
-mod values;
 mod view;
-mod words;
 
 pub use compositor::Compositor;
 pub use cue::Cue;
 pub use error::ContentError;
 pub(crate) use font::MAX_FONT_BYTES;
-pub(crate) use programme::Draft;
-pub use programme::{PreparedCue, Programme};
-pub use schedule::Scheduled;
-pub(crate) use schedule::{Rule, Window};
-pub use spec::{PictureData, SceneSpec};
+pub use playlist::{PreparedCue, Programme, Scheduled};
+pub(crate) use playlist::{ProgrammeBuilder, ScheduleRule};
+pub(crate) use spec::TimeWindow;
+pub use spec::{
+    Align, Color, Deadline, Fit, ParseValueError, Period, PictureData, SceneSpec, Scroll, Speed,
+    Transition, VerticalAlign,
+};
 pub use surface::Surface;
 pub use timeline::TimeOrigin;
-pub use words::{
-    Align, Color, Deadline, Fit, ParseValueError, Period, Scroll, Speed, Transition, VerticalAlign,
-};
 
 pub use crate::compat::content::*;

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
+use super::data::TimeFormatter;
+use super::error::ContentError;
 use super::font::Font;
-use super::picture::{Framing, Picture};
-use super::text::{Clock, Template};
-use super::{ContentError, SceneSpec, Scroll, Window};
+use super::picture::{Picture, PictureOptions};
+use super::spec::{SceneSpec, Scroll, TimeWindow};
+use super::text::Template;
 use crate::canvas::{Pixel, Size};
 
 /// All of a scene that does not depend on the time or on the boards.
@@ -19,7 +21,7 @@ pub(super) struct Scene {
     pub picture: Option<Arc<Picture>>,
     pub font: Option<Font>,
     /// When it takes its turns; always, if empty.
-    pub when: Vec<Window>,
+    pub when: Vec<TimeWindow>,
 }
 
 impl Scene {
@@ -36,19 +38,19 @@ impl Scene {
             return Err(ContentError::EmptyScene);
         }
         let color = spec.color.map_or(Pixel::WHITE, |color| color.0);
-        let ink = Pixel {
+        let foreground = Pixel {
             blink: spec.blink,
             ..color
         };
-        let clock = Clock {
+        let formatter = TimeFormatter {
             time_zone,
             deadline: spec.countdown,
         };
-        let template = text.map(|text| Template::new(&text, spec.literal, ink, clock));
+        let template = text.map(|text| Template::new(&text, spec.literal, foreground, formatter));
         let template = template.transpose()?;
 
         let is_icon = template.is_some();
-        let framing = Framing {
+        let options = PictureOptions {
             room: if is_icon {
                 Size::new(size.width.div_ceil(2), size.height)
             } else {
@@ -61,7 +63,7 @@ impl Scene {
             background: spec.background.map_or(Pixel::BLACK, |color| color.0),
             dither: spec.dither,
         };
-        let picture = image.map(|image| Picture::decode(&image.0, &framing).map(Arc::new));
+        let picture = image.map(|image| Picture::decode(&image.0, &options).map(Arc::new));
         Ok(Self {
             picture: picture.transpose()?,
             spec,

@@ -6,7 +6,7 @@ use jiff::Timestamp;
 
 use crate::time::Moment;
 
-/// Nanoseconds, counted from the anchor when they name an instant. No sum of them can overflow.
+/// Nanoseconds, counted from the time origin when they name an instant. No sum can overflow.
 pub(super) type Nanos = i128;
 
 pub(super) const MILLISECOND: Nanos = 1_000_000;

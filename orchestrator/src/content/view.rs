@@ -74,7 +74,7 @@ impl<'a> View<'a> {
         }
         for y in rows {
             let span = self.span(&columns, y);
-            // Most strokes of small text are one pixel wide, and a loop would cost more than they do.
+            // Most rectangles of small text are one pixel wide, where a loop costs more than it draws.
             match &mut self.pixels[span] {
                 [only] => *only = pixel,
                 row => row.fill(pixel),

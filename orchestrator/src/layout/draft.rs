@@ -1,22 +1,27 @@
-//! The wall as the file has it: perhaps incomplete, and with the place of each statement.
+//! The wall as it was read. Parts may be missing, and each value keeps its span in the file.
 
 use std::sync::Arc;
 
-use super::reader::{Problems, Span, quoted};
-use super::{BusId, MuxReset, Tile, limits};
+use super::bounds;
+use super::model::{BusId, MuxReset, Tile};
+use super::problem::{ProblemCollector, Span, quoted};
 use crate::address::{ChipAddress, Route};
 use crate::bus::Device;
 use crate::canvas::{Orientation, Rect};
 use crate::chip::Board;
 
-pub(super) struct Wall<'a> {
+/// A Pi's own default.
+pub(super) const DEFAULT_I2C_HZ: u32 = 100_000;
+
+/// The boards, buses and tiles that have been read so far.
+pub(super) struct WallDraft<'a> {
     pub(super) boards: Vec<Arc<Board>>,
-    /// The layout's own that could not be read, so that no tile is blamed for naming one.
+    /// The layout's own boards that could not be read. A tile that names one gets no second error.
     pub(super) broken_boards: Vec<&'a str>,
-    /// None if they could not be listed, so that no tile is blamed for naming one.
+    /// None if the buses could not be listed. A tile that names one then gets no second error.
     buses: Option<Vec<BusDraft<'a>>>,
     pub(super) tiles: Vec<TileDraft>,
-    pub(super) problems: &'a Problems,
+    pub(super) problems: &'a ProblemCollector,
     overfull: bool,
 }
 
@@ -33,19 +38,20 @@ pub(super) struct BusDraft<'a> {
     pub(super) byte_gap_us: Option<(u64, Span)>,
 }
 
-/// A tile's wiring and its place are checked apart, so a slip in one hides nothing in the other.
+/// A tile as it was read. Its connection and its placement are checked separately, so that a
+/// mistake in one does not hide a mistake in the other.
 pub(super) struct TileDraft {
     /// The header of its `[[tile]]` or `[[grid]]`.
     pub(super) entry: Span,
     pub(super) name: Option<(String, Span)>,
     pub(super) board: Option<Arc<Board>>,
-    pub(super) wiring: Option<Wiring>,
-    pub(super) place: Option<Place>,
+    pub(super) connection: Option<BusConnection>,
+    pub(super) placement: Option<Placement>,
     pub(super) base_protocol: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Wiring {
+pub(super) struct BusConnection {
     pub(super) bus: BusId,
     pub(super) route: Route,
     /// Where the address or position is given.
@@ -55,14 +61,21 @@ pub(super) struct Wiring {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Placement {
     pub(super) area: Rect,
     pub(super) orientation: Orientation,
     pub(super) span: Span,
 }
 
-impl<'a> Wall<'a> {
-    pub(super) fn new(buses: Option<Vec<BusDraft<'a>>>, problems: &'a Problems) -> Self {
+/// What `[canvas]` says. A side that it leaves out reaches to the furthest tile.
+#[derive(Default)]
+pub(super) struct StatedCanvas {
+    pub(super) width: Option<(u16, Span)>,
+    pub(super) height: Option<(u16, Span)>,
+}
+
+impl<'a> WallDraft<'a> {
+    pub(super) fn new(buses: Option<Vec<BusDraft<'a>>>, problems: &'a ProblemCollector) -> Self {
         Self {
             boards: Board::built_in().into_iter().map(Arc::new).collect(),
             broken_boards: Vec::new(),
@@ -84,13 +97,13 @@ impl<'a> Wall<'a> {
     /// Whether `count` more tiles are within the limit. Only the first refusal is reported.
     pub(super) fn has_room(&mut self, count: usize, entry: Span) -> bool {
         let total = self.tiles.len() + count;
-        if total > usize::from(limits::TILES) && !self.overfull {
+        if total > usize::from(bounds::TILES) && !self.overfull {
             self.overfull = true;
             self.problems.error(
                 entry,
                 format!(
                     "this makes {total} tiles, and the limit is {}",
-                    limits::TILES
+                    bounds::TILES
                 ),
                 "check the numbers, or split the wall between several layouts",
             );
@@ -100,35 +113,35 @@ impl<'a> Wall<'a> {
 
     /// The name given, or else the one that follows from the route.
     pub(super) fn name_of(&self, tile: &TileDraft) -> Option<String> {
-        match (&tile.name, tile.wiring) {
+        match (&tile.name, tile.connection) {
             (Some((name, _)), _) => Some(name.clone()),
-            (None, Some(Wiring { bus, route, .. })) => {
+            (None, Some(BusConnection { bus, route, .. })) => {
                 Some(format!("{}/{route}", self.buses()[bus.0].name))
             }
             (None, None) => None,
         }
     }
 
-    /// What a message calls the tile.
-    pub(super) fn mention(&self, tile: &TileDraft) -> String {
+    /// What an error message calls the tile.
+    pub(super) fn display_name(&self, tile: &TileDraft) -> String {
         self.name_of(tile)
             .map_or_else(|| "a tile".into(), |name| quoted(&name))
     }
 
     /// The tiles of which everything is known.
-    pub(super) fn sound_tiles(&self) -> Vec<Tile> {
-        let sound = |draft: &TileDraft| {
-            let (wiring, place) = (draft.wiring?, draft.place?);
+    pub(super) fn complete_tiles(&self) -> Vec<Tile> {
+        let complete = |draft: &TileDraft| {
+            let (connection, placement) = (draft.connection?, draft.placement?);
             Some(Tile {
                 name: self.name_of(draft)?,
                 board: draft.board.clone()?,
-                bus: wiring.bus,
-                route: wiring.route,
-                at: place.area.origin,
-                orientation: place.orientation,
+                bus: connection.bus,
+                route: connection.route,
+                at: placement.area.origin,
+                orientation: placement.orientation,
                 base_protocol: draft.base_protocol,
             })
         };
-        self.tiles.iter().filter_map(sound).collect()
+        self.tiles.iter().filter_map(complete).collect()
     }
 }

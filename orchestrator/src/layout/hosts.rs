@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::draft::Wall;
-use super::reader::{did_you_mean, one_of, quoted};
-use super::{BusId, Layout, Tile};
+use super::model::{BusId, Layout, Tile};
+use super::problem::{did_you_mean, one_of, quoted};
 
 /// Why a machine cannot tell which part of a layout is its own.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, miette::Diagnostic)]
@@ -64,22 +63,5 @@ impl Layout {
         self.buses.retain(|bus| bus.host.as_deref() == host);
         self.host = host.map(str::to_owned);
         Ok(self)
-    }
-}
-
-/// A bus with no host among buses that have one would be driven by nobody.
-pub(super) fn check(wall: &Wall<'_>) {
-    let Some(example) = wall.buses().iter().find_map(|bus| bus.host) else {
-        return;
-    };
-    for bus in wall.buses().iter().filter(|bus| bus.host.is_none()) {
-        wall.problems.error(
-            bus.header,
-            format!(
-                "bus {} has no host, though other buses have",
-                quoted(bus.name)
-            ),
-            format!("add one, such as host = {}", quoted(example)),
-        );
     }
 }

@@ -1,15 +1,32 @@
-//! Bounds far above any real sign, which keep a slip of the finger from exhausting a Pi.
+//! When the sign protects itself.
 
-pub(super) const FILE_BYTES: usize = 2 << 20;
-/// Of `[`, `{` and `.`, each of which can open a table that costs the parser over 1 kB.
-pub(super) const OPENERS: usize = 1 << 16;
-pub(super) const BUSES: usize = 128;
-/// Of the layout's own.
-pub(super) const BOARDS: usize = 256;
-pub(super) const BOARD_SIDE: u16 = 144;
-pub(super) const TILES: u16 = 8192;
-pub(super) const CANVAS_SIDE: u16 = 16_384;
-pub(super) const CANVAS_PIXELS: usize = 1 << 22;
-pub(super) const NAME_CHARS: usize = 64;
-/// Errors listed, and likewise warnings. Further errors are only counted.
-pub(super) const PROBLEMS: usize = 50;
+use crate::units::{Celsius, Millivolts};
+
+/// The readings at which alarms are raised, and the current that the LEDs may draw.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// A tile this hot is dimmed.
+    pub temperature_warning: Celsius,
+    /// A tile this hot stops scanning.
+    pub temperature_critical: Celsius,
+    /// At a supply this low the wall is dimmed.
+    pub supply_warning: Millivolts,
+    /// At a supply this low it is dimmed much further.
+    pub supply_critical: Millivolts,
+    /// What the supply can give the LEDs, if the layout says.
+    pub current_ma: Option<u32>,
+}
+
+/// The XMEGA is rated to 85 °C, and its brown-out fuse resets it at 2.8 V.
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            temperature_warning: Celsius(70),
+            temperature_critical: Celsius(85),
+            supply_warning: Millivolts(3000),
+            supply_critical: Millivolts(2850),
+            current_ma: None,
+        }
+    }
+}

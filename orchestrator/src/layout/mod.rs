@@ -24,39 +24,22 @@
 //! Reading goes on past a mistake, so that one run finds as many as it can. A value that could
 //! not be read becomes `None`, and the checks that need it are left out rather than guessed at.
 
-mod adapters;
-mod addresses;
-mod boards;
-mod buses;
-mod clashes;
-mod content;
-mod decode;
-mod document;
+mod bounds;
+mod check;
 mod draft;
-mod excerpt;
-mod grid;
 mod hosts;
-mod leds;
 mod limits;
+mod load;
 mod model;
-mod mux_reset;
-mod neighbours;
 mod network;
-mod placement;
 mod problem;
-mod protection;
-mod reader;
+mod read;
 mod report;
-mod scanning;
-mod segments;
-mod settings;
-mod syntax;
-mod tile;
 
 pub use hosts::HostError;
+pub use limits::Limits;
 pub use model::{BlinkSource, BusId, BusSpec, Layout, MuxReset, OnExit, Tile};
 pub use network::Network;
 pub(crate) use network::{Broker, Mqtt};
 pub use problem::{LayoutError, Problem, Severity};
-pub use protection::Limits;
 pub use report::{BusReport, Report, SegmentReport, TileReport};

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Limits, Network, Problem};
+use super::limits::Limits;
+use super::network::Network;
+use super::problem::Problem;
 use crate::address::{ChipAddress, Route};
 use crate::bus::{Device, Gpio};
 use crate::canvas::{Depth, Orientation, Point, Rect, Size};
@@ -12,7 +14,7 @@ use crate::content::{Programme, Surface};
 use crate::status::{BusStatus, TileStatus};
 use crate::units::{Brightness, Rates};
 
-/// A wall whose tiles neither overlap nor clash.
+/// A wall whose tiles neither overlap nor share an address.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Layout {
@@ -41,7 +43,7 @@ pub struct Layout {
     /// The host whose part this is; see [`Layout::for_host`].
     pub host: Option<String>,
     /// Every host's tiles, so that all dither a picture alike.
-    pub(super) patches: Vec<(Rect, Depth)>,
+    pub(super) tile_depths: Vec<(Rect, Depth)>,
     /// What is allowed but unlikely to work as meant.
     pub warnings: Vec<Problem>,
 }
@@ -54,7 +56,7 @@ impl Layout {
 
     /// The canvas as content needs to know it: where there are LEDs, and what they can show.
     pub fn surface(&self) -> Surface {
-        Surface::new(self.canvas, self.patches.clone())
+        Surface::new(self.canvas, self.tile_depths.clone())
     }
 }
 

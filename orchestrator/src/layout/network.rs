@@ -1,13 +1,8 @@
-//! The tables that turn on a sign's network services.
+//! The network services that a layout turns on.
 
-mod listen;
-mod mqtt;
-#[cfg(test)]
-mod tests;
-
-pub(crate) use self::listen::Listen;
-pub(crate) use self::mqtt::{Broker, Mqtt};
-use super::reader::Table;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::net::SocketAddr;
 
 /// The services that a layout turns on. If it has changed, they need starting afresh.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -25,32 +20,41 @@ pub(crate) struct Ddp {
     pub first_offset: Option<u32>,
 }
 
-pub(super) fn read(root: &mut Table<'_>, has_hosts: bool) -> Network {
-    let hosts = if has_hosts {
-        listen::hosts(root)
-    } else {
-        Vec::new()
-    };
-    let ddp = root.table("ddp").and_then(|mut table| {
-        let listen = listen::read(&mut table, 4048, &hosts);
-        // Senders count channels from 1.
-        let first_offset = table.read_or("start_channel", None, |channel| {
-            Some(Some(channel.integer(1..=u32::MAX)? - 1))
-        });
-        table.finish();
-        Some(Ddp {
-            listen: listen?,
-            first_offset: first_offset?,
-        })
-    });
-    let metrics = root.table("metrics").and_then(|mut table| {
-        let listen = listen::read(&mut table, 9148, &hosts);
-        table.finish();
-        listen
-    });
-    Network {
-        mqtt: root.table("mqtt").and_then(mqtt::read),
-        ddp,
-        metrics,
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Listen {
+    Everyone(SocketAddr),
+    /// Hosts that are not named do not listen.
+    ByHost(BTreeMap<String, SocketAddr>),
+}
+
+impl Listen {
+    pub(crate) fn on(&self, host: Option<&str>) -> Option<SocketAddr> {
+        match self {
+            Self::Everyone(address) => Some(*address),
+            Self::ByHost(addresses) => addresses.get(host?).copied(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Mqtt {
+    pub broker: Broker,
+    /// What the sign's topics begin with, if the layout says.
+    pub topic: Option<String>,
+    /// What Home Assistant's topics begin with; none for no discovery.
+    pub discovery: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Broker {
+    /// An IPv6 address keeps its brackets.
+    pub host: String,
+    pub port: u16,
+    pub tls: bool,
+}
+
+impl fmt::Display for Broker {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.host, self.port)
     }
 }

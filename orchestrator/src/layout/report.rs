@@ -4,12 +4,13 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::scanning::Scanning;
-use super::{BusId, BusSpec, Layout, Problem, Tile, segments};
+use super::check::{RowScanLoad, tiles_by_segment};
+use super::model::{BusId, BusSpec, Layout, Tile};
+use super::problem::Problem;
 use crate::address::{ChipAddress, MuxPort};
 use crate::bus::i2c_clocks;
 use crate::canvas::{Rect, Size};
-use crate::chip::{Board, Family, backpack};
+use crate::chip::Board;
 
 /// What to solder, and what to expect of it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -137,7 +138,7 @@ impl TileReport {
 
 impl BusReport {
     fn of(id: BusId, bus: &BusSpec, layout: &Layout) -> Self {
-        let segments: Vec<_> = segments::tiles_by_segment(&layout.tiles, id)
+        let segments: Vec<_> = tiles_by_segment(&layout.tiles, id)
             .into_iter()
             .map(|(mux, tiles)| SegmentReport { mux, tiles })
             .collect();
@@ -146,11 +147,10 @@ impl BusReport {
         let pixel_clocks: usize = boards().map(Board::full_frame_clocks).sum();
         let full_frame_clocks = pixel_clocks + mux_writes(&segments) * i2c_clocks(1, 0);
         let mut pauses: Duration = boards().map(|board| board.frame_pauses(bus.byte_gap)).sum();
-        if boards().any(|board| board.family == Family::RgbBackpack) {
-            pauses += backpack::FRAME_GAP;
-        }
+        let frame_gaps = boards().map(|board| board.family.facts().frame_gap);
+        pauses += frame_gaps.max().unwrap_or_default();
         let wire_ms = full_frame_clocks as f64 * 1000.0 / f64::from(bus.clock_hz);
-        let scanning = Scanning::of(&layout.tiles, id).zip(bus.scan_hz);
+        let scanning = RowScanLoad::of(&layout.tiles, id).zip(bus.scan_hz);
         let scan_load = scanning.map(|(scanning, hz)| scanning.load(hz, bus.clock_hz).min(1.0));
         // An overloaded scan still lets one transfer through after each row.
         let free = (1.0 - scan_load.unwrap_or(0.0)).max(0.01);

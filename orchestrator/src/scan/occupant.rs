@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::address::{ChipAddress, MuxPort};
 use crate::chip::Family;
 
 /// What an address probably is.
@@ -15,7 +16,7 @@ pub enum Occupant {
     },
     /// A chip whose registers are like this family's.
     Chip(Family),
-    /// A chip that gave nothing away, at an address that is usual for this family.
+    /// A chip that could not be identified, at an address that is usual for this family.
     Guess(Family),
     /// A neopixel board, which refuses the register after its last LED's.
     Neopixel {
@@ -66,4 +67,16 @@ impl fmt::Display for Occupant {
             Self::Unknown => f.write_str("not a chip that tilesign knows"),
         }
     }
+}
+
+/// An address that is in use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The channel that it is on, or none for the trunk.
+    pub mux: Option<MuxPort>,
+    /// The address.
+    pub address: ChipAddress,
+    /// What it probably is.
+    pub occupant: Occupant,
 }

@@ -1,9 +1,16 @@
-//! The few transfers that a scan makes.
+//! The few transfers that a bus scan makes.
+
+use std::ops::RangeInclusive;
 
 use crate::address::ChipAddress;
 use crate::bus::{BusError, I2cBus};
 
-/// A new wall's joints are at their worst.
+/// The addresses that a TCA9548A can have.
+pub(super) const MUX_ADDRESSES: RangeInclusive<u8> = 0x70..=0x77;
+/// The byte that closes all of a mux's channels.
+pub(super) const ALL_CLOSED: u8 = 0;
+
+/// A newly soldered wall often has poor joints, so each transfer is tried several times.
 const TRIES: usize = 3;
 
 /// One address.
@@ -24,21 +31,21 @@ impl<'a> Probe<'a> {
     /// From wherever the chip's pointer stands.
     pub(super) fn read<const N: usize>(&mut self) -> Result<[u8; N], BusError> {
         let mut bytes = [0; N];
-        self.insist(|bus, address| bus.read(address, &mut bytes))?;
+        self.retry(|bus, address| bus.read(address, &mut bytes))?;
         Ok(bytes)
     }
 
     pub(super) fn read_at<const N: usize>(&mut self, register: u8) -> Result<[u8; N], BusError> {
         let mut bytes = [0; N];
-        self.insist(|bus, address| bus.write_read(address, &[register], &mut bytes))?;
+        self.retry(|bus, address| bus.write_read(address, &[register], &mut bytes))?;
         Ok(bytes)
     }
 
     pub(super) fn send(&mut self, byte: u8) -> Result<(), BusError> {
-        self.insist(|bus, address| bus.write(address, &[byte]))
+        self.retry(|bus, address| bus.write(address, &[byte]))
     }
 
-    fn insist(
+    fn retry(
         &mut self,
         mut transfer: impl FnMut(&mut dyn I2cBus, ChipAddress) -> Result<(), BusError>,
     ) -> Result<(), BusError> {

@@ -2,17 +2,17 @@
 
 use serde_json::{Value, json};
 
-use crate::stage::{Stage, plain, spec, wall};
+use crate::sign::{TestSign, plain, spec, wall};
 
 #[track_caller]
 fn assert_reads(scene: &Value, readings: &[(&str, &str)]) {
-    let mut stage = Stage::showing(160, 8, spec(scene.clone()));
+    let mut sign = TestSign::showing(160, 8, spec(scene.clone()));
     for (utc, expected) in readings {
         let at = wall(utc);
         assert!(
-            stage.picture(at) == plain(expected),
+            sign.picture(at) == plain(expected),
             "{}, not {expected}",
-            stage.compositor.describe(at)
+            sign.compositor.describe(at)
         );
     }
 }
@@ -33,7 +33,7 @@ fn a_scene_can_have_its_own_format_and_time_zone() {
 }
 
 #[test]
-fn a_countdown_sheds_units_and_stops_at_zero() {
+fn a_countdown_drops_leading_units_and_stops_at_zero() {
     let readings = [
         ("2026-12-29T21:59:59Z", "2d 01:00:01"),
         ("2026-12-31T22:00:00Z", "01:00:00"),
@@ -55,7 +55,7 @@ fn a_countdown_rounds_up_and_can_end_in_words() {
 }
 
 #[test]
-fn a_daily_countdown_starts_again_and_knows_of_short_nights() {
+fn a_daily_countdown_restarts_and_follows_daylight_saving() {
     let readings = [
         ("2026-03-28T16:29:00Z", "01:00"),
         ("2026-03-28T17:30:00Z", "22:00:00"),
@@ -67,9 +67,9 @@ fn a_daily_countdown_starts_again_and_knows_of_short_nights() {
 fn a_clock_keeps_still_as_its_digits_change() {
     for font in ["4x6", "5x8", "6x10", "7x14", "9x15-bold", "10x20"] {
         let scene = json!({"text": "[dim]I[/]{time:%S}", "font": font, "align": "right"});
-        let mut stage = Stage::showing(48, 20, spec(scene));
+        let mut sign = TestSign::showing(48, 20, spec(scene));
         let mut marker = |second| {
-            let picture = stage.picture(wall(&format!("2026-12-20T12:00:{second:02}Z")));
+            let picture = sign.picture(wall(&format!("2026-12-20T12:00:{second:02}Z")));
             picture.find('+').unwrap()
         };
         let place = marker(0);

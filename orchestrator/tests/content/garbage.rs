@@ -7,7 +7,7 @@ use tilesign_orchestrator::canvas::{Canvas, Depth};
 use tilesign_orchestrator::content::{Cue, SceneSpec, TimeOrigin};
 
 use crate::pictures::gif;
-use crate::stage::{Stage, TINY_BDF, encode, load, ms, programme, spec, surface};
+use crate::sign::{TINY_BDF, TestSign, encode, load, ms, programme, spec, surface};
 
 fn pick<'a>(rng: &mut Rng, words: &'a str) -> &'a str {
     rng.choice(words.split(' ').collect::<Vec<_>>()).unwrap()
@@ -48,13 +48,13 @@ fn any_text_is_shown_and_depends_on_the_time_alone() {
             "transition": pick(&mut rng, "cut wipe wipe-down slide slide-up"),
         }));
         let surface = surface(rng.u16(..40), rng.u16(..34), Depth::Grey);
-        let mut stage = Stage::on(surface, programme.clone(), TimeOrigin::Epoch);
-        stage.apply(Cue::message(scene), ms(0)).unwrap();
-        stage.set("v", &text, ms(0));
+        let mut sign = TestSign::on(surface, programme.clone(), TimeOrigin::Epoch);
+        sign.apply(Cue::message(scene), ms(0)).unwrap();
+        sign.set("v", &text, ms(0));
         let at = ms(rng.u64(..1000));
-        let first = stage.canvas(at);
-        stage.canvas(ms(rng.u64(..)));
-        assert_eq!(stage.canvas(at), first, "{text:?}");
+        let first = sign.canvas(at);
+        sign.canvas(ms(rng.u64(..)));
+        assert_eq!(sign.canvas(at), first, "{text:?}");
     }
 }
 
@@ -67,7 +67,7 @@ fn a_damaged_font_is_refused_or_drawn() {
             let content = "scene = [{ text = 'LI x', font = 'own.bdf@3' }]";
             let programme = load(content, &[("own.bdf", &font)]).ok()?.programme;
             Some(
-                Stage::on(surface(32, 8, Depth::Mono), programme, TimeOrigin::Epoch)
+                TestSign::on(surface(32, 8, Depth::Mono), programme, TimeOrigin::Epoch)
                     .canvas(ms(900)),
             )
         })
@@ -81,7 +81,7 @@ fn a_damaged_picture_is_refused_or_drawn() {
     let image = RgbaImage::from_fn(7, 5, |_, _| Rgba([(); 4].map(|()| rng.u8(..))));
     let stills = [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Bmp]
         .map(|format| encode(&image, format));
-    let mut stage = Stage::playing(9, 4, "");
+    let mut sign = TestSign::playing(9, 4, "");
     for file in stills
         .into_iter()
         .chain([gif(4, 2, &[(0, 1, 5), (3, 2, 5)])])
@@ -92,8 +92,8 @@ fn a_damaged_picture_is_refused_or_drawn() {
                 image: Some(damage(&mut rng, &file, &[0, 1, 2, 8, 0x80, 0xFF]).into()),
                 ..spec(json!({"fit": pick(&mut rng, "fit fill center"), "dither": rng.bool()}))
             };
-            refused += usize::from(stage.apply(Cue::message(scene), ms(0)).is_err());
-            stage.canvas(ms(rng.u64(..1000)));
+            refused += usize::from(sign.apply(Cue::message(scene), ms(0)).is_err());
+            sign.canvas(ms(rng.u64(..1000)));
         }
         assert!((1..150).contains(&refused), "{refused}");
     }

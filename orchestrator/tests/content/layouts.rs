@@ -4,11 +4,14 @@ use image::{ImageFormat, Rgba, RgbaImage};
 use tilesign_orchestrator::canvas::Depth;
 use tilesign_orchestrator::content::TimeOrigin;
 
-use crate::stage::{Stage, encode, load, ms, plain, surface};
+use crate::sign::{TestSign, encode, load, ms, plain, surface};
 
 #[test]
 fn a_layout_with_no_scenes_shows_the_name() {
-    assert_eq!(Stage::playing(160, 8, "").picture(ms(0)), plain("tilesign"));
+    assert_eq!(
+        TestSign::playing(160, 8, "").picture(ms(0)),
+        plain("tilesign")
+    );
 }
 
 #[test]
@@ -24,12 +27,12 @@ fn pictures_and_fonts_are_found_beside_the_layout_and_recorded() {
         .map(|path| path.file_name().unwrap())
         .collect();
     assert_eq!(names, ["logo.png", "tiny.bdf"]);
-    let mut stage = Stage::on(
+    let mut sign = TestSign::on(
         surface(5, 2, Depth::ThreeLevels),
         programme,
         TimeOrigin::Epoch,
     );
-    assert_eq!(stage.picture(ms(0)), "++.#. ++.##");
+    assert_eq!(sign.picture(ms(0)), "++.#. ++.##");
 }
 
 #[test]

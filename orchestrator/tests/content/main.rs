@@ -9,6 +9,6 @@ mod messages;
 mod motion;
 mod pictures;
 mod schedules;
-mod stage;
+mod sign;
 mod text;
 mod values;

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use tilesign_orchestrator::canvas::{Canvas, Depth, Pixel, Point};
 use tilesign_orchestrator::content::{Cue, SceneSpec, TimeOrigin};
 
-use crate::stage::{Stage, encode, ms, programme, spec, surface};
+use crate::sign::{TestSign, encode, ms, programme, spec, surface};
 
 fn drawn(ascii: &str) -> RgbaImage {
     let canvas = Canvas::from_ascii(ascii);
@@ -26,15 +26,13 @@ fn scene(image: &RgbaImage, keys: Value) -> SceneSpec {
 
 fn on_board(depth: Depth, image: &RgbaImage, keys: Value) -> Canvas {
     let [width, height] = [image.width(), image.height()].map(|side| side.try_into().unwrap());
-    let mut stage = Stage::on(
+    let mut sign = TestSign::on(
         surface(width, height, depth),
         programme(""),
         TimeOrigin::Epoch,
     );
-    stage
-        .apply(Cue::message(scene(image, keys)), ms(0))
-        .unwrap();
-    stage.canvas(ms(0))
+    sign.apply(Cue::message(scene(image, keys)), ms(0)).unwrap();
+    sign.canvas(ms(0))
 }
 
 /// A GIF whose frames are each one white pixel: its x, its disposal and its delay in 10 ms.
@@ -53,7 +51,7 @@ pub(crate) fn gif(width: u16, height: u16, frames: &[(u8, u8, u8)]) -> Vec<u8> {
 fn an_image_of_the_canvas_size_is_shown_pixel_for_pixel() {
     for format in [ImageFormat::Png, ImageFormat::Bmp, ImageFormat::Gif] {
         let file = encode(&drawn("#+.. .#+# ...+"), format);
-        let picture = Stage::showing(4, 3, SceneSpec::image(file)).picture(ms(0));
+        let picture = TestSign::showing(4, 3, SceneSpec::image(file)).picture(ms(0));
         assert_eq!(picture, "#+.. .#+# ...+", "{format:?}");
     }
 }
@@ -62,12 +60,12 @@ fn an_image_of_the_canvas_size_is_shown_pixel_for_pixel() {
 fn fit_fill_and_centre() {
     let image = drawn("#+ ..");
     let placed = |width, height, fit| {
-        Stage::showing(width, height, scene(&image, json!({"fit": fit}))).picture(ms(0))
+        TestSign::showing(width, height, scene(&image, json!({"fit": fit}))).picture(ms(0))
     };
     assert_eq!(placed(6, 4, "fit"), ".##++. .##++. ...... ......");
     assert_eq!(placed(4, 2, "fill"), "##++ ....");
     assert_eq!(placed(4, 4, "centre"), ".... .#+. .... ....");
-    let shrunk = Stage::showing(2, 1, scene(&drawn("###. ##.#"), json!({}))).picture(ms(0));
+    let shrunk = TestSign::showing(2, 1, scene(&drawn("###. ##.#"), json!({}))).picture(ms(0));
     assert_eq!(shrunk, "#+");
 }
 
@@ -89,7 +87,7 @@ fn a_photograph_is_turned_as_its_exif_says() {
         encoder
             .write_image(&stored, 16, 16, ExtendedColorType::L8)
             .unwrap();
-        let picture = Stage::showing(2, 2, SceneSpec::image(file)).picture(ms(0));
+        let picture = TestSign::showing(2, 2, SceneSpec::image(file)).picture(ms(0));
         assert_eq!(picture, expected, "orientation {orientation}");
     }
 }
@@ -124,8 +122,8 @@ fn a_gif_keeps_its_timing_and_disposes_of_its_frames() {
         1,
         &[(0, keep, 5), (1, clear, 0), (2, restore, 20), (3, keep, 5)],
     );
-    let mut stage = Stage::showing(4, 1, SceneSpec::image(file));
-    let pictures = [49, 50, 149, 150, 350, 400].map(|time| stage.picture(ms(time)));
+    let mut sign = TestSign::showing(4, 1, SceneSpec::image(file));
+    let pictures = [49, 50, 149, 150, 350, 400].map(|time| sign.picture(ms(time)));
     assert_eq!(pictures, ["#...", "##..", "##..", "#.#.", "#..#", "#..."]);
 }
 
@@ -170,11 +168,11 @@ fn flat_colours_are_not_speckled() {
 #[test]
 fn a_picture_can_scroll_blink_or_be_an_icon() {
     let image = drawn("#+ +.");
-    let mut moving = Stage::showing(3, 2, scene(&image, json!({"scroll": "left", "speed": 1})));
+    let mut moving = TestSign::showing(3, 2, scene(&image, json!({"scroll": "left", "speed": 1})));
     assert_eq!(moving.picture(ms(1000)), ".#+ .+.");
-    let mut blinking = Stage::showing(2, 2, scene(&image, json!({"blink": true})));
+    let mut blinking = TestSign::showing(2, 2, scene(&image, json!({"blink": true})));
     assert_eq!(blinking.picture(ms(0)), "** *.");
-    let mut icon = Stage::showing(
+    let mut icon = TestSign::showing(
         5,
         2,
         scene(&image, json!({"text": "LL", "font": "tiny", "speed": 1})),
@@ -193,13 +191,14 @@ fn oversized_pictures_are_refused_by_name_of_the_limit() {
         (gif(65_535, 65_535, &[(0, 1, 5)]), "4 megapixels"),
         (gif(1, 1, &[(0, 1, 5); 2001]), "2000 frames"),
     ] {
-        let refusal = Stage::playing(2, 2, "").apply(Cue::message(SceneSpec::image(file)), ms(0));
+        let refusal =
+            TestSign::playing(2, 2, "").apply(Cue::message(SceneSpec::image(file)), ms(0));
         assert!(
             refusal.unwrap_err().to_string().contains(reason),
             "{reason}"
         );
     }
     let wall =
-        Stage::playing(4096, 4096, "").apply(Cue::message(scene(&drawn("#"), json!({}))), ms(0));
+        TestSign::playing(4096, 4096, "").apply(Cue::message(scene(&drawn("#"), json!({}))), ms(0));
     assert!(wall.unwrap_err().to_string().contains("32 MiB"));
 }

@@ -2,14 +2,14 @@
 
 use tilesign_orchestrator::units::Brightness;
 
-use crate::stage::{Stage, wall};
+use crate::sign::{TestSign, wall};
 
 #[track_caller]
 fn assert_sleeps(when: &str, expected: &[(&str, bool)]) {
-    let stage = Stage::playing(2, 2, &format!("[[schedule]]\nwhen = {when}\nsleep = true"));
+    let sign = TestSign::playing(2, 2, &format!("[[schedule]]\nwhen = {when}\nsleep = true"));
     for (time, asleep) in expected {
         assert_eq!(
-            stage.compositor.scheduled(wall(time)).asleep,
+            sign.compositor.scheduled(wall(time)).asleep,
             *asleep,
             "{time}"
         );
@@ -65,9 +65,9 @@ fn the_later_of_two_schedules_wins() {
         { when = '18:00-08:00', brightness = 40 },
         { when = '23:00-05:00', brightness = 5 },
     ]";
-    let stage = Stage::playing(2, 2, content);
+    let sign = TestSign::playing(2, 2, content);
     let percent = |hour| {
-        let scheduled = stage
+        let scheduled = sign
             .compositor
             .scheduled(wall(&format!("2026-12-18T{hour}:00:00+01")));
         scheduled.brightness.map(Brightness::percent)
@@ -81,8 +81,8 @@ fn a_scene_plays_only_in_its_hours() {
         { text = 'L', font = 'tiny', when = 'mon-fri 09:00-17:00' },
         { text = 'I', font = 'tiny', when = '17:00-22:00' },
     ]";
-    let mut stage = Stage::playing(2, 2, content);
+    let mut sign = TestSign::playing(2, 2, content);
     let pictures =
-        ["17", "09", "22"].map(|hour| stage.picture(wall(&format!("2026-12-18T{hour}:00:00+01"))));
+        ["17", "09", "22"].map(|hour| sign.picture(wall(&format!("2026-12-18T{hour}:00:00+01"))));
     assert_eq!(pictures, ["#. #.", "#. ##", ".. .."]);
 }

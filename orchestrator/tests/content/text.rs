@@ -4,15 +4,15 @@ use serde_json::{Value, json};
 use tilesign_orchestrator::canvas::{Canvas, Depth, Pixel, Point};
 use tilesign_orchestrator::content::{Cue, SceneSpec, TimeOrigin};
 
-use crate::stage::{Stage, ms, plain, programme, spec, surface};
+use crate::sign::{TestSign, ms, plain, programme, spec, surface};
 
 fn tiny(width: u16, height: u16, mut keys: Value) -> String {
     keys["font"] = "tiny".into();
-    Stage::showing(width, height, spec(keys)).picture(ms(0))
+    TestSign::showing(width, height, spec(keys)).picture(ms(0))
 }
 
 fn marked_up(text: &str) -> String {
-    Stage::showing(160, 8, SceneSpec::text(text)).picture(ms(0))
+    TestSign::showing(160, 8, SceneSpec::text(text)).picture(ms(0))
 }
 
 fn lit_rows(canvas: &Canvas) -> usize {
@@ -34,7 +34,7 @@ fn letters_are_spaced_by_their_ink() {
         .#..#..#..
         .#..#.###.
         ..........";
-    let canvas = Stage::showing(10, 8, SceneSpec::text("Hi")).canvas(ms(0));
+    let canvas = TestSign::showing(10, 8, SceneSpec::text("Hi")).canvas(ms(0));
     assert_eq!(canvas.to_ascii(), Canvas::from_ascii(expected).to_ascii());
 }
 
@@ -64,7 +64,7 @@ fn common_scripts_and_punctuation_have_glyphs_of_their_own() {
 #[test]
 fn ideographs_are_whole_at_seven_and_eight_pixels() {
     for height in [7, 8] {
-        let canvas = Stage::showing(16, height, SceneSpec::text("東京")).canvas(ms(0));
+        let canvas = TestSign::showing(16, height, SceneSpec::text("東京")).canvas(ms(0));
         assert_eq!(lit_rows(&canvas), 7);
     }
 }
@@ -73,7 +73,7 @@ fn ideographs_are_whole_at_seven_and_eight_pixels() {
 fn what_has_no_glyph_is_transliterated_and_else_boxed() {
     assert_eq!(plain("한"), plain("han"));
     assert_eq!(plain("a\u{200D}\u{FE0F}b\tc"), plain("ab c"));
-    let boxed = Stage::showing(4, 8, SceneSpec::text("\u{E000}")).picture(ms(0));
+    let boxed = TestSign::showing(4, 8, SceneSpec::text("\u{E000}")).picture(ms(0));
     assert_eq!(boxed, ".... #### #..# #..# #..# #..# #### ....");
     assert_eq!(plain("\u{1B}"), plain("\u{E000}"));
 }
@@ -81,22 +81,22 @@ fn what_has_no_glyph_is_transliterated_and_else_boxed() {
 #[test]
 fn the_default_font_suits_the_height() {
     for (height, capitals) in [(6, 5), (7, 6), (8, 6), (16, 10), (32, 20)] {
-        let canvas = Stage::showing(64, height, SceneSpec::text("H")).canvas(ms(0));
+        let canvas = TestSign::showing(64, height, SceneSpec::text("H")).canvas(ms(0));
         assert_eq!(lit_rows(&canvas), capitals, "{height} rows");
     }
 }
 
 #[test]
 fn text_shrinks_to_half_the_height_to_stand_still_and_no_further() {
-    let mut clock = Stage::showing(32, 16, SceneSpec::text("12:34"));
+    let mut clock = TestSign::showing(32, 16, SceneSpec::text("12:34"));
     assert_eq!(clock.picture(ms(0)), clock.picture(ms(700)));
-    let mut ticker = Stage::showing(32, 16, SceneSpec::text("HHHHHHHHHHHH"));
+    let mut ticker = TestSign::showing(32, 16, SceneSpec::text("HHHHHHHHHHHH"));
     assert_eq!(lit_rows(&ticker.canvas(ms(700))), 10);
 }
 
 #[test]
 fn on_a_tall_sign_text_stands_still_at_any_legible_size() {
-    let mut sign = Stage::showing(128, 48, SceneSpec::text("Platform 4"));
+    let mut sign = TestSign::showing(128, 48, SceneSpec::text("Platform 4"));
     assert!(sign.picture(ms(0)).contains('#'));
     assert_eq!(sign.picture(ms(0)), sign.picture(ms(700)));
 }
@@ -104,7 +104,7 @@ fn on_a_tall_sign_text_stands_still_at_any_legible_size() {
 #[test]
 fn an_own_font_is_drawn_as_designed_and_can_be_enlarged() {
     assert_eq!(tiny(5, 2, json!({"text": "L I"})), "#...# ##..#");
-    let mut doubled = Stage::showing(4, 4, spec(json!({"text": "L", "font": "tiny@2"})));
+    let mut doubled = TestSign::showing(4, 4, spec(json!({"text": "L", "font": "tiny@2"})));
     assert_eq!(doubled.picture(ms(0)), "##.. ##.. #### ####");
 }
 
@@ -136,11 +136,9 @@ fn words_inside_a_line_can_be_dim_or_blink() {
 fn colours_nest_and_stay_readable_on_one_colour_boards() {
     let keys = json!({"text": "I[#00ff00]I[dim]I[/][/]I", "font": "tiny", "color": "red", "background": "blue"});
     let row = |depth| {
-        let mut stage = Stage::on(surface(7, 2, depth), programme(""), TimeOrigin::Epoch);
-        stage
-            .apply(Cue::message(spec(keys.clone())), ms(0))
-            .unwrap();
-        let canvas = stage.canvas(ms(0));
+        let mut sign = TestSign::on(surface(7, 2, depth), programme(""), TimeOrigin::Epoch);
+        sign.apply(Cue::message(spec(keys.clone())), ms(0)).unwrap();
+        let canvas = sign.canvas(ms(0));
         [0, 1, 2, 4, 6].map(|x| canvas.get(Point::new(x, 0)))
     };
     let (red, blue, on) = (Pixel::rgb(255, 0, 0), Pixel::rgb(0, 0, 255), Pixel::WHITE);
@@ -167,8 +165,8 @@ fn stray_brackets_and_braces_are_text() {
 
 #[test]
 fn text_over_the_limit_is_refused() {
-    let mut stage = Stage::playing(16, 8, "");
-    let refusal = stage.apply(
+    let mut sign = TestSign::playing(16, 8, "");
+    let refusal = sign.apply(
         Cue::message(SceneSpec::text("x".repeat((128 << 10) + 1))),
         ms(0),
     );

@@ -119,7 +119,7 @@ fn an_own_board_is_wired_plainly_by_sums_or_led_by_led() {
 }
 
 #[test]
-fn a_slip_in_an_own_board_is_reported_once() {
+fn a_mistake_in_a_custom_board_is_reported_once() {
     let small = |keys| own(&format!("chip = 'ht16k33'; size = [2, 1]; {keys}"));
     for (layout, words) in [
         (

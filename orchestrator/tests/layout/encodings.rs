@@ -52,7 +52,7 @@ fn every_way_of_saving_gives_the_same_wall() {
 }
 
 #[test]
-fn windows_1252_is_read_and_the_guess_is_owned_up_to() {
+fn windows_1252_is_read_with_a_warning() {
     let layout = load(&windows_1252(&source())).unwrap();
     assert_eq!(names(&layout), ["Café €"]);
     let [warning] = &layout.warnings[..] else {

@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::{BUS, assert_refused, grid, refused, render, tile};
 
 #[test]
-fn slips_in_a_tile() {
+fn mistakes_in_a_tile_are_reported() {
     for (keys, words) in [
         ("address = 0xE0", &[":6:11:", "8-bit", "0x70"][..]),
         ("address = 0x78", &["reserved", "0x3c"]),
@@ -58,7 +58,7 @@ fn slips_in_a_tile() {
 }
 
 #[test]
-fn slips_in_a_grid() {
+fn mistakes_in_a_grid_are_reported() {
     let spread =
         |channels| format!("first_address = 8; mux = {{ address = 0x70, channels = {channels} }}");
     for (keys, words) in [
@@ -98,7 +98,7 @@ fn slips_in_a_grid() {
 }
 
 #[test]
-fn slips_elsewhere() {
+fn mistakes_in_other_tables_are_reported() {
     let one = &tile("pullups = []");
     for (parts, words) in [
         (&[""][..], &["sign.toml: the layout has no tiles"][..]),
@@ -153,7 +153,7 @@ fn slips_elsewhere() {
 }
 
 #[test]
-fn the_trunk_clashes_with_a_channel_in_either_order() {
+fn the_trunk_conflicts_with_a_channel_in_either_order() {
     let trunk = tile("address = 0x21");
     let channel = tile("address = 0x21; mux = { address = 0x70, channel = 3 }; at = [16, 0]");
     assert_refused(&[BUS, &trunk, &channel], &["0x21", "trunk"]);
@@ -172,7 +172,7 @@ fn names_are_unique_whether_given_or_not() {
 }
 
 #[test]
-fn a_misspelt_key_breeds_no_false_clash() {
+fn a_misspelt_key_causes_no_false_conflict() {
     let first = tile("address = 0x10; mux = { address = 0x70, channel = 0 }");
     let no_mux = tile("address = 0x10; max = { address = 0x70, channel = 1 }; at = [16, 0]");
     assert_refused(&[BUS, &first, &no_mux], &["did you mean \"mux\""]);
@@ -183,7 +183,7 @@ fn a_misspelt_key_breeds_no_false_clash() {
 }
 
 #[test]
-fn one_pass_finds_slips_and_clashes_alike() {
+fn one_pass_finds_mistakes_and_conflicts_alike() {
     let error = refused(&[
         "[sync]\nblink_sm = 500\nfps = \"60\"\n",
         BUS,
@@ -202,7 +202,7 @@ fn one_pass_finds_slips_and_clashes_alike() {
 }
 
 #[test]
-fn two_grids_clash_once_and_not_for_each_tile() {
+fn two_grids_conflict_once_and_not_for_each_tile() {
     let row = |keys| grid(&format!("columns = 6; rows = 1; {keys}"));
     let (first, second) = (
         row("first_address = 0x10"),
@@ -235,7 +235,7 @@ fn a_problem_is_plain_data_too() {
 }
 
 #[test]
-fn nothing_in_a_file_can_drive_the_terminal() {
+fn control_characters_in_a_file_are_escaped() {
     for keys in [
         r#"pullups = []; name = "\u001b[2J""#,
         r#"pullups = []; "\u009b2J\n" = 1"#,

@@ -73,7 +73,7 @@ fn judge(result: Result<Layout, LayoutError>) {
 }
 
 #[test]
-fn the_layout_that_gets_damaged_starts_out_sound() {
+fn the_undamaged_layout_is_accepted() {
     assert_eq!(crate::accepted(&[SOUND]).tiles.len(), 12);
 }
 

@@ -8,10 +8,11 @@ mod errors;
 mod examples;
 mod garbage;
 mod grids;
+mod hosts;
 mod keys;
 mod limits;
+mod network;
 mod report;
-mod sharing;
 
 use std::path::Path;
 

@@ -17,7 +17,7 @@ fn row(clock_hz: u32, tiles: usize, keys: &str) -> Report {
 }
 
 #[test]
-fn the_shape_that_scripts_see() {
+fn the_report_keeps_its_json_shape() {
     let keys = "name = 'door'; address = 0x21; mux = { address = 0x70, channel = 3 }; \
                 at = [4, 0]; rotate = 90";
     let report = Report::of(&accepted(&[BUS, &tile(keys)]));

@@ -25,7 +25,7 @@ pub(super) fn open_error(device: Device, error: &io::Error) -> OpenError {
         Some(libc::ENOENT | libc::ENODEV | libc::ENXIO) => {
             ("there is no such device", how_to_enable(device))
         }
-        Some(libc::EACCES) => ("permission denied", how_to_join(device)),
+        Some(libc::EACCES) => ("permission denied", how_to_get_permission(device)),
         Some(libc::EPERM) => (
             "this service or container may not use it",
             format!(
@@ -87,7 +87,7 @@ fn how_to_enable(device: Device) -> String {
     }
 }
 
-fn how_to_join(device: Device) -> String {
+fn how_to_get_permission(device: Device) -> String {
     let group = match device {
         Device::I2c(_) => "i2c",
         Device::Spi { .. } => "spi",

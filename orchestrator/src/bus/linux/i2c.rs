@@ -15,9 +15,9 @@ use crate::bus::{BusError, Device, I2cBus, OpenError};
 use crate::time::Clock;
 
 /// i2c-dev cuts a longer message short, and rppal keeps only 16 bits of its length.
-const LONGEST_MESSAGE: usize = 8192;
+const MAX_TRANSFER_BYTES: usize = 8192;
 /// Drivers come and go with `dtoverlay` and `modprobe`, while a sign runs for months.
-const CLAIMS_HOLD_FOR: Duration = Duration::from_secs(5);
+const CLAIMS_TTL: Duration = Duration::from_secs(5);
 
 pub(super) struct I2c {
     device: rppal::i2c::I2c,
@@ -40,7 +40,7 @@ impl I2c {
             device,
             selected: None,
             claimed: sysfs::claimed_addresses(bus),
-            claims_expire: clock.now().uptime + CLAIMS_HOLD_FOR,
+            claims_expire: clock.now().uptime + CLAIMS_TTL,
             clock,
             _lock: lock,
         })
@@ -56,7 +56,7 @@ impl I2c {
         if self.is_claimed(address) {
             return Err(BusError::Claimed);
         }
-        if length > LONGEST_MESSAGE {
+        if length > MAX_TRANSFER_BYTES {
             return Err(BusError::Disturbed);
         }
         match self
@@ -73,7 +73,7 @@ impl I2c {
         let now = self.clock.now().uptime;
         if now >= self.claims_expire {
             self.claimed = sysfs::claimed_addresses(self.device.bus());
-            self.claims_expire = now + CLAIMS_HOLD_FOR;
+            self.claims_expire = now + CLAIMS_TTL;
         }
         self.claimed.contains(&address)
     }

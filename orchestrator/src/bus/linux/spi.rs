@@ -13,7 +13,7 @@ const DEFAULT_BUFFER: usize = 4096;
 /// one ioctl must fit its buffer. So by default an ioctl holds 32 transfers, however short.
 const ALIGNMENT: usize = 128;
 /// Also far below 512, from which rppal's ioctl number overflows and drops transfers in silence.
-const MOST_TRANSFERS: usize = DEFAULT_BUFFER / ALIGNMENT;
+const MAX_TRANSFERS: usize = DEFAULT_BUFFER / ALIGNMENT;
 
 const BUSES: [Bus; 7] = [
     Bus::Spi0,
@@ -92,7 +92,7 @@ impl SpiBus for Spi {
         let (per_transfer, per_ioctl) = if gap_us == 0 {
             (self.buffer_slots * ALIGNMENT, self.buffer_slots * ALIGNMENT)
         } else {
-            (1, self.buffer_slots.min(MOST_TRANSFERS))
+            (1, self.buffer_slots.min(MAX_TRANSFERS))
         };
 
         let mut groups = frame.chunks(per_ioctl).peekable();

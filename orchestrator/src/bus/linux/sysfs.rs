@@ -10,7 +10,7 @@ use crate::address::ChipAddress;
 const DEVICES: &str = "/sys/bus/i2c/devices";
 const SPIDEV_BUFFER: &str = "/sys/module/spidev/parameters/bufsiz";
 /// Bounds the walk up a mux tree, whatever adapters call themselves.
-const DEEPEST_TREE: usize = 8;
+const MAX_MUX_DEPTH: usize = 8;
 
 /// An I2C controller, as the kernel describes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -80,19 +80,19 @@ impl Adapter {
 
 /// The bus at the top of the kernel's mux tree: `bus` itself, unless it is a channel.
 pub(super) fn root(bus: u8) -> u8 {
-    lineage(bus).last().unwrap_or(bus)
+    ancestors(bus).last().unwrap_or(bus)
 }
 
 /// The addresses of bound drivers on `bus`, and above and below it in a kernel mux tree.
 pub(super) fn claimed_addresses(bus: u8) -> BTreeSet<ChipAddress> {
-    let above: Vec<_> = lineage(bus).collect();
+    let above: Vec<_> = ancestors(bus).collect();
     let entries = fs::read_dir(DEVICES).into_iter().flatten().flatten();
     entries
         .filter_map(|entry| {
             let path = entry.path();
             let (owner, address) = client(&path)?;
             fs::read_link(path.join("driver")).ok()?;
-            (above.contains(&owner) || lineage(owner).any(|each| each == bus)).then_some(address)
+            (above.contains(&owner) || ancestors(owner).any(|each| each == bus)).then_some(address)
         })
         .collect()
 }
@@ -103,8 +103,8 @@ pub(super) fn spidev_buffer() -> Option<usize> {
 }
 
 /// `bus`, the bus that its mux hangs on, and so on upwards.
-fn lineage(bus: u8) -> impl Iterator<Item = u8> {
-    iter::successors(Some(bus), |&bus| parent(bus)).take(DEEPEST_TREE)
+fn ancestors(bus: u8) -> impl Iterator<Item = u8> {
+    iter::successors(Some(bus), |&bus| parent(bus)).take(MAX_MUX_DEPTH)
 }
 
 fn parent(bus: u8) -> Option<u8> {

@@ -4,9 +4,10 @@ mod window;
 
 use std::sync::Arc;
 
-use self::window::Window;
-use super::look::{Look, is_lit};
-use super::shadow::{Held, Shadow, register};
+use self::window::RamWindow;
+use super::lit_picture::{LitPicture, is_lit};
+use super::shadow::{ShadowRam, ShadowRegister, register};
+use super::wire::{SH1106_WINDOW_BYTES, SSD1306_WINDOW_BYTES};
 use super::{Board, Checkup, ChipDriver, Family, Finding, I2cPort, Target, Wiring};
 use crate::bus::BusError;
 use crate::status::Register;
@@ -25,44 +26,40 @@ const SH1106_CONVERTER: u8 = 0xAD;
 
 const STATUS_OFF: u8 = 0x40;
 
-/// Wire bytes to set a window and to open the write of its data.
-pub(super) const SSD1306_WINDOW_BYTES: usize = 8 + 2;
-pub(super) const SH1106_WINDOW_BYTES: usize = 5 + 2;
-
 /// Each check has this much RAM rewritten: all of it in 32 s.
 const REWRITTEN_BYTES: usize = 32;
-/// A chip that cannot tell of a reset is set up afresh at every so many checks.
-const BLIND_CHECKS: usize = 4;
+/// How many checks pass between two set-ups of a chip that cannot report a reset.
+const CHECKS_PER_SET_UP: usize = 4;
 /// After so many refusals in a row, the status is no longer asked for.
-const MOST_REFUSALS: u8 = 3;
+const MAX_REFUSALS: u8 = 3;
 
 pub(super) struct Oled {
     board: Arc<Board>,
     /// The panel's columns only, page after page.
-    ram: Shadow,
+    ram: ShadowRam,
     is_set_up: bool,
-    contrast: Held<u8>,
-    display: Held<u8>,
+    contrast: ShadowRegister<u8>,
+    display: ShadowRegister<u8>,
     checks: usize,
     refusals: u8,
-    /// It has said that it is on, so its saying otherwise is news.
-    said_on: bool,
+    /// It has reported that it is on, so a later report of off means a reset.
+    has_reported_on: bool,
     /// A reset may have gone unseen since it was last set up afresh.
-    in_doubt: bool,
+    may_have_reset: bool,
 }
 
 impl Oled {
     pub(super) fn new(board: Arc<Board>) -> Self {
         Self {
-            ram: Shadow::unknown(ram_bytes(&board)),
+            ram: ShadowRam::unknown(ram_bytes(&board)),
             board,
             is_set_up: false,
-            contrast: Held(None),
-            display: Held(None),
+            contrast: ShadowRegister(None),
+            display: ShadowRegister(None),
             checks: 0,
             refusals: 0,
-            said_on: false,
-            in_doubt: false,
+            has_reported_on: false,
+            may_have_reset: false,
         }
     }
 
@@ -70,9 +67,9 @@ impl Oled {
         self.board.family == Family::Sh1106
     }
 
-    fn start_afresh(&mut self) {
+    fn forget_state(&mut self) {
         self.ram.forget_all();
-        (self.is_set_up, self.in_doubt) = (false, false);
+        (self.is_set_up, self.may_have_reset) = (false, false);
         (self.contrast.0, self.display.0) = (None, None);
     }
 
@@ -121,12 +118,12 @@ impl Oled {
         port.write(&write)
     }
 
-    fn paint(&self, look: &Look) -> Vec<u8> {
+    fn paint(&self, picture: &LitPicture) -> Vec<u8> {
         let mut ram = vec![0; ram_bytes(&self.board)];
         let width = usize::from(self.board.size.width);
         for y in 0..self.board.size.height {
             let page = &mut ram[usize::from(y / 8) * width..];
-            for (byte, pixel) in page.iter_mut().zip(look.row(y)) {
+            for (byte, pixel) in page.iter_mut().zip(picture.row(y)) {
                 *byte |= u8::from(is_lit(pixel)) << (y % 8);
             }
         }
@@ -142,7 +139,7 @@ impl Oled {
             window::join(windows, SSD1306_WINDOW_BYTES)
         };
         for window in windows {
-            self.aim(port, &window)?;
+            self.set_window(port, &window)?;
             let mut data = Vec::new();
             for span in window.spans(width) {
                 self.ram.forget(span.clone());
@@ -153,19 +150,19 @@ impl Oled {
                 port.write(&[&[DATA], piece].concat())?;
             }
             for span in window.spans(width) {
-                self.ram.learn(span.start, &wanted[span]);
+                self.ram.record(span.start, &wanted[span]);
             }
         }
         Ok(())
     }
 
     /// Points the chip at the start of `window`.
-    fn aim(&self, port: &mut dyn I2cPort, window: &Window) -> Result<(), BusError> {
+    fn set_window(&self, port: &mut dyn I2cPort, window: &RamWindow) -> Result<(), BusError> {
         let offset = match self.board.wiring {
             Wiring::Panel { first_column, .. } => usize::from(first_column),
             _ => 0,
         };
-        let Window { columns, pages } = window;
+        let RamWindow { columns, pages } = window;
         let [left, right] = [columns.start, columns.end - 1].map(|x| register(offset + x));
         let [top, bottom] = [pages.start, pages.end - 1].map(register);
         if self.is_sh1106() {
@@ -175,29 +172,29 @@ impl Oled {
         }
     }
 
-    fn show(&mut self, port: &mut dyn I2cPort, look: &Look) -> Result<(), BusError> {
+    fn show(&mut self, port: &mut dyn I2cPort, picture: &LitPicture) -> Result<(), BusError> {
         if self.display.0 == Some(DISPLAY_OFF) {
             // Off is also the power-on state, so a reset may have gone unseen.
-            self.start_afresh();
+            self.forget_state();
         }
         if !self.is_set_up {
             self.set_up(port)?;
             self.is_set_up = true;
         }
-        self.draw(port, &self.paint(look))?;
-        let contrast = look.brightness.of(u8::MAX);
+        self.draw(port, &self.paint(picture))?;
+        let contrast = picture.brightness.of(u8::MAX);
         self.contrast
             .set(contrast, || port.write(&[COMMANDS, CONTRAST, contrast]))?;
 
         // The converter may be switched only while the display is off.
-        if self.is_sh1106() && self.display.0.is_none() && self.says_off(port)? == Some(true) {
+        if self.is_sh1106() && self.display.0.is_none() && self.reports_off(port)? == Some(true) {
             port.write(&[COMMANDS, SH1106_CONVERTER, 0x8B])?;
         }
         self.display
             .set(DISPLAY_ON, || port.write(&[COMMANDS, DISPLAY_ON]))
     }
 
-    fn darken(&mut self, port: &mut dyn I2cPort) -> Result<(), BusError> {
+    fn turn_off(&mut self, port: &mut dyn I2cPort) -> Result<(), BusError> {
         let commands: &[u8] = if self.is_sh1106() {
             &[COMMANDS, DISPLAY_OFF]
         } else {
@@ -206,21 +203,21 @@ impl Oled {
         if self.display.0 == Some(DISPLAY_OFF) {
             return Ok(());
         }
-        self.start_afresh();
+        self.forget_state();
         self.display.set(DISPLAY_OFF, || port.write(commands))
     }
 
-    /// None if the chip will not say. An SSD1306's status is unofficial on I2C, so it counts only
+    /// None if the status cannot be read. An SSD1306's is unofficial on I2C, so it counts only
     /// with the low bits that real chips are known to give.
-    fn says_off(&mut self, port: &mut dyn I2cPort) -> Result<Option<bool>, BusError> {
-        if self.refusals >= MOST_REFUSALS {
+    fn reports_off(&mut self, port: &mut dyn I2cPort) -> Result<Option<bool>, BusError> {
+        if self.refusals >= MAX_REFUSALS {
             return Ok(None);
         }
         let mut status = [0];
         match port.write_read(&[COMMANDS], &mut status) {
             Ok(()) => self.refusals = 0,
             // An absent chip fails the writes that follow as well.
-            Err(BusError::Nak) if !self.said_on => {
+            Err(BusError::Nak) if !self.has_reported_on => {
                 self.refusals += 1;
                 return Ok(None);
             }
@@ -238,9 +235,9 @@ impl Oled {
 
 impl ChipDriver for Oled {
     fn update(&mut self, port: &mut dyn I2cPort, target: &Target) -> Result<(), BusError> {
-        let outcome = match Look::of(target) {
-            Some(look) => self.show(port, &look),
-            None => self.darken(port),
+        let outcome = match LitPicture::of(target) {
+            Some(picture) => self.show(port, &picture),
+            None => self.turn_off(port),
         };
         self.is_set_up &= outcome.is_ok();
         outcome
@@ -251,21 +248,23 @@ impl ChipDriver for Oled {
             self.display.0 = None;
             return Ok(Checkup::default());
         }
-        match self.says_off(port)? {
+        match self.reports_off(port)? {
             Some(true) => {
-                self.start_afresh();
-                return Ok(Checkup::finding(self.said_on.then_some(Finding::Reset)));
+                self.forget_state();
+                return Ok(Checkup::finding(
+                    self.has_reported_on.then_some(Finding::Reset),
+                ));
             }
-            Some(false) => self.said_on = true,
-            None => self.in_doubt = true,
+            Some(false) => self.has_reported_on = true,
+            None => self.may_have_reset = true,
         }
         // No setting can be read back.
         (self.is_set_up, self.contrast.0) = (false, None);
         self.ram
             .forget(self.ram.slice(self.checks, REWRITTEN_BYTES));
         self.checks = self.checks.wrapping_add(1);
-        if self.in_doubt && self.checks.is_multiple_of(BLIND_CHECKS) {
-            self.start_afresh();
+        if self.may_have_reset && self.checks.is_multiple_of(CHECKS_PER_SET_UP) {
+            self.forget_state();
         }
         Ok(Checkup::default())
     }

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use crate::chip::shadow::Shadow;
+use crate::chip::shadow::ShadowRam;
 
 /// A rectangle of RAM, in the panel's own columns.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Window {
+pub(super) struct RamWindow {
     pub columns: Range<usize>,
     pub pages: Range<usize>,
 }
 
-impl Window {
+impl RamWindow {
     /// Its stretch of each page, in a RAM `width` columns wide.
     pub(super) fn spans(&self, width: usize) -> impl Iterator<Item = Range<usize>> {
         let Range { start, end } = self.columns;
@@ -33,11 +33,16 @@ impl Window {
 }
 
 /// Windows of one page each, where another window costs `overhead` bytes.
-pub(super) fn by_page(ram: &Shadow, wanted: &[u8], width: usize, overhead: usize) -> Vec<Window> {
+pub(super) fn by_page(
+    ram: &ShadowRam,
+    wanted: &[u8],
+    width: usize,
+    overhead: usize,
+) -> Vec<RamWindow> {
     let of_page = |page: usize| {
         let first = page * width;
         let spans = ram.changes(wanted, first..first + width, overhead);
-        spans.into_iter().map(move |span| Window {
+        spans.into_iter().map(move |span| RamWindow {
             columns: span.start - first..span.end - first,
             pages: page..page + 1,
         })
@@ -46,10 +51,10 @@ pub(super) fn by_page(ram: &Shadow, wanted: &[u8], width: usize, overhead: usize
 }
 
 /// Joins windows wherever that saves bytes. The result never costs more than one around them all.
-pub(super) fn join(windows: Vec<Window>, overhead: usize) -> Vec<Window> {
-    let mut joined: Vec<Window> = Vec::new();
+pub(super) fn join(windows: Vec<RamWindow>, overhead: usize) -> Vec<RamWindow> {
+    let mut joined: Vec<RamWindow> = Vec::new();
     for window in windows {
-        let is_cheaper = |earlier: &&mut Window| {
+        let is_cheaper = |earlier: &&mut RamWindow| {
             earlier.joined(&window).bytes() <= earlier.bytes() + window.bytes() + overhead
         };
         match joined.iter_mut().find(is_cheaper) {

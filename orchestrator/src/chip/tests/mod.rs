@@ -60,13 +60,13 @@ fn percent(percent: u8) -> Brightness {
 }
 
 /// One I2C driver, its port and its target.
-struct Rig {
+struct TestChip {
     driver: Box<dyn ChipDriver>,
     port: MockPort,
     target: Target,
 }
 
-impl Rig {
+impl TestChip {
     fn new(board: Board) -> Self {
         let target = black(&board);
         let Some(Driver::Chip(driver)) = driver(&[Arc::new(board)], OPTIONS) else {
@@ -120,11 +120,11 @@ fn a_rewired_xmega_board_lights_the_output_that_its_pixel_names() {
     let mut own = board("xmega-16x8");
     own.size = crate::canvas::Size::new(2, 1);
     own.wiring = super::Wiring::Single(vec![Some(16 + 5), None]);
-    let mut rig = Rig::new(own);
-    rig.update();
-    assert_eq!(rig.draw(1, 0, Pixel::WHITE), NOTHING);
+    let mut chip = TestChip::new(own);
+    chip.update();
+    assert_eq!(chip.draw(1, 0, Pixel::WHITE), NOTHING);
     // Row 1 of column 5.
-    let [write] = &rig.draw(0, 0, Pixel::WHITE)[..] else {
+    let [write] = &chip.draw(0, 0, Pixel::WHITE)[..] else {
         panic!("not one write");
     };
     assert_eq!((write[0], write[1] | write[2]), (0x05, 0b1100));
@@ -142,5 +142,15 @@ fn the_share_of_light_follows_each_chips_steps() {
         for (share, expected) in shares.into_iter().zip([0.0, at_1_percent, 1.0]) {
             assert!((share - expected).abs() < 1e-6, "{name}: {shares:?}");
         }
+    }
+}
+
+#[test]
+fn a_layout_can_name_the_family_of_every_built_in_board() {
+    for board in Board::built_in() {
+        let keyword = board.family.facts().keyword;
+        let mut families = super::Family::ALL.into_iter();
+        let named = families.find(|family| family.facts().keyword == keyword);
+        assert_eq!(named, Some(board.family), "{}", board.name);
     }
 }

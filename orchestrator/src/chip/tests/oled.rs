@@ -11,24 +11,27 @@ fn ssd1306_from_scratch() -> Writes {
     ))
 }
 
-fn ssd1306() -> Rig {
-    let mut rig = Rig::new(board("ssd1306-128x64"));
-    assert_eq!(rig.update(), ssd1306_from_scratch());
-    rig
+fn ssd1306() -> TestChip {
+    let mut chip = TestChip::new(board("ssd1306-128x64"));
+    assert_eq!(chip.update(), ssd1306_from_scratch());
+    chip
 }
 
-fn sh1106(status: u8) -> (Rig, Writes) {
-    let mut rig = Rig::new(board("sh1106-128x64"));
-    rig.port.expect_read(&[0x00], &[status]);
-    let writes = rig.update();
-    (rig, writes)
+fn sh1106(status: u8) -> (TestChip, Writes) {
+    let mut chip = TestChip::new(board("sh1106-128x64"));
+    chip.port.expect_read(&[0x00], &[status]);
+    let writes = chip.update();
+    (chip, writes)
 }
 
 #[test]
 fn a_32_row_panel_has_its_own_ratio_and_com_wiring() {
     let set_up = SSD1306.replace("A8 3F", "A8 1F").replace("DA 12", "DA 02");
     let writes = format!("{set_up}; 00 21 00 7F 22 00 03; 40 00*512; 00 81 FF; 00 AF");
-    assert_eq!(Rig::new(board("ssd1306-128x32")).update(), hex(&writes));
+    assert_eq!(
+        TestChip::new(board("ssd1306-128x32")).update(),
+        hex(&writes)
+    );
 }
 
 #[test]
@@ -39,46 +42,46 @@ fn a_narrow_panel_starts_at_its_first_column() {
         first_column: 28,
         interleaved: true,
     };
-    let writes = Rig::new(own).update();
+    let writes = TestChip::new(own).update();
     assert_eq!(writes[1..3], hex("00 21 1C 63 22 00 04; 40 00*360"));
 }
 
 #[test]
 fn one_pixel_is_eleven_wire_bytes_and_no_change_is_none() {
-    let mut rig = ssd1306();
-    let writes = rig.draw(100, 19, Pixel::WHITE);
+    let mut chip = ssd1306();
+    let writes = chip.draw(100, 19, Pixel::WHITE);
     assert_eq!(writes, hex("00 21 64 64 22 02 02; 40 08"));
-    assert_eq!(rig.update(), NOTHING);
+    assert_eq!(chip.update(), NOTHING);
 }
 
 #[test]
 fn near_changes_share_a_window_and_far_ones_do_not() {
-    let mut rig = ssd1306();
+    let mut chip = ssd1306();
     for (x, y) in [(0, 0), (1, 8)] {
-        rig.target.picture.set(Point::new(x, y), Pixel::WHITE);
+        chip.target.picture.set(Point::new(x, y), Pixel::WHITE);
     }
     let writes = "00 21 00 01 22 00 01; 40 01 00 00 01; 00 21 7F 7F 22 07 07; 40 80";
-    assert_eq!(rig.draw(127, 63, Pixel::WHITE), hex(writes));
+    assert_eq!(chip.draw(127, 63, Pixel::WHITE), hex(writes));
 }
 
 #[test]
 fn no_change_costs_more_than_lumas_full_frame() {
-    for (mut rig, luma) in [(ssd1306(), 1034), (sh1106(0x08).0, 1080)] {
-        assert_eq!(wire_bytes(&rig.fill(Pixel::WHITE)), luma);
+    for (mut chip, luma) in [(ssd1306(), 1034), (sh1106(0x08).0, 1080)] {
+        assert_eq!(wire_bytes(&chip.fill(Pixel::WHITE)), luma);
         for stride in 1..200 {
-            for pixel in rig.target.picture.pixels_mut().iter_mut().step_by(stride) {
+            for pixel in chip.target.picture.pixels_mut().iter_mut().step_by(stride) {
                 *pixel = Pixel::grey(!pixel.r);
             }
-            assert!(wire_bytes(&rig.update()) <= luma, "{stride}");
+            assert!(wire_bytes(&chip.update()) <= luma, "{stride}");
         }
     }
 }
 
 #[test]
 fn short_transfers_never_part_a_command_from_its_arguments() {
-    let mut rig = Rig::new(board("ssd1306-128x64"));
-    rig.port.longest_transfer = Some(12);
-    let writes = rig.update();
+    let mut chip = TestChip::new(board("ssd1306-128x64"));
+    chip.port.longest_transfer = Some(12);
+    let writes = chip.update();
     let set_up =
         "00 A4 A6 D5 80 A8 3F D3 00 40 A1 C8; 00 DA 12 A4 A6 D9 F1 DB 20 2E 20 00; 00 8D 14";
     assert_eq!(writes[..3], hex(set_up));
@@ -91,62 +94,62 @@ fn short_transfers_never_part_a_command_from_its_arguments() {
 fn the_sh1106_is_written_by_pages_from_column_2() {
     let pages = (0..8).map(|page| format!("00 B{page} 02 10; 40 00*128"));
     let pages = pages.collect::<Vec<_>>().join(";");
-    let (mut rig, writes) = sh1106(0x48);
+    let (mut chip, writes) = sh1106(0x48);
     let from_scratch = format!("{SH1106}; {pages}; 00 81 FF; 00 AD 8B; 00 AF");
     assert_eq!(writes, hex(&from_scratch));
-    assert_eq!(rig.draw(127, 63, Pixel::WHITE), hex("00 B7 01 18; 40 80"));
-    assert_eq!(rig.set(|it| it.power = ASLEEP), hex("00 AE"));
+    assert_eq!(chip.draw(127, 63, Pixel::WHITE), hex("00 B7 01 18; 40 80"));
+    assert_eq!(chip.set(|it| it.power = ASLEEP), hex("00 AE"));
     // The converter of a lit one must be left alone.
     assert_eq!(sh1106(0x08).1, hex(&from_scratch.replace("00 AD 8B;", "")));
 }
 
 #[test]
 fn brightness_is_contrast_and_sleep_stops_the_pump() {
-    let mut rig = ssd1306();
-    assert_eq!(rig.set(|it| it.brightness = percent(20)), hex("00 81 33"));
-    assert_eq!(rig.set(|it| it.power = ASLEEP), hex("00 AE 8D 10"));
-    assert_eq!(rig.update(), NOTHING);
-    let woken = rig.set(|it| *it = ChipSettings::default());
+    let mut chip = ssd1306();
+    assert_eq!(chip.set(|it| it.brightness = percent(20)), hex("00 81 33"));
+    assert_eq!(chip.set(|it| it.power = ASLEEP), hex("00 AE 8D 10"));
+    assert_eq!(chip.update(), NOTHING);
+    let woken = chip.set(|it| *it = ChipSettings::default());
     assert_eq!(woken, ssd1306_from_scratch());
 }
 
 #[test]
 fn a_check_repeats_the_set_up_and_a_slice_until_the_status_tells_of_a_reset() {
-    let mut rig = ssd1306();
+    let mut chip = ssd1306();
     for turn in 0..32 {
-        rig.port.expect_read(&[0x00], &[0x03]);
-        assert_eq!(rig.check(), None);
+        chip.port.expect_read(&[0x00], &[0x03]);
+        assert_eq!(chip.check(), None);
         let (left, page) = (turn % 4 * 32, turn / 4);
         let window = format!("00 21 {left:x} {:x} 22 {page} {page}", left + 31);
         let writes = format!("{SSD1306}; {window}; 40 00*32; 00 81 FF");
-        assert_eq!(rig.update(), hex(&writes));
+        assert_eq!(chip.update(), hex(&writes));
     }
-    rig.port.expect_read(&[0x00], &[0x43]);
-    assert_eq!(rig.check(), Some(Finding::Reset));
-    assert_eq!(rig.update(), ssd1306_from_scratch());
+    chip.port.expect_read(&[0x00], &[0x43]);
+    assert_eq!(chip.check(), Some(Finding::Reset));
+    assert_eq!(chip.update(), ssd1306_from_scratch());
 }
 
 #[test]
 fn without_a_usable_status_every_fourth_check_starts_from_scratch() {
     for status in [Some(0x00), Some(0xFF), None] {
-        let mut rig = ssd1306();
+        let mut chip = ssd1306();
         for turn in 1..=8 {
             match status {
-                Some(status) => rig.port.expect_read(&[0x00], &[status]),
-                None if turn <= 3 => rig.port.refuse_read(&[0x00]),
+                Some(status) => chip.port.expect_read(&[0x00], &[status]),
+                None if turn <= 3 => chip.port.refuse_read(&[0x00]),
                 None => {}
             }
-            assert_eq!(rig.check(), None);
-            assert_eq!(rig.update() == ssd1306_from_scratch(), turn % 4 == 0);
+            assert_eq!(chip.check(), None);
+            assert_eq!(chip.update() == ssd1306_from_scratch(), turn % 4 == 0);
         }
     }
 }
 
 #[test]
 fn a_failed_write_is_followed_by_the_set_up() {
-    let mut rig = ssd1306();
-    rig.target.picture.set(Point::new(0, 0), Pixel::WHITE);
-    rig.fail();
+    let mut chip = ssd1306();
+    chip.target.picture.set(Point::new(0, 0), Pixel::WHITE);
+    chip.fail();
     let writes = format!("{SSD1306}; 00 21 00 00 22 00 00; 40 01");
-    assert_eq!(rig.update(), hex(&writes));
+    assert_eq!(chip.update(), hex(&writes));
 }

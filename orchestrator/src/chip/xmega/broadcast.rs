@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tilesign_protocol::extension::{self, TimeReport};
 
-use super::words;
+use super::burst;
 use crate::bus::{BusError, i2c_clocks};
 use crate::chip::I2cPort;
 use crate::units::Rates;
@@ -14,7 +14,7 @@ pub(crate) const ONE_WORD_CLOCKS: usize = i2c_clocks(3, 0);
 
 /// A scan of the shared time base.
 ///
-/// Scans are counted from the Unix epoch, so hosts with the same time agree on them without a word.
+/// Scans are counted from the Unix epoch, so hosts with the same time agree without talking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Scan(u128);
 
@@ -27,7 +27,7 @@ impl Scan {
 
 /// Has the chips show their drafts from the start of `scan`.
 pub(crate) fn show_at(port: &mut dyn I2cPort, scan: Scan) -> Result<(), BusError> {
-    words::write(
+    burst::write(
         port,
         extension::SHOW_AT,
         [low_word(scan.0) % extension::SCAN_MODULUS],
@@ -36,7 +36,7 @@ pub(crate) fn show_at(port: &mut dyn I2cPort, scan: Scan) -> Result<(), BusError
 
 /// Has the chips note their own time.
 pub(crate) fn mark(port: &mut dyn I2cPort, tag: u16) -> Result<(), BusError> {
-    words::write(port, extension::MARK, [tag])
+    burst::write(port, extension::MARK, [tag])
 }
 
 /// Tells the chips that the mark with this tag ended at `wall`.
@@ -46,7 +46,7 @@ pub(crate) fn report_time(
     wall: Duration,
     rates: Rates,
 ) -> Result<(), BusError> {
-    words::write(port, extension::TIME, time_report(wall, rates).encode(tag))
+    burst::write(port, extension::TIME, time_report(wall, rates).encode(tag))
 }
 
 fn time_report(wall: Duration, rates: Rates) -> TimeReport {

@@ -1,30 +1,32 @@
 //! The XMEGA matrix chip, with the base protocol or with tilesign's extension.
 
-mod audit;
 pub(crate) mod broadcast;
+mod burst;
+mod delta;
 mod picture;
-mod plan;
 #[cfg(test)]
 mod tests;
-mod words;
 
 use std::sync::Arc;
 
 use tilesign_protocol::extension::{self, Sequence, Status};
 use tilesign_protocol::{Bitmap, Control, register};
 
+use self::burst::ShadowWords;
+use self::delta::BitmapDelta;
 use self::picture::Palette;
-use self::plan::Plan;
-use self::words::Shadow;
-use super::{Board, Checkup, ChipDriver, ChipSettings, I2cPort, Power, Target, Timing};
+use super::{
+    Board, Checkup, ChipDriver, ChipSettings, Finding, I2cPort, Power, Readings, Target, Timing,
+};
 use crate::address::ChipAddress;
 use crate::bus::BusError;
 use crate::command::KeptLine;
 use crate::status::Register;
+use crate::units::{Celsius, Millivolts};
 
 /// Kept in the static bitmap, which shows nowhere while no static line is asked for. A reset
 /// cannot restore it, even if every other register's power-on value equals ours.
-const CANARY: u16 = 0x5AC3;
+const RESET_MARKER: u16 = 0x5AC3;
 
 /// The driver of one chip.
 #[derive(Debug)]
@@ -37,13 +39,13 @@ pub(crate) struct Xmega {
     bitmap: Option<Bitmap>,
     /// The number of the next shift, once the chip has told us.
     sequence: Option<Sequence>,
-    control: Shadow<1>,
-    static_line: Shadow<2>,
-    rates: Shadow<2>,
+    control: ShadowWords<1>,
+    static_line: ShadowWords<2>,
+    rates: ShadowWords<2>,
     /// Key, group address, brightness and sync.
-    extension: Shadow<4>,
+    extension: ShadowWords<4>,
     /// The rates have been written and not yet read back.
-    unconfirmed: bool,
+    rates_unverified: bool,
     checks: u32,
 }
 
@@ -66,11 +68,11 @@ impl Xmega {
             },
             bitmap: None,
             sequence: None,
-            control: Shadow::unknown(register::CONTROL),
-            static_line: Shadow::unknown(register::STATIC_BITMAP),
-            rates: Shadow::unknown(register::SCAN_PERIOD),
-            extension: Shadow::unknown(extension::UNLOCK),
-            unconfirmed: false,
+            control: ShadowWords::unknown(register::CONTROL),
+            static_line: ShadowWords::unknown(register::STATIC_BITMAP),
+            rates: ShadowWords::unknown(register::SCAN_PERIOD),
+            extension: ShadowWords::unknown(extension::UNLOCK),
+            rates_unverified: false,
             checks: 0,
         }
     }
@@ -84,13 +86,13 @@ impl Xmega {
     }
 
     fn identify(port: &mut dyn I2cPort) -> Result<Protocol, BusError> {
-        match words::read(port, extension::IDENTITY) {
+        match burst::read(port, extension::IDENTITY) {
             Ok([a, b, c, version]) if [a, b, c] == extension::SIGNATURE && version >= 1 => {
                 Ok(Protocol::Extended)
             }
             Ok(_) => Ok(Protocol::Base),
             // A base chip may refuse an unmapped register, so ask for a mapped one.
-            Err(BusError::Nak) => words::read::<1>(port, register::CONTROL).map(|_| Protocol::Base),
+            Err(BusError::Nak) => burst::read::<1>(port, register::CONTROL).map(|_| Protocol::Base),
             Err(error) => Err(error),
         }
     }
@@ -113,11 +115,11 @@ impl Xmega {
         }
 
         let (held, sequence) = (self.bitmap.take(), self.sequence.take());
-        let plan = match sequence {
-            Some(_) => Plan::extended(held.as_ref(), &wanted),
-            None => Plan::base(held.as_ref(), &wanted),
+        let delta = match sequence {
+            Some(_) => BitmapDelta::extended(held.as_ref(), &wanted),
+            None => BitmapDelta::base(held.as_ref(), &wanted),
         };
-        let next = plan.send(port, &wanted, sequence.unwrap_or_default())?;
+        let next = delta.send(port, &wanted, sequence.unwrap_or_default())?;
         self.bitmap = Some(wanted);
         self.sequence = sequence.and(Some(next));
         Ok(())
@@ -139,7 +141,7 @@ impl Xmega {
             [extension::KEY, group.get().into(), duty.into(), sync.into()],
         )?;
         if self.sequence.is_none() {
-            let [status] = words::read(port, extension::STATUS)?;
+            let [status] = burst::read(port, extension::STATUS)?;
             self.sequence = Some(Status(status).sequence());
         }
         Ok(())
@@ -150,14 +152,14 @@ impl Xmega {
         // The picture goes first, so that the scan never starts on an old one.
         self.draw(port, target)?;
         self.set_extension(port, settings)?;
-        self.unconfirmed |= self
+        self.rates_unverified |= self
             .rates
             .set(port, [settings.rates.scan_us(), settings.rates.blink_ms()])?;
         let control = Control::NONE
             .with(Control::SCAN_EN, settings.scan)
             .with(Control::ADC_EN, settings.adc);
         self.control.set(port, [control.word()])?;
-        self.static_line.set(port, [CANARY, 0])?;
+        self.static_line.set(port, [RESET_MARKER, 0])?;
         Ok(())
     }
 
@@ -172,7 +174,7 @@ impl Xmega {
         let (control, line) = match keep {
             Some(KeptLine::Row(row)) => (Control::LP_ROW_EN, [0xFFFF, row.into()]),
             Some(KeptLine::Column(column)) => (Control::LP_COL_EN, [0x00FF, column.into()]),
-            None => (Control::NONE, [CANARY, 0]),
+            None => (Control::NONE, [RESET_MARKER, 0]),
         };
         let control = [(control | Control::LP_EN).word()];
         if self.control.held == Some(control) && self.static_line.held == Some(line) {
@@ -203,7 +205,7 @@ impl ChipDriver for Xmega {
     }
 
     fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
-        self.audit(port)
+        self.run_check(port)
     }
 
     fn forget(&mut self) {
@@ -255,4 +257,142 @@ impl ChipDriver for Xmega {
         ]
         .concat()
     }
+}
+
+/// Reading everything back each second would take 6% of a 48-chip bus. One section on every third
+/// check covers the chip in 15 s.
+const CHECKS_PER_READ_BACK: u32 = 3;
+const READ_BACK_ORDER: [Section; 5] = [
+    Section::Identity,
+    Section::Control,
+    Section::Bitmap,
+    Section::Extension,
+    Section::Rates,
+];
+
+#[derive(Clone, Copy)]
+enum Section {
+    Identity,
+    Control,
+    Bitmap,
+    Extension,
+    Rates,
+}
+
+/// The check made each second: readings, a test for a reset, and one section read back in turn.
+impl Xmega {
+    fn run_check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+        let mut checkup = match self.protocol {
+            Protocol::Extended => self.poll_extended(port)?,
+            Protocol::Base | Protocol::Unknown => self.poll_base(port)?,
+        };
+        if checkup.finding == Some(Finding::Reset) {
+            *self = Self::new(self.group_address);
+            return Ok(checkup);
+        }
+        if self.rates_unverified {
+            checkup.finding = checkup.finding.or(self.read_back(port, Section::Rates)?);
+            self.rates_unverified = false;
+        }
+        if self.checks.is_multiple_of(CHECKS_PER_READ_BACK) {
+            let section = READ_BACK_ORDER
+                [(self.checks / CHECKS_PER_READ_BACK) as usize % READ_BACK_ORDER.len()];
+            checkup.finding = checkup.finding.or(self.read_back(port, section)?);
+        }
+        self.checks = self.checks.wrapping_add(1);
+        Ok(checkup)
+    }
+
+    fn poll_base(&self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+        let [temperature, supply] = burst::read(port, register::TEMPERATURE)?;
+        let [marker] = burst::read(port, register::STATIC_BITMAP)?;
+        let was_reset = self.static_line.held.is_some() && marker != RESET_MARKER;
+        Ok(Checkup {
+            readings: readings(temperature, supply, true),
+            phase_error_us: None,
+            finding: was_reset.then_some(Finding::Reset),
+        })
+    }
+
+    fn poll_extended(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+        let [temperature, supply, status, checksum, error_low, error_high] =
+            burst::read(port, register::TEMPERATURE)?;
+        let status = Status(status);
+        if !status.contains(Status::UNLOCKED) {
+            return Ok(Checkup {
+                finding: Some(Finding::Reset),
+                ..Checkup::default()
+            });
+        }
+
+        let timing = self.timing();
+        let mut finding = None;
+        if status.contains(Status::SYNC) != (timing == Timing::Latched) {
+            self.extension.held = None;
+            finding = Some(Finding::Wrong("sync setting"));
+        }
+        // A shift that was lost leaves the chip expecting its number, and dropping those after it.
+        let lost_a_shift = self
+            .sequence
+            .replace(status.sequence())
+            .is_some_and(|ours| ours != status.sequence());
+        if lost_a_shift
+            || self
+                .bitmap
+                .is_some_and(|held| extension::checksum(&held) != checksum)
+        {
+            self.bitmap = None;
+            finding = Some(Finding::Wrong("picture"));
+        }
+
+        let measured = status.contains(Status::IN_STEP) || timing == Timing::Measuring;
+        let error_us = (u32::from(error_high) << 16 | u32::from(error_low)).cast_signed();
+        Ok(Checkup {
+            readings: readings(temperature, supply, !status.contains(Status::UNCALIBRATED)),
+            phase_error_us: measured.then_some(error_us),
+            finding,
+        })
+    }
+
+    fn read_back(
+        &mut self,
+        port: &mut dyn I2cPort,
+        section: Section,
+    ) -> Result<Option<Finding>, BusError> {
+        let is_base = self.protocol == Protocol::Base;
+        let (name, right) = match section {
+            Section::Rates => ("scan or blink rate", self.rates.verify(port, u16::MAX)?),
+            Section::Control => {
+                let defined_bits = Control::from_word(u16::MAX).word();
+                ("control flags", self.control.verify(port, defined_bits)?)
+            }
+            Section::Extension => (
+                "brightness or group address",
+                self.extension.verify(port, u16::MAX)?,
+            ),
+            // An extended chip's bitmap is checked each second, by its checksum.
+            Section::Bitmap if is_base && self.bitmap.is_some() => {
+                let found = Bitmap {
+                    columns: burst::read(port, register::BITMAP)?,
+                };
+                ("picture", self.bitmap.replace(found) == Some(found))
+            }
+            // Noise on the first reading would otherwise leave a chip unsynchronised for good.
+            Section::Identity if is_base && self.group_address.is_some() => {
+                self.protocol = Self::identify(port)?;
+                return Ok(None);
+            }
+            Section::Bitmap | Section::Identity => return Ok(None),
+        };
+        Ok((!right).then_some(Finding::Wrong(name)))
+    }
+}
+
+/// 0 °C is a temperature but 0 V is no supply, so the supply tells whether there is a reading yet.
+fn readings(temperature: u16, supply: u16, calibrated: bool) -> Option<Readings> {
+    (supply != 0).then_some(Readings {
+        temperature: Celsius(temperature.cast_signed()),
+        supply: Millivolts(supply.cast_signed()),
+        calibrated,
+    })
 }

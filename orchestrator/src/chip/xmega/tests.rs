@@ -26,7 +26,7 @@ fn update(chip: &mut Xmega, target: &Target) -> Vec<Vec<u8>> {
 fn base_chip() -> Xmega {
     let mut chip = Xmega::new(None);
     update(&mut chip, &dark());
-    chip.unconfirmed = false;
+    chip.rates_unverified = false;
     chip
 }
 
@@ -39,14 +39,14 @@ fn extended_chip() -> (Xmega, Vec<Vec<u8>>) {
     port.expect_read(&[0x58], OUR_IDENTITY);
     port.expect_read(&[0x52], &[0x33, 0x00]);
     chip.update(&mut port, &dark()).unwrap();
-    chip.unconfirmed = false;
+    chip.rates_unverified = false;
     (chip, port.take_writes())
 }
 
-fn check_base(chip: &mut Xmega, readings: [u8; 4], canary: [u8; 2]) -> Checkup {
+fn check_base(chip: &mut Xmega, readings: [u8; 4], marker: [u8; 2]) -> Checkup {
     let mut port = MockPort::default();
     port.expect_read(&[0x50], &readings);
-    port.expect_read(&[0x30], &canary);
+    port.expect_read(&[0x30], &marker);
     chip.check(&mut port).unwrap()
 }
 
@@ -151,7 +151,7 @@ fn temperature_is_signed_and_all_zeros_is_no_reading() {
 }
 
 #[test]
-fn a_lost_canary_means_a_reset() {
+fn a_lost_reset_marker_means_a_reset() {
     let mut chip = base_chip();
     assert_eq!(
         check_base(&mut chip, [0; 4], [0, 0]).finding,

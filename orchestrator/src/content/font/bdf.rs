@@ -1,10 +1,10 @@
 //! Reads the owner's own font, in the Glyph Bitmap Distribution Format.
 
-use super::Glyph;
-use crate::content::ContentError;
+use super::glyph::Glyph;
+use crate::content::error::ContentError;
 
 /// The most that a glyph may measure, or lie from the pen, either way.
-const LARGEST: i16 = 128;
+const MAX_PIXELS: i16 = 128;
 
 /// A font whose glyphs are still packed, as in its file.
 #[derive(Debug, Default)]
@@ -14,28 +14,28 @@ pub(super) struct Bdf {
     /// The furthest that a glyph reaches sideways beyond its advance.
     pub overhang: i16,
     /// In order of their letters.
-    entries: Vec<Entry>,
+    entries: Vec<PackedGlyph>,
     bitmaps: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct PackedGlyph {
     letter: char,
     advance: i16,
-    bounds: Bounds,
+    bounds: BoundingBox,
     bitmap_at: usize,
 }
 
 /// A bitmap's size, and where its bottom left is from the pen, with y growing upwards.
 #[derive(Clone, Copy, Debug, Default)]
-struct Bounds {
+struct BoundingBox {
     width: u8,
     height: u8,
     left: i16,
     bottom: i16,
 }
 
-impl Bounds {
+impl BoundingBox {
     fn read(words: &str) -> Result<Self, &'static str> {
         let [width, height, left, bottom] = numbers(words)?;
         let side = |length: i16| u8::try_from(length).or(Err("a size is negative"));
@@ -57,27 +57,27 @@ fn numbers<const N: usize>(words: &str) -> Result<[i16; N], &'static str> {
     let mut numbers = [0; N];
     for number in &mut numbers {
         *number = (words.next().and_then(|word| word.parse().ok()))
-            .filter(|number| (-LARGEST..=LARGEST).contains(number))
+            .filter(|number| (-MAX_PIXELS..=MAX_PIXELS).contains(number))
             .ok_or("a number is missing or beyond 128 pixels")?;
     }
     Ok(numbers)
 }
 
 #[derive(Default)]
-struct Reader {
+struct BdfParser {
     font: Bdf,
     started: bool,
-    font_bounds: Bounds,
+    font_bounds: BoundingBox,
     ascent: Option<i16>,
     descent: Option<i16>,
     /// The glyph being read. One with no code point has no letter.
     letter: Option<char>,
     advance: Option<i16>,
-    bounds: Bounds,
+    bounds: BoundingBox,
     rows_to_come: u8,
 }
 
-impl Reader {
+impl BdfParser {
     fn handle_line(&mut self, line: &str) -> Result<(), &'static str> {
         if self.rows_to_come > 0 {
             return self.handle_row(line);
@@ -87,7 +87,7 @@ impl Reader {
             "STARTFONT" => self.started = true,
             "" | "COMMENT" => {}
             _ if !self.started => return Err("STARTFONT is missing"),
-            "FONTBOUNDINGBOX" => self.font_bounds = Bounds::read(rest)?,
+            "FONTBOUNDINGBOX" => self.font_bounds = BoundingBox::read(rest)?,
             "FONT_ASCENT" => self.ascent = Some(numbers::<1>(rest)?[0]),
             "FONT_DESCENT" => self.descent = Some(numbers::<1>(rest)?[0]),
             "STARTCHAR" => {
@@ -95,7 +95,7 @@ impl Reader {
             }
             "ENCODING" => self.letter = rest.trim().parse().ok().and_then(char::from_u32),
             "DWIDTH" => self.advance = Some(numbers::<1>(rest)?[0].max(0)),
-            "BBX" => self.bounds = Bounds::read(rest)?,
+            "BBX" => self.bounds = BoundingBox::read(rest)?,
             "BITMAP" => self.begin_bitmap(),
             _ => {}
         }
@@ -108,9 +108,9 @@ impl Reader {
         self.rows_to_come = if bounds.width == 0 { 0 } else { bounds.height };
         let Some(letter) = self.letter else { return };
         let right = bounds.left + i16::from(bounds.width);
-        let advance = self.advance.unwrap_or(right.clamp(0, LARGEST));
+        let advance = self.advance.unwrap_or(right.clamp(0, MAX_PIXELS));
         self.font.overhang = self.font.overhang.max(right - advance).max(-bounds.left);
-        self.font.entries.push(Entry {
+        self.font.entries.push(PackedGlyph {
             letter,
             advance,
             bounds,
@@ -137,7 +137,7 @@ impl Reader {
             Err("the file ends inside a bitmap")
         } else if font.entries.is_empty() {
             Err("the file ends without a glyph")
-        } else if !(1..=LARGEST).contains(&font.height) {
+        } else if !(1..=MAX_PIXELS).contains(&font.height) {
             Err("the font's height is not from 1 to 128 pixels")
         } else {
             font.entries.sort_by_key(|entry| entry.letter);
@@ -151,15 +151,15 @@ impl Reader {
 impl Bdf {
     pub(super) fn parse(file: &[u8]) -> Result<Self, ContentError> {
         let file = file.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(file);
-        let mut reader = Reader::default();
+        let mut parser = BdfParser::default();
         let mut line = 1;
         for (number, bytes) in (1..).zip(file.split_inclusive(|&byte| byte == b'\n')) {
             line = number;
             // Comments and copyright notices are often in Latin-1.
-            let handled = reader.handle_line(String::from_utf8_lossy(bytes).trim());
+            let handled = parser.handle_line(String::from_utf8_lossy(bytes).trim());
             handled.map_err(|problem| ContentError::BadFont { line, problem })?;
         }
-        (reader.finish()).map_err(|problem| ContentError::BadFont { line, problem })
+        (parser.finish()).map_err(|problem| ContentError::BadFont { line, problem })
     }
 
     pub(super) fn glyph(&self, letter: char) -> Option<Glyph> {
@@ -173,7 +173,7 @@ impl Bdf {
         let points = (0..bounds.height).flat_map(|y| (0..bounds.width).map(move |x| (x, y)));
         let lit = points.filter(is_lit).map(|(x, y)| (x.into(), y.into()));
         let top = -bounds.bottom - i16::from(bounds.height);
-        let glyph = Glyph::trace(lit.collect()).moved(bounds.left, top);
+        let glyph = Glyph::from_pixels(lit.collect()).moved(bounds.left, top);
         // A clock that ends in a narrow 1 must not shift.
         let least_width = if letter.is_ascii_digit() {
             entry.advance - 1

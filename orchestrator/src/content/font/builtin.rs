@@ -11,13 +11,13 @@ use embedded_graphics_unicodefonts as misc_fixed;
 use u8g2_fonts::types::{FontColor, VerticalPosition};
 use u8g2_fonts::{FontRenderer, fonts};
 
-use super::Glyph;
+use super::glyph::Glyph;
 
 static CJK_7: FontRenderer = FontRenderer::new::<fonts::u8g2_font_boutique_bitmap_7x7_t_all>();
 static CJK_9: FontRenderer = FontRenderer::new::<fonts::u8g2_font_boutique_bitmap_9x9_t_all>();
 
 /// One size of misc-fixed, spaced proportionally, and the CJK glyphs that go with it.
-pub(super) struct Builtin {
+pub(super) struct BuiltinFont {
     pub name: &'static str,
     pub height: i16,
     /// Rows above the baseline.
@@ -38,7 +38,7 @@ struct Cjk {
 /// Name, height, ascent, gap, font, and the CJK font with its scale and drop.
 macro_rules! sizes {
     ($($name:literal $height:literal $ascent:literal $gap:literal $latin:ident $cjk:expr;)+) => {
-        [$(Builtin {
+        [$(BuiltinFont {
             name: $name,
             height: $height,
             ascent: $ascent,
@@ -53,7 +53,7 @@ macro_rules! sizes {
 }
 
 /// From the lowest up. Of two with one height, the later is the default.
-pub(super) static BUILTINS: [Builtin; 10] = sizes! {
+pub(super) static BUILTINS: [BuiltinFont; 10] = sizes! {
     "4x6"        6  5 1 MONO_4X6       None;
     "5x7"        7  6 1 MONO_5X7       Some((&CJK_7, 1, 1));
     "5x8"        8  7 1 MONO_5X8       Some((&CJK_7, 1, 0));
@@ -66,9 +66,9 @@ pub(super) static BUILTINS: [Builtin; 10] = sizes! {
     "10x20"     20 16 2 MONO_10X20     Some((&CJK_9, 2, 2));
 };
 
-impl Builtin {
+impl BuiltinFont {
     /// The tallest that is no taller than `height`.
-    pub(super) fn suiting(height: i16) -> &'static Self {
+    pub(super) fn for_height(height: i16) -> &'static Self {
         let fitting = BUILTINS.iter().rfind(|builtin| builtin.height <= height);
         fitting.unwrap_or(&BUILTINS[0])
     }
@@ -89,13 +89,13 @@ impl Builtin {
         let (width, height) = (self.height / 2, self.ascent * 6 / 7);
         let cell = (0..width).flat_map(|x| (1..=height).map(move |up| (x, -up)));
         let edge = cell.filter(|&(x, y)| x == 0 || x == width - 1 || y == -1 || y == -height);
-        Glyph::trace(edge.collect()).spaced(0, width, self.gap)
+        Glyph::from_pixels(edge.collect()).spaced(0, width, self.gap)
     }
 
     fn latin(&self, letter: char) -> Option<Glyph> {
         let glyph = self.cell(letter)?;
         let (left, right, gap) = match letter {
-            // Digits share one width, so that a clock does not twitch.
+            // Digits share one width, so that a clock does not shift as they change.
             '0'..='9' => {
                 let digits = || ('0'..='9').filter_map(|digit| self.cell(digit));
                 let left = digits().map(|digit| digit.left()).min()?;
@@ -106,7 +106,7 @@ impl Builtin {
                 let width = (self.latin)().character_size.width;
                 (0, width.try_into().ok()?, 0)
             }
-            _ if glyph.strokes.is_empty() => return None,
+            _ if glyph.rects.is_empty() => return None,
             _ => (glyph.left(), glyph.right(), self.gap),
         };
         Some(glyph.spaced(left, right, gap))
@@ -129,16 +129,19 @@ impl Builtin {
             font.image.pixel(corner + Point::new(x.into(), y.into())) == Some(BinaryColor::On)
         };
         let points = (0..self.height).flat_map(|y| (0..width).map(move |x| (x, y)));
-        Some(Glyph::trace(points.filter(is_lit).collect()).moved(0, -self.ascent))
+        Some(Glyph::from_pixels(points.filter(is_lit).collect()).moved(0, -self.ascent))
     }
 
     fn cjk(&self, letter: char) -> Option<Glyph> {
         let Cjk { font, scale, drop } = *self.cjk.as_ref()?;
         let draw = |letter: char| {
-            let (mut ink, on) = (Ink::default(), FontColor::Transparent(BinaryColor::On));
+            let (mut pixels, on) = (
+                PixelCollector::default(),
+                FontColor::Transparent(BinaryColor::On),
+            );
             let baseline = VerticalPosition::Baseline;
-            (font.render(letter, Point::zero(), baseline, on, &mut ink)).ok()?;
-            (!ink.0.is_empty()).then(|| Glyph::trace(ink.0).enlarged(scale))
+            (font.render(letter, Point::zero(), baseline, on, &mut pixels)).ok()?;
+            (!pixels.0.is_empty()).then(|| Glyph::from_pixels(pixels.0).enlarged(scale))
         };
         let glyph = draw(letter)?;
         // The font declares a box larger than its ideographs, so a full one is measured instead.
@@ -150,15 +153,15 @@ impl Builtin {
 
 /// Collects the pixels that a font draws.
 #[derive(Default)]
-struct Ink(Vec<(i16, i16)>);
+struct PixelCollector(Vec<(i16, i16)>);
 
-impl Dimensions for Ink {
+impl Dimensions for PixelCollector {
     fn bounding_box(&self) -> Rectangle {
         Rectangle::with_center(Point::zero(), Size::new_equal(128))
     }
 }
 
-impl DrawTarget for Ink {
+impl DrawTarget for PixelCollector {
     type Color = BinaryColor;
     type Error = Infallible;
 

@@ -11,10 +11,9 @@ use std::sync::{Arc, LazyLock};
 use parking_lot::Mutex;
 
 use self::bdf::Bdf;
-use self::builtin::{BUILTINS, Builtin};
+use self::builtin::{BUILTINS, BuiltinFont};
 pub(super) use self::glyph::Glyph;
-use super::ContentError;
-use super::error::excerpt;
+use super::error::{ContentError, excerpt};
 
 /// The largest BDF file. GNU Unifont, with every script there is, fits.
 pub(crate) const MAX_FONT_BYTES: usize = 16 << 20;
@@ -25,13 +24,13 @@ const MAX_SCALE: u8 = 16;
 const MAX_CACHED_GLYPHS: usize = 4096;
 
 /// The longest transliteration kept; it bounds a glyph's width.
-const MAX_SPELLING: usize = 32;
+const MAX_TRANSLITERATION_CHARS: usize = 32;
 
 static FACES: LazyLock<Vec<Arc<Face>>> =
     LazyLock::new(|| BUILTINS.iter().map(|each| Face::new(None, each)).collect());
 
 /// The fonts to choose from when a scene names none, tallest first.
-static LADDER: LazyLock<Vec<Font>> = LazyLock::new(|| {
+static AUTO_FONTS: LazyLock<Vec<Font>> = LazyLock::new(|| {
     let enlarged = (2..=MAX_SCALE).flat_map(|scale| [("9x15-bold", scale), ("10x20", scale)]);
     let plain = [
         "4x6",
@@ -43,7 +42,7 @@ static LADDER: LazyLock<Vec<Font>> = LazyLock::new(|| {
         "9x15-bold",
         "10x20",
     ];
-    let mut ladder: Vec<_> = (plain.map(|name| (name, 1)).into_iter())
+    let mut fonts: Vec<_> = (plain.map(|name| (name, 1)).into_iter())
         .chain(enlarged)
         .filter_map(|(name, scale)| {
             Some(Font {
@@ -52,21 +51,21 @@ static LADDER: LazyLock<Vec<Font>> = LazyLock::new(|| {
             })
         })
         .collect();
-    ladder.sort_by_key(|font| -font.height());
-    ladder.dedup_by_key(|font| font.height());
-    ladder
+    fonts.sort_by_key(|font| -font.height());
+    fonts.dedup_by_key(|font| font.height());
+    fonts
 });
 
 /// A design of letters, at its natural size.
 pub(super) struct Face {
     own: Option<Bdf>,
     /// Supplies what `own` lacks.
-    builtin: &'static Builtin,
+    builtin: &'static BuiltinFont,
     cache: Mutex<HashMap<char, Arc<Glyph>>>,
 }
 
 impl Face {
-    fn new(own: Option<Bdf>, builtin: &'static Builtin) -> Arc<Self> {
+    fn new(own: Option<Bdf>, builtin: &'static BuiltinFont) -> Arc<Self> {
         Arc::new(Self {
             own,
             builtin,
@@ -80,7 +79,7 @@ impl Face {
 
     pub(super) fn from_bdf(file: &[u8]) -> Result<Arc<Self>, ContentError> {
         let own = Bdf::parse(file)?;
-        let builtin = Builtin::suiting(own.height);
+        let builtin = BuiltinFont::for_height(own.height);
         Ok(Self::new(Some(own), builtin))
     }
 
@@ -124,8 +123,9 @@ impl Face {
     }
 
     fn transliterated(&self, letter: char) -> Option<Glyph> {
-        let spelling = deunicode::deunicode_char(letter).filter(|_| !letter.is_control())?;
-        let glyphs = (spelling.chars().take(MAX_SPELLING)).filter_map(|part| self.exact(part));
+        let transliteration = deunicode::deunicode_char(letter).filter(|_| !letter.is_control())?;
+        let glyphs = (transliteration.chars().take(MAX_TRANSLITERATION_CHARS))
+            .filter_map(|part| self.exact(part));
         glyphs.reduce(Glyph::followed_by)
     }
 }
@@ -173,8 +173,8 @@ impl Font {
 
     /// The built-in fonts no taller than `height`, tallest first. There is always at least one.
     pub(super) fn up_to(height: i32) -> &'static [Self] {
-        let too_tall = LADDER.partition_point(|font| font.height() > height);
-        &LADDER[too_tall.min(LADDER.len() - 1)..]
+        let too_tall = AUTO_FONTS.partition_point(|font| font.height() > height);
+        &AUTO_FONTS[too_tall.min(AUTO_FONTS.len() - 1)..]
     }
 
     pub(super) fn scale(&self) -> i32 {

@@ -10,62 +10,63 @@ use image::{
     ImageReader, Limits,
 };
 
-use crate::content::error::{Limit, Unit};
+use crate::content::error::ContentError;
+use crate::content::limit::{Limit, LimitUnit};
+use crate::content::spec::PictureData;
 use crate::content::timeline::{MILLISECOND, Nanos, nanos};
-use crate::content::{ContentError, PictureData};
 
 const FILE: Limit = Limit {
     what: "the image file",
-    most: PictureData::MAX_BYTES,
-    unit: Unit::Bytes,
+    max: PictureData::MAX_BYTES,
+    unit: LimitUnit::Bytes,
     remedy: "scale it down",
 };
 
 const PIXELS: Limit = Limit {
     what: "the image",
-    most: 25,
-    unit: Unit::Other("megapixels"),
+    max: 25,
+    unit: LimitUnit::Other("megapixels"),
     remedy: "scale it down",
 };
 
 const DECODED: Limit = Limit {
     what: "the decoded image",
-    most: 96 << 20,
-    unit: Unit::Bytes,
+    max: 96 << 20,
+    unit: LimitUnit::Bytes,
     remedy: "scale it down",
 };
 
 const GIF_PIXELS: Limit = Limit {
     what: "the GIF",
-    most: 4,
-    unit: Unit::Other("megapixels a frame"),
+    max: 4,
+    unit: LimitUnit::Other("megapixels a frame"),
     remedy: "scale it down",
 };
 
 const GIF_FRAMES: Limit = Limit {
     what: "the GIF",
-    most: 2000,
-    unit: Unit::Other("frames"),
+    max: 2000,
+    unit: LimitUnit::Other("frames"),
     remedy: "shorten it",
 };
 
 /// Every frame costs the whole picture's work, however little of the file it takes.
 const GIF_WORK: Limit = Limit {
     what: "the GIF",
-    most: 200,
-    unit: Unit::Other("megapixels over all its frames"),
+    max: 200,
+    unit: LimitUnit::Other("megapixels over all its frames"),
     remedy: "shorten it or scale it down",
 };
 
 /// One whole frame, the right way up.
-pub(super) struct Source {
+pub(super) struct DecodedFrame {
     image: DynamicImage,
     orientation: Orientation,
     /// How long it shows, in an animation.
     pub delay: Nanos,
 }
 
-impl Source {
+impl DecodedFrame {
     pub(super) fn size(&self) -> (u32, u32) {
         use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
         let (width, height) = self.image.dimensions();
@@ -96,7 +97,7 @@ impl Source {
 /// Hands `take` each frame in turn, so that only one is ever held at full size.
 pub(super) fn each_frame(
     file: &[u8],
-    mut take: impl FnMut(Source) -> Result<(), ContentError>,
+    mut take: impl FnMut(DecodedFrame) -> Result<(), ContentError>,
 ) -> Result<(), ContentError> {
     FILE.check(file.len())?;
     let decode = || match image::guess_format(file) {
@@ -104,13 +105,14 @@ pub(super) fn each_frame(
         Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp)) => {
             take(still(file, format)?)
         }
-        _ => Err(refusal("it is not a PNG, JPEG, BMP or GIF file")),
+        _ => Err(bad_picture("it is not a PNG, JPEG, BMP or GIF file")),
     };
-    // The bytes may come from the network, and a slip in a decoder must not end the sign.
-    panic::catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(refusal("it is damaged")))
+    // The bytes may come from the network, and a bug in a decoder must not stop the sign.
+    panic::catch_unwind(AssertUnwindSafe(decode))
+        .unwrap_or_else(|_| Err(bad_picture("it is damaged")))
 }
 
-pub(super) fn refusal(reason: &str) -> ContentError {
+pub(super) fn bad_picture(reason: &str) -> ContentError {
     ContentError::BadPicture(reason.replace(char::is_control, " ").trim().to_owned())
 }
 
@@ -119,7 +121,7 @@ pub(super) fn refusal(reason: &str) -> ContentError {
     reason = "it is an argument of map_err"
 )]
 fn damaged(error: ImageError) -> ContentError {
-    refusal(&error.to_string())
+    bad_picture(&error.to_string())
 }
 
 fn memory_limit(bytes: usize) -> Limits {
@@ -133,19 +135,19 @@ fn checked_area(decoder: &impl ImageDecoder, limit: &Limit) -> Result<usize, Con
     let (width, height) = decoder.dimensions();
     let area = (width as usize).saturating_mul(height as usize);
     if area == 0 {
-        return Err(refusal("it has no pixels"));
+        return Err(bad_picture("it has no pixels"));
     }
     limit.check(area.div_ceil(1_000_000))?;
     Ok(area)
 }
 
-fn still(file: &[u8], format: ImageFormat) -> Result<Source, ContentError> {
+fn still(file: &[u8], format: ImageFormat) -> Result<DecodedFrame, ContentError> {
     let mut reader = ImageReader::with_format(Cursor::new(file), format);
-    reader.limits(memory_limit(DECODED.most));
+    reader.limits(memory_limit(DECODED.max));
     let mut decoder = reader.into_decoder().map_err(damaged)?;
     checked_area(&decoder, &PIXELS)?;
     DECODED.check(decoder.total_bytes().try_into().unwrap_or(usize::MAX))?;
-    Ok(Source {
+    Ok(DecodedFrame {
         orientation: decoder.orientation().unwrap_or(Orientation::NoTransforms),
         image: DynamicImage::from_decoder(decoder).map_err(damaged)?,
         delay: 0,
@@ -154,7 +156,7 @@ fn still(file: &[u8], format: ImageFormat) -> Result<Source, ContentError> {
 
 fn animation(
     file: &[u8],
-    mut take: impl FnMut(Source) -> Result<(), ContentError>,
+    mut take: impl FnMut(DecodedFrame) -> Result<(), ContentError>,
 ) -> Result<(), ContentError> {
     let mut decoder = GifDecoder::new(Cursor::new(file)).map_err(damaged)?;
     let area = checked_area(&decoder, &GIF_PIXELS)?;
@@ -169,7 +171,7 @@ fn animation(
             delay if delay <= 10 * MILLISECOND => 100 * MILLISECOND,
             delay => delay,
         };
-        take(Source {
+        take(DecodedFrame {
             image: frame.into_buffer().into(),
             orientation: Orientation::NoTransforms,
             delay,

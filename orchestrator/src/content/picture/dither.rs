@@ -1,18 +1,18 @@
-//! Makes up the shades that a board lacks from those it has.
+//! Dithering: approximates the shades that a board lacks with those it has.
 //!
 //! The pattern is ordered, not diffused. Each pixel then depends on itself alone, so a colour that
 //! the board has is never disturbed, and the still parts of an animation cost no bus traffic.
 
 use std::collections::HashMap;
 
-use super::decode::Source;
+use super::decode::DecodedFrame;
 use crate::canvas::{Depth, Pixel, Point};
 
 /// A level this near one that the board has is taken for it: JPEG leaves noise in flat areas.
 const NEAR: u16 = 8;
 
 /// Tells a photograph or a gradient from a logo or pixel art, whose flat colours should stay flat.
-pub(super) fn has_shading(source: &Source) -> bool {
+pub(super) fn has_shading(source: &DecodedFrame) -> bool {
     const FEW_COLOURS: usize = 8;
     const MAIN_COLOURS: usize = 4;
     const SAMPLES_EACH_WAY: u32 = 128;
@@ -22,7 +22,7 @@ pub(super) fn has_shading(source: &Source) -> bool {
     let mut counts = HashMap::<_, usize>::new();
     for (x, y) in spread(height).flat_map(|y| spread(width).map(move |x| (x, y))) {
         let [r, g, b, alpha] = source.get(x, y).map(|level| level >> 3);
-        // What is dark or transparent is only the ground that the subject stands on.
+        // Dark and transparent pixels are background, and say nothing about the subject.
         if alpha > 0 && r | g | b > 0 {
             *counts.entry([r, g, b, alpha]).or_default() += 1;
         }

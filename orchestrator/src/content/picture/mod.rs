@@ -2,34 +2,24 @@
 
 mod decode;
 mod dither;
+mod options;
 mod resample;
 
 use std::sync::Arc;
 
-use self::resample::Plan;
-use super::error::{Limit, Unit};
+pub(super) use self::options::PictureOptions;
+use self::resample::Resampler;
+use super::error::ContentError;
+use super::limit::{Limit, LimitUnit};
 use super::timeline::Nanos;
-use super::{Align, ContentError, Fit, Scroll, VerticalAlign};
 use crate::canvas::{Canvas, Depth, Pixel, Point, Size};
 
 const FRAMES: Limit = Limit {
     what: "the image, at the size it is shown,",
-    most: 32 << 20,
-    unit: Unit::Bytes,
+    max: 32 << 20,
+    unit: LimitUnit::Bytes,
     remedy: "use fewer frames or a smaller zone",
 };
-
-/// Where and how a picture is to be shown.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Framing {
-    pub room: Size,
-    pub fit: Fit,
-    pub scroll: Scroll,
-    pub align: Align,
-    pub valign: VerticalAlign,
-    pub background: Pixel,
-    pub dither: Option<bool>,
-}
 
 /// One or more frames of one size, with nothing transparent left in them.
 #[derive(Clone, Debug)]
@@ -40,23 +30,23 @@ pub(super) struct Picture {
 }
 
 impl Picture {
-    pub(super) fn decode(file: &[u8], framing: &Framing) -> Result<Self, ContentError> {
+    pub(super) fn decode(file: &[u8], options: &PictureOptions) -> Result<Self, ContentError> {
         let mut frames = Vec::new();
         let (mut end, mut shaded_frames) = (0, 0);
         decode::each_frame(file, |source| {
-            let plan = Plan::new(source.size(), framing);
-            let frame_bytes = plan.size().area().saturating_mul(size_of::<Pixel>());
+            let resampler = Resampler::new(source.size(), options);
+            let frame_bytes = resampler.size().area().saturating_mul(size_of::<Pixel>());
             FRAMES.check(frame_bytes.saturating_mul(frames.len() + 1))?;
-            shaded_frames += usize::from(framing.dither.is_none() && dither::has_shading(&source));
+            shaded_frames += usize::from(options.dither.is_none() && dither::has_shading(&source));
             end += source.delay;
-            frames.push((plan.apply(&source), end));
+            frames.push((resampler.apply(&source), end));
             Ok(())
         })?;
         if frames.is_empty() {
-            return Err(decode::refusal("it has no frames"));
+            return Err(decode::bad_picture("it has no frames"));
         }
         Ok(Self {
-            wants_dither: framing.dither.unwrap_or(2 * shaded_frames > frames.len()),
+            wants_dither: options.dither.unwrap_or(2 * shaded_frames > frames.len()),
             frames,
         })
     }
@@ -80,7 +70,7 @@ impl Picture {
     }
 
     /// The picture as it goes to the boards under it. It is shared if that changes nothing.
-    pub(super) fn finished(
+    pub(super) fn for_boards(
         self: &Arc<Self>,
         blink: bool,
         depth_under: impl Fn(Point) -> Depth,

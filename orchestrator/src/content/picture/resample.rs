@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::Framing;
-use super::decode::Source;
+use super::decode::DecodedFrame;
+use super::options::PictureOptions;
 use crate::canvas::{Canvas, Pixel, Size};
-use crate::content::{Fit, Scroll};
+use crate::content::spec::{Fit, Scroll};
 
 /// Across and down each LED's share of the source. More would not change what the LED shows.
 const MAX_SAMPLES: usize = 16;
@@ -39,23 +39,23 @@ impl Axis {
 
 /// How a source of some size becomes a frame.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Plan {
+pub(super) struct Resampler {
     across: Axis,
     down: Axis,
     background: Pixel,
 }
 
-impl Plan {
-    pub(super) fn new((width, height): (u32, u32), framing: &Framing) -> Self {
+impl Resampler {
+    pub(super) fn new((width, height): (u32, u32), options: &PictureOptions) -> Self {
         let (width, height) = (u64::from(width), u64::from(height));
-        let room = framing.room;
+        let room = options.room;
         let (room_x, room_y) = (u64::from(room.width), u64::from(room.height));
-        let sideways = matches!(framing.scroll, Scroll::Left | Scroll::Right);
-        let upright = matches!(framing.scroll, Scroll::Up | Scroll::Down);
+        let sideways = matches!(options.scroll, Scroll::Left | Scroll::Right);
+        let upright = matches!(options.scroll, Scroll::Up | Scroll::Down);
         let by_width = (room_x, (height * room_x + width / 2) / width);
         let by_height = ((width * room_y + height / 2) / height, room_y);
         let wider_than_room = width * room_y > height * room_x;
-        let scaled = match framing.fit {
+        let scaled = match options.fit {
             Fit::Center => (width, height),
             _ if sideways => by_height,
             _ if upright => by_width,
@@ -64,8 +64,8 @@ impl Plan {
         };
         let axis = |source, scaled: u64, room: u16, moves, offset: &dyn Fn(i64) -> i64| {
             let scaled = scaled.max(1);
-            let most = if moves { u16::MAX } else { room };
-            let kept = u16::try_from(scaled).map_or(most, |scaled| scaled.min(most));
+            let max = if moves { u16::MAX } else { room };
+            let kept = u16::try_from(scaled).map_or(max, |scaled| scaled.min(max));
             Axis {
                 source,
                 scaled,
@@ -75,12 +75,12 @@ impl Plan {
         };
         Self {
             across: axis(width, scaled.0, room.width, sideways, &|cut| {
-                framing.align.offset(cut)
+                options.align.offset(cut)
             }),
             down: axis(height, scaled.1, room.height, upright, &|cut| {
-                framing.valign.offset(cut)
+                options.valign.offset(cut)
             }),
-            background: framing.background,
+            background: options.background,
         }
     }
 
@@ -88,7 +88,7 @@ impl Plan {
         Size::new(self.across.kept, self.down.kept)
     }
 
-    pub(super) fn apply(self, source: &Source) -> Canvas {
+    pub(super) fn apply(self, source: &DecodedFrame) -> Canvas {
         let mut frame = Canvas::new(self.size());
         let behind = [self.background.r, self.background.g, self.background.b];
         for point in self.size().points() {

@@ -6,19 +6,19 @@ use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::Words;
+use super::template::StyledText;
 use crate::canvas::Pixel;
-use crate::content::Align;
 use crate::content::font::{Font, Glyph};
+use crate::content::spec::Align;
 use crate::content::view::View;
 
 /// Text beyond this many columns or rows of its face is left out, so that coordinates fit `i32`
 /// at any scale. It is over six days of scrolling.
-const FURTHEST: i32 = 1 << 24;
+const MAX_EXTENT: i32 = 1 << 24;
 
 /// What to do about line breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Flow {
+pub(super) enum LineBreaks {
     /// Break where the text does.
     AsWritten,
     /// Never break.
@@ -28,11 +28,11 @@ pub(super) enum Flow {
 }
 
 #[derive(Clone, Debug)]
-struct Placed {
+struct PlacedGlyph {
     glyph: Arc<Glyph>,
     /// From the start of its line, before scaling.
     x: i32,
-    ink: Pixel,
+    foreground: Pixel,
 }
 
 #[derive(Clone, Debug)]
@@ -44,9 +44,9 @@ struct Line {
 
 /// Typeset text. Setting it again reuses its memory.
 #[derive(Clone, Debug)]
-pub(in crate::content) struct Block {
+pub(in crate::content) struct TextBlock {
     font: Font,
-    glyphs: Vec<Placed>,
+    glyphs: Vec<PlacedGlyph>,
     lines: Vec<Line>,
     widest_line: i32,
     split_a_word: bool,
@@ -75,7 +75,7 @@ fn letters(text: &str) -> impl Iterator<Item = char> {
 
 const NO_BREAK_SPACE: char = '\u{A0}';
 
-/// Does now the slow part of setting `text` in `font` later.
+/// Unpacks the glyphs of `text` into the font's cache, so that typesetting it later is quick.
 pub(in crate::content) fn unpack_glyphs(text: &str, font: &Font) {
     for letter in letters(text) {
         font.face.glyph(letter);
@@ -94,7 +94,7 @@ fn may_break(before: char, after: char) -> bool {
     }
 }
 
-impl Block {
+impl TextBlock {
     pub(in crate::content) fn new() -> Self {
         Self {
             font: Font::up_to(0)[0].clone(),
@@ -117,30 +117,36 @@ impl Block {
         self.lines.len() > 1
     }
 
-    pub(super) fn set(&mut self, words: &Words, font: &Font, flow: Flow) {
-        self.set_within(words, font, flow, (FURTHEST, FURTHEST));
+    pub(super) fn set(&mut self, styled: &StyledText, font: &Font, breaks: LineBreaks) {
+        self.set_within(styled, font, breaks, (MAX_EXTENT, MAX_EXTENT));
     }
 
     /// Sets the text only as far as it takes to tell whether it fits, with every word whole.
     pub(super) fn fits(
         &mut self,
-        words: &Words,
+        styled: &StyledText,
         font: &Font,
-        flow: Flow,
+        breaks: LineBreaks,
         room: (i32, i32),
     ) -> bool {
         let unscaled = (room.0 / font.scale(), room.1 / font.scale());
-        self.set_within(words, font, flow, unscaled) && !self.split_a_word
+        self.set_within(styled, font, breaks, unscaled) && !self.split_a_word
     }
 
     /// Returns false as soon as the text is seen to need more than `room`, before scaling.
-    fn set_within(&mut self, words: &Words, font: &Font, flow: Flow, room: (i32, i32)) -> bool {
+    fn set_within(
+        &mut self,
+        styled: &StyledText,
+        font: &Font,
+        breaks: LineBreaks,
+        room: (i32, i32),
+    ) -> bool {
         self.font = font.clone();
         self.glyphs.clear();
         self.lines.clear();
         (self.widest_line, self.split_a_word) = (0, false);
-        let wrap_at = match flow {
-            Flow::Wrapped(width) => width / font.scale(),
+        let wrap_at = match breaks {
+            LineBreaks::Wrapped(width) => width / font.scale(),
             _ => i32::MAX,
         };
         let most_lines = usize::try_from(room.1 / font.face.height())
@@ -151,13 +157,14 @@ impl Block {
         // The glyph that would start the next line if this one were broken now.
         let mut next_line = 0;
 
-        let inked = |(text, ink)| letters(text).map(move |letter| (letter, ink));
-        for (letter, ink) in words.runs().flat_map(inked) {
+        let with_foreground =
+            |(text, foreground)| letters(text).map(move |letter| (letter, foreground));
+        for (letter, foreground) in styled.runs().flat_map(with_foreground) {
             if may_break(previous, letter) && letter != ' ' {
                 next_line = self.glyphs.len();
             }
             previous = letter;
-            if letter == '\n' && flow != Flow::OneLine {
+            if letter == '\n' && breaks != LineBreaks::OneLine {
                 self.end_line(self.glyphs.len(), pen);
                 pen = 0;
             } else if matches!(letter, ' ' | '\n' | NO_BREAK_SPACE) {
@@ -173,7 +180,11 @@ impl Block {
                 }
                 let x = pen;
                 pen += i32::from(glyph.advance);
-                self.glyphs.push(Placed { glyph, x, ink });
+                self.glyphs.push(PlacedGlyph {
+                    glyph,
+                    x,
+                    foreground,
+                });
                 if x + right > room.0 {
                     self.end_line(self.glyphs.len(), pen);
                     return false;
@@ -222,14 +233,15 @@ impl Block {
                 let end = placed.x + i32::from(placed.glyph.advance) + overhang;
                 left + end * scale <= columns.start
             });
-            let showing = |placed: &&Placed| left + (placed.x - overhang) * scale < columns.end;
+            let showing =
+                |placed: &&PlacedGlyph| left + (placed.x - overhang) * scale < columns.end;
             for placed in glyphs[passed..].iter().take_while(showing) {
-                for stroke in &placed.glyph.strokes {
-                    let x = left + (placed.x + i32::from(stroke.x)) * scale;
-                    let y = baseline + i32::from(stroke.y) * scale;
-                    let right = x + i32::from(stroke.width) * scale;
-                    let bottom = y + i32::from(stroke.height) * scale;
-                    view.fill(x..right, y..bottom, placed.ink);
+                for rect in &placed.glyph.rects {
+                    let x = left + (placed.x + i32::from(rect.x)) * scale;
+                    let y = baseline + i32::from(rect.y) * scale;
+                    let right = x + i32::from(rect.width) * scale;
+                    let bottom = y + i32::from(rect.height) * scale;
+                    view.fill(x..right, y..bottom, placed.foreground);
                 }
             }
         }

@@ -1,12 +1,10 @@
-//! Text: from markup, through the words of the moment, to glyphs in lines.
+//! Text: from markup, through the filling of its fields, to glyphs in lines.
 
-mod arrange;
 mod block;
-mod clock;
 mod markup;
 mod template;
+mod typesetter;
 
-pub(super) use arrange::Typesetter;
-pub(super) use block::{Block, unpack_glyphs};
-pub(super) use clock::Clock;
-pub(super) use template::{Template, Words};
+pub(super) use self::block::{TextBlock, unpack_glyphs};
+pub(super) use self::template::{StyledText, Template};
+pub(super) use self::typesetter::Typesetter;

@@ -1,80 +1,54 @@
-//! Text with blanks in it, and the words that result at a given time.
+//! Text with fields in it, and the styled text that results at a given time.
 
 use jiff::Timestamp;
 
-use super::clock::{self, Clock};
-use super::markup;
+use super::markup::{self, TemplatePart};
 use crate::canvas::Pixel;
-use crate::content::ContentError;
-use crate::content::error::{Limit, Unit};
+use crate::content::data::{Field, TimeFormatter};
+use crate::content::error::ContentError;
+use crate::content::limit::{Limit, LimitUnit};
 
 const LENGTH: Limit = Limit {
     what: "the text",
-    most: 128 << 10,
-    unit: Unit::Bytes,
+    max: 128 << 10,
+    unit: LimitUnit::Bytes,
     remedy: "shorten it, or spread it over several scenes",
 };
 
-/// Once fields have swollen the words to this many bytes, the rest is left out.
-const MAX_FILLED_BYTES: usize = 2 * LENGTH.most;
-
-/// Stands for a value that is not set or has expired.
-const UNKNOWN: &str = "--";
-
-#[derive(Debug)]
-pub(super) enum Piece {
-    Text(String),
-    Field(Box<Field>),
-}
-
-#[derive(Debug)]
-pub(super) enum Field {
-    Time {
-        format: String,
-    },
-    Countdown {
-        format: Option<String>,
-        /// Shown once it has run out.
-        otherwise: Option<String>,
-    },
-    Value {
-        name: String,
-        /// Shown while there is none.
-        otherwise: Option<String>,
-    },
-}
+/// Once filling the fields has made the text this many bytes long, the rest is left out.
+const MAX_FILLED_BYTES: usize = 2 * LENGTH.max;
 
 /// A scene's text, read once.
 #[derive(Debug)]
 pub(in crate::content) struct Template {
-    pieces: Vec<(Piece, Pixel)>,
-    clock: Clock,
+    parts: Vec<(TemplatePart, Pixel)>,
+    formatter: TimeFormatter,
 }
 
 impl Template {
     pub(in crate::content) fn new(
         text: &str,
         literal: bool,
-        ink: Pixel,
-        clock: Clock,
+        foreground: Pixel,
+        formatter: TimeFormatter,
     ) -> Result<Self, ContentError> {
         LENGTH.check(text.len())?;
-        let pieces = if literal {
-            vec![(Piece::Text(text.to_owned()), ink)]
+        let parts = if literal {
+            vec![(TemplatePart::Text(text.to_owned()), foreground)]
         } else {
-            markup::parse(text, ink)
+            markup::parse(text, foreground)
         };
-        Ok(Self { pieces, clock })
+        Ok(Self { parts, formatter })
     }
 
-    pub(in crate::content) fn inks(&self) -> impl Iterator<Item = Pixel> {
-        self.pieces.iter().map(|&(_, ink)| ink)
+    pub(in crate::content) fn foregrounds(&self) -> impl Iterator<Item = Pixel> {
+        self.parts.iter().map(|&(_, foreground)| foreground)
     }
 
     fn fields(&self) -> impl Iterator<Item = &Field> {
-        self.pieces.iter().filter_map(|(piece, _)| match piece {
-            Piece::Field(field) => Some(&**field),
-            Piece::Text(_) => None,
+        self.parts.iter().filter_map(|(part, _)| match part {
+            TemplatePart::Field(field) => Some(&**field),
+            TemplatePart::Text(_) => None,
         })
     }
 
@@ -86,69 +60,41 @@ impl Template {
         (self.fields()).any(|field| matches!(field, Field::Value { name, .. } if name == wanted))
     }
 
-    /// Fills in the blanks. A value is copied as it is, and never read as markup.
+    /// Fills in the fields. A value is copied as it is, and never read as markup.
     pub(in crate::content) fn fill<'a>(
         &self,
         now: Timestamp,
         value: impl Fn(&str) -> Option<&'a str>,
-        words: &mut Words,
+        styled: &mut StyledText,
     ) {
-        let Words { text, runs } = words;
+        let StyledText { text, runs } = styled;
         text.clear();
         runs.clear();
-        for (piece, ink) in &self.pieces {
+        for (part, foreground) in &self.parts {
             if text.len() >= MAX_FILLED_BYTES {
                 break;
             }
-            match piece {
-                Piece::Text(plain) => text.push_str(plain),
-                Piece::Field(field) => self.write_field(field, now, &value, text),
+            match part {
+                TemplatePart::Text(plain) => text.push_str(plain),
+                TemplatePart::Field(field) => field.write(&self.formatter, now, &value, text),
             }
             match runs.last_mut() {
-                Some((end, last_ink)) if last_ink == ink => *end = text.len(),
-                _ => runs.push((text.len(), *ink)),
-            }
-        }
-    }
-
-    fn write_field<'a>(
-        &self,
-        field: &Field,
-        now: Timestamp,
-        value: impl Fn(&str) -> Option<&'a str>,
-        text: &mut String,
-    ) {
-        match field {
-            Field::Time { format } => {
-                self.clock.write_time(format, now, text);
-            }
-            Field::Countdown { format, otherwise } => {
-                match (self.clock.remaining_s(now), otherwise) {
-                    (Some(0) | None, Some(otherwise)) => text.push_str(otherwise),
-                    (None, None) => text.push_str(UNKNOWN),
-                    (Some(seconds), _) => {
-                        clock::write_countdown(format.as_deref(), seconds, text);
-                    }
-                }
-            }
-            Field::Value { name, otherwise } => {
-                // A script's output ends with a line break that nobody means to show.
-                let value = value(name).map(|value| value.trim_end_matches(['\r', '\n']));
-                text.push_str(value.or(otherwise.as_deref()).unwrap_or(UNKNOWN));
+                Some((end, last_foreground)) if last_foreground == foreground => *end = text.len(),
+                _ => runs.push((text.len(), *foreground)),
             }
         }
     }
 }
 
-/// Plain text in several inks.
+/// Text without markup, in runs of one colour each.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(in crate::content) struct Words {
+pub(in crate::content) struct StyledText {
     text: String,
-    /// Where each ink ends.
+    /// The byte at which each run ends, and its colour.
     runs: Vec<(usize, Pixel)>,
 }
 
-impl Words {
+impl StyledText {
     /// Without the line break that ends a file or a TOML block.
     pub(in crate::content) fn text(&self) -> &str {
         self.text.trim_end_matches(['\r', '\n'])
@@ -156,9 +102,9 @@ impl Words {
 
     pub(super) fn runs(&self) -> impl Iterator<Item = (&str, Pixel)> {
         let text = self.text();
-        self.runs.iter().scan(0, move |start, &(end, ink)| {
+        self.runs.iter().scan(0, move |start, &(end, foreground)| {
             let end = end.min(text.len());
-            Some((&text[std::mem::replace(start, end)..end], ink))
+            Some((&text[std::mem::replace(start, end)..end], foreground))
         })
     }
 }

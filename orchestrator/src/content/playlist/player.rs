@@ -1,0 +1,197 @@
+//! Plays scenes in a loop in one part of the canvas.
+
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+use super::transition::ActiveTransition;
+use crate::canvas::Rect;
+use crate::content::data::{Values, ValuesVersion};
+use crate::content::placed_scene::PlacedScene;
+use crate::content::scene::Scene;
+use crate::content::spec::TimeWindow;
+use crate::content::surface::Surface;
+use crate::content::timeline::Nanos;
+use crate::content::view::View;
+
+/// Everything that decides what a player shows.
+#[derive(Clone, Copy)]
+pub(in crate::content) struct RenderContext<'a> {
+    pub time: Nanos,
+    pub wall: Timestamp,
+    pub time_zone: &'a TimeZone,
+    pub values: &'a Values,
+    /// Whether to carry on from the same place when a new value changes the length of a pass.
+    /// That depends on earlier values, so it is off when several hosts must show the same frame.
+    pub keep_position: bool,
+}
+
+/// When one scene plays, counted from the start of the loop.
+#[derive(Clone, Copy, Debug)]
+struct Turn {
+    scene: usize,
+    start: Nanos,
+    end: Nanos,
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::content) struct Player {
+    pub area: Rect,
+    scenes: Vec<PlacedScene>,
+    /// When the loop began.
+    origin: Nanos,
+    /// A turn for each scene that its schedule allows now.
+    turns: Vec<Turn>,
+    /// The second and the values for which `turns` and the scenes' text were worked out.
+    cached_for: Option<(Timestamp, ValuesVersion)>,
+}
+
+impl Player {
+    pub(in crate::content) fn new(scenes: &[Arc<Scene>], area: Rect, surface: &Surface) -> Self {
+        let place_scene = |scene: &Arc<Scene>| PlacedScene::new(scene, area, surface);
+        Self {
+            area,
+            scenes: scenes.iter().map(place_scene).collect(),
+            origin: 0,
+            turns: Vec::with_capacity(scenes.len()),
+            cached_for: None,
+        }
+    }
+
+    pub(in crate::content) fn starting_at(self, origin: Nanos) -> Self {
+        Self { origin, ..self }
+    }
+
+    /// Catches up with clocks, values and schedules. It does work only when the second or a value
+    /// changes.
+    fn refresh(&mut self, now: RenderContext<'_>) {
+        let values_changed = match &self.cached_for {
+            Some((wall, version)) if now.values.unchanged(version, now.time) => {
+                if *wall == now.wall {
+                    return;
+                }
+                false
+            }
+            known => known.is_some(),
+        };
+        let saved = self
+            .current_turn(now.time)
+            .filter(|_| values_changed && now.keep_position);
+        let saved = saved.map(|(turn, elapsed)| self.playback_position(turn, elapsed));
+
+        let local = now.time_zone.to_datetime(now.wall);
+        self.turns.clear();
+        for (scene, placed) in self.scenes.iter_mut().enumerate() {
+            if TimeWindow::any_open(&placed.scene.when, local) {
+                placed.refresh(now.wall, now.values, now.time);
+                let start = self.turns.last().map_or(0, |turn| turn.end);
+                let end = start + placed.turn_length();
+                self.turns.push(Turn { scene, start, end });
+            }
+        }
+        self.cached_for = Some((now.wall, now.values.version(now.time)));
+        if let Some(position) = saved {
+            self.resume(&position, now.time);
+        }
+    }
+
+    /// Which of `turns` is playing, and how far into it. A scene that is alone plays for ever.
+    fn current_turn(&self, time: Nanos) -> Option<(usize, Nanos)> {
+        let elapsed = (time - self.origin).max(0);
+        if self.turns.len() == 1 {
+            return Some((0, elapsed));
+        }
+        let elapsed = elapsed % self.turns.last()?.end;
+        let index = self.turns.partition_point(|turn| turn.end <= elapsed);
+        Some((index, elapsed - self.turns[index].start))
+    }
+
+    fn playback_position(&self, turn: usize, elapsed: Nanos) -> PlaybackPosition {
+        let scene = self.turns[turn].scene;
+        PlaybackPosition {
+            scene,
+            elapsed,
+            pass_pixels: self.scenes[scene].pass_pixels(),
+            loop_length: self.turns.last().map_or(0, |last| last.end),
+            start: self.turns[turn].start,
+        }
+    }
+
+    /// Moves the origin so that the scene at `position` goes on from where it was.
+    fn resume(&mut self, position: &PlaybackPosition, time: Nanos) {
+        let Some(turn) = self.turns.iter().find(|turn| turn.scene == position.scene) else {
+            return;
+        };
+        let placed = &self.scenes[position.scene];
+        let loop_length = self.turns.last().map_or(0, |last| last.end);
+        if (position.pass_pixels, position.loop_length, position.start)
+            == (placed.pass_pixels(), loop_length, turn.start)
+        {
+            return;
+        }
+        if self.turns.len() > 1 {
+            self.origin = time - (turn.start + position.elapsed).min(turn.end);
+        } else if let (Some(old), Some(new)) = (position.pass_pixels, placed.pass_pixels()) {
+            let speed = placed.scene.spec.speed.unwrap_or_default();
+            let moved = speed.pixels_in(position.elapsed);
+            let dropped = if moved % old < new {
+                moved / old * old
+            } else {
+                moved
+            };
+            self.origin += speed.time_for(dropped);
+        } else {
+            self.origin = time;
+        }
+    }
+
+    /// Covers its area, unless no scene is scheduled.
+    pub(in crate::content) fn draw(&mut self, view: &mut View<'_>, now: RenderContext<'_>) {
+        self.refresh(now);
+        let Some((index, elapsed)) = self.current_turn(now.time) else {
+            return;
+        };
+        let count = self.turns.len();
+        let (turn, before) = (self.turns[index], self.turns[(index + count - 1) % count]);
+        let placed = &self.scenes[turn.scene];
+        let transition = placed.scene.spec.transition.filter(|_| count > 1);
+        let active_transition =
+            transition.and_then(|kind| ActiveTransition::new(kind, elapsed, turn.end - turn.start));
+        // The very first turn has nothing to take over from.
+        match active_transition.filter(|_| now.time - self.origin > elapsed) {
+            Some(active_transition) => {
+                self.scenes[before.scene].draw(view, before.end - before.start - 1);
+                placed.draw(
+                    &mut active_transition.incoming_view(view, self.area.size),
+                    elapsed,
+                );
+            }
+            None => placed.draw(view, elapsed),
+        }
+    }
+
+    /// What was playing at `time`, by the scenes' lengths as last drawn: a summary, and which scene
+    /// of how many.
+    pub(in crate::content) fn playing(&self, time: Nanos) -> Option<(String, usize, usize)> {
+        let scene = match self.cached_for {
+            Some(_) => self.turns[self.current_turn(time)?.0].scene,
+            None => 0,
+        };
+        Some((
+            self.scenes.get(scene)?.summary(),
+            scene + 1,
+            self.scenes.len(),
+        ))
+    }
+}
+
+/// Where a player was before a value changed.
+struct PlaybackPosition {
+    scene: usize,
+    elapsed: Nanos,
+    /// The scene's pass, the length of the whole loop and the start of the scene's turn in it.
+    pass_pixels: Option<Nanos>,
+    loop_length: Nanos,
+    start: Nanos,
+}

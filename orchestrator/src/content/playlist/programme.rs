@@ -1,0 +1,281 @@
+//! What a layout plays.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use jiff::tz::{TimeZone, TimeZoneDatabase};
+
+use super::messages::Message;
+use super::player::Player;
+use super::schedule::{ScheduleRule, Scheduled};
+use crate::canvas::{Point, Rect, Size};
+use crate::content::cue::Cue;
+use crate::content::data::check_value;
+use crate::content::error::{ContentError, excerpt};
+use crate::content::font::{Face, Font};
+use crate::content::limit::{Limit, LimitUnit};
+use crate::content::scene::Scene;
+use crate::content::spec::{Period, SceneSpec, TimeWindow};
+use crate::content::surface::Surface;
+use crate::content::text::{Typesetter, unpack_glyphs};
+use crate::content::timeline::{Nanos, nanos, wall_second};
+use crate::time::Moment;
+
+const SCENES: Limit = Limit {
+    what: "the layout",
+    max: 1000,
+    unit: LimitUnit::Other("scenes"),
+    remedy: "put what changes in values",
+};
+
+const PICTURES: Limit = Limit {
+    what: "the memory taken by the layout's images",
+    max: 64 << 20,
+    unit: LimitUnit::Bytes,
+    remedy: "use fewer or shorter animations",
+};
+
+/// What a sign plays when nobody tells it otherwise. Clones share their contents.
+#[derive(Clone, Debug)]
+pub struct Programme(Arc<ProgrammeBuilder>);
+
+/// A cue whose pictures are decoded and whose text is typeset, so that applying it is quick.
+#[derive(Clone, Debug)]
+pub struct PreparedCue(pub(in crate::content) PreparedAction);
+
+#[derive(Clone, Debug)]
+pub(in crate::content) enum PreparedAction {
+    Playlist,
+    Message {
+        message: Box<Message>,
+        duration: Option<Nanos>,
+    },
+    Value {
+        name: String,
+        text: Option<String>,
+        expires: Option<Nanos>,
+    },
+}
+
+/// A part of the canvas with a playlist of its own.
+#[derive(Debug, Default)]
+struct Zone {
+    /// Its name and place; none for the whole canvas.
+    part: Option<(String, Rect)>,
+    scenes: Vec<Arc<Scene>>,
+}
+
+impl Zone {
+    fn area(&self, canvas: Size) -> Rect {
+        (self.part.as_ref()).map_or(Rect::new(Point::default(), canvas), |(_, area)| *area)
+    }
+}
+
+/// A programme as the layout reader builds it. Fonts and zones come before the scenes that name them.
+#[derive(Debug)]
+pub(crate) struct ProgrammeBuilder {
+    /// From the bottom up, beginning with the whole canvas.
+    zones: Vec<Zone>,
+    fonts: BTreeMap<String, Arc<Face>>,
+    rules: Vec<ScheduleRule>,
+    time_zone: TimeZone,
+    files: Vec<PathBuf>,
+}
+
+impl Default for ProgrammeBuilder {
+    fn default() -> Self {
+        Self {
+            zones: vec![Zone::default()],
+            fonts: BTreeMap::new(),
+            rules: Vec::new(),
+            time_zone: TimeZone::try_system().unwrap_or(TimeZone::UTC),
+            files: Vec::new(),
+        }
+    }
+}
+
+fn find_time_zone(database: &TimeZoneDatabase, name: &str) -> Result<TimeZone, ContentError> {
+    let found = database.get(name).ok().filter(|zone| !zone.is_unknown());
+    found.ok_or_else(|| ContentError::UnknownTimeZone(excerpt(name)))
+}
+
+impl ProgrammeBuilder {
+    pub(crate) fn set_time_zone(&mut self, name: &str) -> Result<(), ContentError> {
+        self.time_zone = find_time_zone(jiff::tz::db(), name)?;
+        Ok(())
+    }
+
+    pub(crate) fn add_zone(&mut self, name: &str, area: Rect) {
+        self.zones.push(Zone {
+            part: Some((name.to_owned(), area)),
+            scenes: Vec::new(),
+        });
+    }
+
+    /// The name of the face in a scene's `font`, without its scale.
+    pub(crate) fn face_name(font: &str) -> &str {
+        Font::split_name(font).0
+    }
+
+    pub(crate) fn has_font(&self, name: &str) -> bool {
+        self.fonts.contains_key(name)
+    }
+
+    pub(crate) fn add_font(&mut self, name: &str, bdf: &[u8]) -> Result<(), ContentError> {
+        self.fonts.insert(name.to_owned(), Face::from_bdf(bdf)?);
+        Ok(())
+    }
+
+    pub(crate) fn add_rule(&mut self, rule: ScheduleRule) {
+        self.rules.push(rule);
+    }
+
+    pub(crate) fn add_file(&mut self, path: PathBuf) {
+        if !self.files.contains(&path) {
+            self.files.push(path);
+        }
+    }
+
+    pub(crate) fn add_scene(
+        &mut self,
+        spec: SceneSpec,
+        when: Vec<TimeWindow>,
+        canvas: Size,
+    ) -> Result<(), ContentError> {
+        SCENES.check(self.scenes().count() + 1)?;
+        let (zone, scene) = self.read_scene(spec, canvas, jiff::tz::db())?;
+        PICTURES.check(
+            self.scenes()
+                .chain([&scene])
+                .map(Scene::picture_bytes)
+                .sum(),
+        )?;
+        (self.zones[zone].scenes).push(Arc::new(Scene { when, ..scene }));
+        Ok(())
+    }
+
+    /// A sign with no scenes shows the program's name, so that its owner sees that it works.
+    pub(crate) fn finish(mut self) -> Programme {
+        if self.scenes().next().is_none() {
+            // Plain text needs no size, and cannot be refused.
+            let _ = self.add_scene(SceneSpec::text("tilesign"), Vec::new(), Size::default());
+        }
+        Programme(Arc::new(self))
+    }
+
+    fn scenes(&self) -> impl Iterator<Item = &Scene> {
+        (self.zones.iter()).flat_map(|zone| zone.scenes.iter().map(Arc::as_ref))
+    }
+
+    fn find_zone(&self, name: Option<&str>) -> Result<usize, ContentError> {
+        let names = || (self.zones.iter()).map(|zone| zone.part.as_ref().map(|part| &*part.0));
+        names().position(|known| known == name).ok_or_else(|| {
+            let known: Vec<_> = names().flatten().map(excerpt).collect();
+            ContentError::UnknownZone {
+                name: excerpt(name.unwrap_or_default()),
+                known: if known.is_empty() {
+                    "none".to_owned()
+                } else {
+                    known.join(", ")
+                },
+            }
+        })
+    }
+
+    /// Returns the index of the scene's zone, and the scene.
+    fn read_scene(
+        &self,
+        spec: SceneSpec,
+        canvas: Size,
+        time_zones: &TimeZoneDatabase,
+    ) -> Result<(usize, Scene), ContentError> {
+        let zone = self.find_zone(spec.zone.as_deref())?;
+        let font = (spec.font.as_deref()).map(|name| Font::named(name, &self.fonts));
+        let time_zone = match &spec.time_zone {
+            Some(name) => find_time_zone(time_zones, name)?,
+            None => self.time_zone.clone(),
+        };
+        let size = self.zones[zone].area(canvas).size;
+        Ok((zone, Scene::new(spec, size, font.transpose()?, time_zone)?))
+    }
+}
+
+impl Default for Programme {
+    fn default() -> Self {
+        ProgrammeBuilder::default().finish()
+    }
+}
+
+impl Programme {
+    /// Checks a cue, and does the decoding and typesetting that the render thread has no time for.
+    pub fn prepare(&self, cue: Cue, surface: &Surface) -> Result<PreparedCue, ContentError> {
+        let length = |period: Option<Period>| period.map(|period| nanos(period.get()));
+        Ok(PreparedCue(match cue {
+            Cue::Playlist => PreparedAction::Playlist,
+            Cue::Message {
+                scene,
+                duration,
+                priority,
+            } => {
+                let duration = length(duration.or(scene.duration));
+                // The compiled-in time zones, since the system's are files and no cue may open one.
+                let time_zones = TimeZoneDatabase::bundled();
+                let (zone, scene) = self.0.read_scene(scene, surface.size(), &time_zones)?;
+                let area = self.0.zones[zone].area(surface.size());
+                let message = Box::new(Message::new(Arc::new(scene), area, surface, priority));
+                PreparedAction::Message { message, duration }
+            }
+            Cue::Value {
+                name,
+                value,
+                expires,
+            } => {
+                check_value(&name, value.as_deref())?;
+                self.unpack_value(&name, value.as_deref().unwrap_or_default(), surface.size());
+                PreparedAction::Value {
+                    name,
+                    text: value,
+                    expires: length(expires),
+                }
+            }
+        }))
+    }
+
+    /// The pictures and fonts that the layout named.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.0.files
+    }
+
+    /// Unpacks a value's glyphs in the font that each scene would use if it were long.
+    fn unpack_value(&self, name: &str, text: &str, canvas: Size) {
+        for zone in &self.0.zones {
+            let height = zone.area(canvas).size.height;
+            for scene in &zone.scenes {
+                if (scene.template.as_ref()).is_some_and(|template| template.shows_value(name)) {
+                    unpack_glyphs(text, Typesetter::ticker_font(scene.font.as_ref(), height));
+                }
+            }
+        }
+    }
+
+    /// The zone of its clocks and schedules.
+    pub fn time_zone(&self) -> &TimeZone {
+        &self.0.time_zone
+    }
+
+    /// Where the zone of that name is; the whole canvas if there is none.
+    pub(in crate::content) fn area_of(&self, zone: Option<&str>, canvas: Size) -> Rect {
+        self.0.zones[self.0.find_zone(zone).unwrap_or(0)].area(canvas)
+    }
+
+    /// One for each zone that has scenes, from the bottom up.
+    pub(in crate::content) fn players(&self, surface: &Surface) -> Vec<Player> {
+        let zones = self.0.zones.iter().filter(|zone| !zone.scenes.is_empty());
+        (zones.map(|zone| Player::new(&zone.scenes, zone.area(surface.size()), surface))).collect()
+    }
+
+    pub(in crate::content) fn scheduled(&self, at: Moment) -> Scheduled {
+        Scheduled::by(&self.0.rules, self.0.time_zone.to_datetime(wall_second(at)))
+    }
+}

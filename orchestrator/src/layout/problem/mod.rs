@@ -1,0 +1,12 @@
+//! What is wrong with a layout: collected while it is read, then tied to its lines.
+
+mod collector;
+mod excerpt;
+mod located;
+mod wording;
+
+pub use self::collector::Severity;
+pub(super) use self::collector::{ProblemCollector, RawProblem, Span};
+pub(super) use self::excerpt::is_printable;
+pub use self::located::{LayoutError, Problem};
+pub(super) use self::wording::{closest, counted, did_you_mean, one_of, quoted};

@@ -1,0 +1,78 @@
+//! The pictures and fonts that a layout names. Content opens no file anywhere else.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::error::report_error;
+use crate::content::{MAX_FONT_BYTES, PictureData, ProgrammeBuilder};
+use crate::layout::problem::quoted;
+use crate::layout::read::document::TomlValue;
+
+pub(super) struct FileLoader<'a> {
+    base_dir: &'a Path,
+}
+
+impl<'a> FileLoader<'a> {
+    pub(super) fn new(base_dir: &'a Path) -> Self {
+        Self { base_dir }
+    }
+
+    pub(super) fn load_picture(
+        &self,
+        value: TomlValue<'_>,
+        builder: &mut ProgrammeBuilder,
+    ) -> Option<PictureData> {
+        let bytes = self.load(value, value.string()?, PictureData::MAX_BYTES, builder)?;
+        Some(bytes.into())
+    }
+
+    /// Makes the BDF file at `path` known as `name`.
+    pub(super) fn load_font(
+        &self,
+        value: TomlValue<'_>,
+        name: &str,
+        path: &str,
+        builder: &mut ProgrammeBuilder,
+    ) -> Option<()> {
+        let bytes = self.load(value, path, MAX_FONT_BYTES, builder)?;
+        report_error(value, builder.add_font(name, &bytes))
+    }
+
+    fn load(
+        &self,
+        value: TomlValue<'_>,
+        name: &str,
+        max: usize,
+        builder: &mut ProgrammeBuilder,
+    ) -> Option<Vec<u8>> {
+        let path = self.base_dir.join(name);
+        match read_at_most(&path, max) {
+            Ok(Some(bytes)) => {
+                builder.add_file(path);
+                Some(bytes)
+            }
+            Ok(None) => value.reject(
+                format!("{} is over the limit of {} MiB", quoted(name), max >> 20),
+                "use a smaller file",
+            ),
+            Err(error) => value.reject(
+                format!("cannot read {}: {error}", quoted(&path.to_string_lossy())),
+                "give the file's path from the folder that the layout is in",
+            ),
+        }
+    }
+}
+
+/// None if the file is longer.
+fn read_at_most(path: &Path, max: usize) -> io::Result<Option<Vec<u8>>> {
+    // Asked first, because opening a pipe would wait for a writer.
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::other("it is not an ordinary file"));
+    }
+    let mut bytes = Vec::new();
+    File::open(path)?
+        .take(max as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    Ok((bytes.len() <= max).then_some(bytes))
+}
