@@ -7,6 +7,9 @@
 //!
 //! A [`layout::Layout`] describes the wall. The [`engine`] drives it through a
 //! [`bus::Connector`], takes [`command::Command`]s and reports a [`status::Status`].
+//! [`remote`] holds the control socket, the network services and the cluster of hosts.
+//!
+//! To run a whole sign, start with [`runner`], which puts these together and has an example.
 
 pub mod address;
 pub mod bus;
@@ -18,6 +21,7 @@ pub mod content;
 pub mod engine;
 pub mod layout;
 pub mod remote;
+pub mod runner;
 pub mod scan;
 pub mod status;
 pub mod time;

@@ -6,9 +6,9 @@ use std::io::{self, Write};
 use miette::{Diagnostic, MietteHandlerOpts, ReportHandler};
 use tilesign_orchestrator::bus::OpenError;
 use tilesign_orchestrator::layout::{HostError, LayoutError};
-use tilesign_orchestrator::remote::StartError;
+use tilesign_orchestrator::runner::RunError;
 
-use crate::wording::printable;
+use crate::format::printable;
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
@@ -31,7 +31,7 @@ impl Failure {
         }
     }
 
-    /// For a message that holds its own remedy.
+    /// For an error whose text already includes the remedy.
     pub(crate) fn explained(message: impl Display) -> Self {
         Self::Plain {
             message: message.to_string(),
@@ -39,7 +39,7 @@ impl Failure {
         }
     }
 
-    /// For an error that knows its own remedy.
+    /// For a diagnostic, whose help becomes the hint.
     pub(crate) fn diagnosed(error: &dyn Diagnostic) -> Self {
         Self::Plain {
             message: error.to_string(),
@@ -72,7 +72,9 @@ impl Failure {
             }
             Self::Layout(error) => {
                 let problems = error.problems().iter();
-                let problems: String = problems.map(|problem| illustrate(problem) + "\n").collect();
+                let problems: String = problems
+                    .map(|problem| render_diagnostic(problem) + "\n")
+                    .collect();
                 format!("{problems}error: {error}\n")
             }
         };
@@ -81,16 +83,16 @@ impl Failure {
 }
 
 /// A problem with the lines that it points at, coloured if standard error is a terminal.
-pub(crate) fn illustrate(problem: &dyn Diagnostic) -> String {
+pub(crate) fn render_diagnostic(problem: &dyn Diagnostic) -> String {
     // Unwrapped, so that a path or a message can be copied and searched for.
     let options = MietteHandlerOpts::new().wrap_lines(false);
     let handler = options.force_graphical(true).build();
-    Illustration(&handler, problem).to_string()
+    RenderedDiagnostic(&handler, problem).to_string()
 }
 
-struct Illustration<'a>(&'a dyn ReportHandler, &'a dyn Diagnostic);
+struct RenderedDiagnostic<'a>(&'a dyn ReportHandler, &'a dyn Diagnostic);
 
-impl Display for Illustration<'_> {
+impl Display for RenderedDiagnostic<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.0.debug(self.1, f)
     }
@@ -108,9 +110,12 @@ impl From<HostError> for Failure {
     }
 }
 
-impl From<StartError> for Failure {
-    fn from(error: StartError) -> Self {
-        Self::new(error.message, error.remedy)
+impl From<RunError> for Failure {
+    fn from(error: RunError) -> Self {
+        match error {
+            RunError::Bus(error) => error.into(),
+            other => Self::diagnosed(&other),
+        }
     }
 }
 

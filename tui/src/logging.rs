@@ -13,24 +13,24 @@ use tracing::level_filters::LevelFilter;
 
 use crate::failure::{Failure, Outcome};
 
-const QUEUED_LINES: usize = 1024;
-const LAST_WORDS: Duration = Duration::from_secs(1);
+const MAX_QUEUED_LINES: usize = 1024;
+const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
 
 static DROPPED: AtomicUsize = AtomicUsize::new(0);
 static MUTED: AtomicBool = AtomicBool::new(false);
 
-enum Entry {
+enum LogEntry {
     Line(Vec<u8>),
     /// Answered when all before it is written.
     Flush(SyncSender<()>),
 }
 
-/// The log. Dropping it gives queued lines a moment to get out.
-pub(crate) struct Log(SyncSender<Entry>);
+/// The log. Dropping it waits briefly for the queued lines to be written.
+pub(crate) struct Log(SyncSender<LogEntry>);
 
 impl Log {
     pub(crate) fn start(level: LevelFilter) -> Outcome<Self> {
-        let (queue, entries) = mpsc::sync_channel(QUEUED_LINES);
+        let (queue, entries) = mpsc::sync_channel(MAX_QUEUED_LINES);
         let writer = thread::Builder::new().name("log".into());
         writer
             .spawn(move || write_entries(&entries))
@@ -42,7 +42,7 @@ impl Log {
             .with_max_level(level)
             .with_target(false)
             .with_ansi(io::stderr().is_terminal() && !plain)
-            .with_writer(move || Enqueue(queue.clone()))
+            .with_writer(move || QueueWriter(queue.clone()))
             .init();
         Ok(log)
     }
@@ -51,34 +51,34 @@ impl Log {
 impl Drop for Log {
     fn drop(&mut self) {
         let (done, flushed) = mpsc::sync_channel(1);
-        if self.0.try_send(Entry::Flush(done)).is_ok() {
-            let _ = flushed.recv_timeout(LAST_WORDS);
+        if self.0.try_send(LogEntry::Flush(done)).is_ok() {
+            let _ = flushed.recv_timeout(FLUSH_TIMEOUT);
         }
     }
 }
 
 /// Keeps the log off the terminal until it is dropped. A log that goes elsewhere carries on.
-pub(crate) struct Hush(());
+pub(crate) struct LogMute(());
 
-impl Hush {
+impl LogMute {
     pub(crate) fn new() -> Self {
         MUTED.store(io::stderr().is_terminal(), Ordering::Relaxed);
         Self(())
     }
 }
 
-impl Drop for Hush {
+impl Drop for LogMute {
     fn drop(&mut self) {
         MUTED.store(false, Ordering::Relaxed);
     }
 }
 
 /// The subscriber hands over each event in one write.
-struct Enqueue(SyncSender<Entry>);
+struct QueueWriter(SyncSender<LogEntry>);
 
-impl Write for Enqueue {
+impl Write for QueueWriter {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        if !MUTED.load(Ordering::Relaxed) && self.0.try_send(Entry::Line(line.into())).is_err() {
+        if !MUTED.load(Ordering::Relaxed) && self.0.try_send(LogEntry::Line(line.into())).is_err() {
             DROPPED.fetch_add(1, Ordering::Relaxed);
         }
         Ok(line.len())
@@ -89,12 +89,12 @@ impl Write for Enqueue {
     }
 }
 
-fn write_entries(entries: &Receiver<Entry>) {
+fn write_entries(entries: &Receiver<LogEntry>) {
     for entry in entries {
         match entry {
             // With standard error closed, there is nobody to tell of a failure.
-            Entry::Line(line) => _ = io::stderr().write_all(&line),
-            Entry::Flush(done) => _ = done.send(()),
+            LogEntry::Line(line) => _ = io::stderr().write_all(&line),
+            LogEntry::Flush(done) => _ = done.send(()),
         }
         let dropped = DROPPED.swap(0, Ordering::Relaxed);
         if dropped > 0 {

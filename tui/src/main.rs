@@ -1,20 +1,21 @@
 //! The `tilesign` command: runs a sign, or talks to one that is running.
 //!
-//! [`cli`] has a file for each command. Those that run a sign do so through [`host`]; the others
-//! find it through [`rendezvous`]. Either way, a [`feed`] supplies the [`dashboard`].
+//! [`cli`] has a file for each command. The commands that run a sign use [`daemon`], and the others
+//! reach a running sign through [`control_socket`]. In both cases a [`sign_link`] connects the
+//! [`dashboard`] to the sign.
 
 mod cli;
+mod control_socket;
+mod daemon;
 mod dashboard;
+mod dashboard_thread;
 mod failure;
-mod feed;
-mod host;
+mod format;
 mod logging;
 mod output;
-mod rendezvous;
-mod screen;
 mod settings;
+mod sign_link;
 mod signals;
-mod wording;
 
 use std::process::ExitCode;
 

@@ -5,9 +5,9 @@ use std::io::{self, ErrorKind, Write};
 use serde::Serialize;
 
 use crate::failure::{Failure, Outcome};
-use crate::wording::steers_terminal;
+use crate::format::is_terminal_control;
 
-/// Writes a result. A reader that has seen enough, such as `head`, is no failure.
+/// Writes a result. It is not an error if the reader has closed the pipe, as `head` does.
 pub(crate) fn print(text: &str) -> Outcome {
     let mut stdout = io::stdout().lock();
     let written = stdout.write_all(text.as_bytes());
@@ -24,11 +24,11 @@ pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
     let json = serde_json::to_string_pretty(value).map_err(Failure::explained)?;
     // JSON itself escapes only the controls below the space.
     let mut safe = String::with_capacity(json.len() + 1);
-    for letter in json.chars().chain(['\n']) {
-        if letter > ' ' && steers_terminal(letter) {
-            safe.extend(format!("\\u{:04x}", u32::from(letter)).chars());
+    for character in json.chars().chain(['\n']) {
+        if character > ' ' && is_terminal_control(character) {
+            safe.extend(format!("\\u{:04x}", u32::from(character)).chars());
         } else {
-            safe.push(letter);
+            safe.push(character);
         }
     }
     print(&safe)

@@ -29,14 +29,14 @@ const VARIABLES: [&str; 10] = [
     "TILESIGN_MQTT_CERT_FILE",
     "TILESIGN_MQTT_KEY_FILE",
 ];
-const KEYS: &str = "the keys are layout, socket, log (off, error, warn, info, debug or trace), \
+const KEYS_HINT: &str = "the keys are layout, socket, log (off, error, warn, info, debug or trace), \
                     host, state_dir, mqtt_username, mqtt_password, mqtt_ca_file, mqtt_cert_file \
                     and mqtt_key_file";
 
 /// The flags that every command takes.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Settings")]
-pub(crate) struct Flags {
+pub(crate) struct SettingsArgs {
     /// The sign's control socket [default: found by itself]
     #[arg(long, global = true, value_name = "PATH")]
     socket: Option<PathBuf>,
@@ -70,7 +70,7 @@ impl TryFrom<String> for LogLevel {
     }
 }
 
-/// One layer, or all of them merged. It holds a password, and so cannot be printed.
+/// One layer of settings, or all layers merged. It has no `Debug`, because it holds a password.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
@@ -97,12 +97,13 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    pub(crate) fn load(flags: Flags) -> Outcome<Self> {
+    pub(crate) fn load(flags: SettingsArgs) -> Outcome<Self> {
         let named = flags.config.or_else(|| path_from("TILESIGN_CONFIG"));
         let mut layers = match named {
             Some(path) => vec![Self::from_file(&path, &[])?],
-            None => usual_files()
-                // The system's file may hold secrets, and so be closed to those who only steer.
+            None => default_files()
+                // The system's file may hold secrets, so users who only send commands may be unable
+                // to read it.
                 .map(|path| {
                     Self::from_file(
                         &path,
@@ -118,7 +119,7 @@ impl Settings {
         for variable in VARIABLES {
             layers.push(Self::from_variable(variable)?);
         }
-        let merged = Self::merge(&layers).map_err(|error| Failure::new(error, KEYS))?;
+        let merged = Self::merge(&layers).map_err(|error| Failure::new(error, KEYS_HINT))?;
         // Not through `config`, which cannot hold a path that is not UTF-8.
         Ok(Self {
             socket: flags.socket.or(merged.socket),
@@ -141,8 +142,8 @@ impl Settings {
         self.socket.as_deref()
     }
 
-    /// The host named on the command line, or else this machine's, which may also try out a
-    /// layout that has no hosts.
+    /// The host named on the command line, or else the one in the settings. That one is ignored for
+    /// a layout without hosts, so that such a layout can be tried on any machine.
     pub(crate) fn host(&self, named: Option<String>, layout: &Layout) -> Option<String> {
         named.or_else(|| self.host.clone().filter(|_| !layout.hosts().is_empty()))
     }
@@ -198,11 +199,11 @@ impl Settings {
             .try_deserialize()
     }
 
-    /// A file that cannot be read for a reason in `excused` counts as empty.
-    fn from_file(path: &Path, excused: &[ErrorKind]) -> Outcome<Self> {
+    /// A file that cannot be read for a reason in `ignored` counts as empty.
+    fn from_file(path: &Path, ignored: &[ErrorKind]) -> Outcome<Self> {
         let text = match fs::read_to_string(path) {
             Ok(text) => text,
-            Err(error) if excused.contains(&error.kind()) => return Ok(Self::default()),
+            Err(error) if ignored.contains(&error.kind()) => return Ok(Self::default()),
             Err(error) => {
                 return Err(Failure::new(
                     format!("cannot read the settings in {}: {error}", path.display()),
@@ -212,10 +213,13 @@ impl Settings {
         };
         let layer =
             Self::from_source(File::from_str(&text, FileFormat::Toml)).map_err(|error| {
-                // A syntax error draws its line, between its place and its reason.
+                // Drop the excerpt that a syntax error has between its position and its reason.
                 let error = error.to_string();
                 let words: Vec<_> = error.lines().filter(|line| !line.contains(" |")).collect();
-                Failure::new(format!("{}: {}", path.display(), words.join(": ")), KEYS)
+                Failure::new(
+                    format!("{}: {}", path.display(), words.join(": ")),
+                    KEYS_HINT,
+                )
             })?;
         let beside_file = |relative: PathBuf| path.parent().unwrap_or(path).join(relative);
         Ok(Self {
@@ -233,7 +237,7 @@ impl Settings {
         let refuse = |reason: String| {
             Failure::new(
                 format!("{name}: {reason}"),
-                format!("change or unset it; {KEYS}"),
+                format!("change or unset it; {KEYS_HINT}"),
             )
         };
         let value = match env::var(name) {
@@ -248,7 +252,7 @@ impl Settings {
     }
 }
 
-fn usual_files() -> impl Iterator<Item = PathBuf> {
+fn default_files() -> impl Iterator<Item = PathBuf> {
     let own = path_from("XDG_CONFIG_HOME").or_else(|| Some(path_from("HOME")?.join(".config")));
     let own = own.map(|directory| directory.join("tilesign/settings.toml"));
     std::iter::once(SYSTEM_FILE.into()).chain(own)

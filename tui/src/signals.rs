@@ -5,7 +5,7 @@ use tokio::signal::unix::{Signal, SignalKind, signal};
 use crate::failure::{Failure, Outcome};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Notice {
+pub(crate) enum SignalAction {
     /// SIGTERM, SIGINT or SIGQUIT.
     Stop,
     /// SIGHUP: the terminal has gone, or else the layout is to be read again.
@@ -31,12 +31,12 @@ impl Signals {
         })
     }
 
-    pub(crate) async fn next(&mut self) -> Notice {
+    pub(crate) async fn next(&mut self) -> SignalAction {
         tokio::select! {
-            _ = self.terminate.recv() => Notice::Stop,
-            _ = self.interrupt.recv() => Notice::Stop,
-            _ = self.quit.recv() => Notice::Stop,
-            _ = self.hang_up.recv() => Notice::HangUp,
+            _ = self.terminate.recv() => SignalAction::Stop,
+            _ = self.interrupt.recv() => SignalAction::Stop,
+            _ = self.quit.recv() => SignalAction::Stop,
+            _ = self.hang_up.recv() => SignalAction::HangUp,
         }
     }
 }

@@ -1,28 +1,30 @@
-//! Ways to watch and steer a sign from outside its process.
+//! Ways to monitor and control a sign from outside its process.
 //!
 //! ```text
 //! control socket, dashboard --.
-//! NetworkServices: MQTT, DDP --------+--> Cluster --> this machine's sign <-- metrics
-//!                                   '<--> broker <--> other hosts
+//! MQTT, DDP ------------------+--> Cluster --> this host's sign <-- metrics
+//!                                     '<--> broker <--> other hosts
 //! ```
 //!
 //! Each serves a [`SignControl`], and none can delay a bus.
 
-mod background;
+mod cluster;
+mod control;
 mod ddp;
-mod hub;
+mod error;
 mod metrics;
-mod mqtt;
 #[cfg(test)]
-mod notebook;
-mod ration;
-mod service;
-mod services;
+mod mock;
+mod mqtt;
+mod network;
+mod rate_limiter;
 pub mod socket;
+mod thread;
 
-pub use hub::Cluster;
+pub use cluster::Cluster;
+pub use control::{About, FaultRequest, SignControl};
+pub use error::StartError;
 pub use mqtt::Credentials;
-pub use service::{About, FaultRequest, SignControl};
-pub use services::{NetworkServices, StartError};
+pub use network::NetworkServices;
 
 pub use crate::compat::remote::*;

@@ -6,36 +6,36 @@ use clap::Args;
 use tilesign_orchestrator::content::Period;
 use tilesign_orchestrator::layout::Layout;
 
-use super::run::Manner;
+use super::run::CommonRunArgs;
+use crate::daemon::{self, DaemonOptions, OnTerminalLoss, SignOptions};
 use crate::failure::Outcome;
-use crate::host::{self, Blueprint, Plan, WithoutTerminal};
 use crate::settings::Settings;
 
 const LAYOUT: &str = include_str!("../../../layouts/demo.toml");
 
 #[derive(Debug, Args)]
 #[command(mut_arg("sim", |sim| sim.hide(true)))]
-pub(super) struct Demo {
+pub(super) struct DemoArgs {
     #[command(flatten)]
-    manner: Manner,
+    common: CommonRunArgs,
 }
 
-impl Demo {
+impl DemoArgs {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
-        let plan = Plan {
-            sign: Blueprint {
+        let options = DaemonOptions {
+            sign: SignOptions {
                 name: "demo".into(),
                 layout: Layout::parse(LAYOUT, Path::new("demo.toml"))?,
                 host: None,
                 simulated: true,
-                state: None,
-                forget: false,
+                state_file: None,
+                fresh: false,
             },
-            source: None,
-            headless: self.manner.headless,
-            duration: self.manner.duration.map(Period::get),
-            without_terminal: WithoutTerminal::Stop,
+            watcher: None,
+            headless: self.common.headless,
+            duration: self.common.duration.map(Period::get),
+            on_terminal_loss: OnTerminalLoss::Stop,
         };
-        host::run(plan, settings).await
+        daemon::run(options, settings).await
     }
 }

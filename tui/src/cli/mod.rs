@@ -3,7 +3,7 @@
 mod check;
 mod dashboard;
 mod demo;
-mod manual;
+mod manpage;
 mod pattern;
 mod power;
 mod preview;
@@ -18,12 +18,11 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use tilesign_orchestrator::command::Command;
 
+use crate::control_socket::send_command;
 use crate::failure::{Failure, Outcome};
-use crate::rendezvous::Contact;
-use crate::settings::{Flags, Settings};
-use crate::wording::printable;
+use crate::format::printable;
+use crate::settings::{Settings, SettingsArgs};
 
 /// Turns dozens of small LED matrices into one sign
 #[derive(Debug, Parser)]
@@ -35,49 +34,49 @@ use crate::wording::printable;
 )]
 pub(crate) struct CommandLine {
     #[command(subcommand)]
-    action: Action,
+    command: CliCommand,
     #[command(flatten)]
-    flags: Flags,
+    flags: SettingsArgs,
 }
 
 #[derive(Debug, Subcommand)]
-enum Action {
+enum CliCommand {
     /// Run a built-in sign of 48 simulated chips; needs no file and no hardware
-    Demo(demo::Demo),
+    Demo(demo::DemoArgs),
     /// Drive the sign that a layout describes
-    Run(run::Run),
+    Run(run::RunArgs),
     /// Watch and steer a running sign; leaving does not touch it
     Dashboard,
     /// Print a running sign's health
-    Status(status::Status),
+    Status(status::StatusArgs),
     /// Show text, a picture or live frames in place of the playlist
     #[command(subcommand)]
-    Show(Box<show::Show>),
+    Show(Box<show::ShowArgs>),
     /// Set what {NAME} stands for in the sign's text
-    Value(value::Value),
+    Value(value::ValueArgs),
     /// Change a rate, the brightness or a switch
-    Set(set::Set),
+    Set(set::SetArgs),
     /// Put chips into low-power mode
-    Sleep(power::Sleep),
+    Sleep(power::SleepArgs),
     /// Bring chips out of low-power mode
-    Wake(power::Wake),
+    Wake(power::WakeArgs),
     /// Check a layout; print its map, the pull-ups to fit and each bus's budget
-    Check(check::Check),
+    Check(check::CheckArgs),
     /// Draw a layout's LEDs as a PNG or an animated GIF
-    Preview(preview::Preview),
+    Preview(preview::PreviewArgs),
     /// Find the modules on an I2C bus, and print a first layout for them
-    Scan(scan::Scan),
+    Scan(scan::ScanArgs),
     /// Make each tile show its address, and which way is up
-    Identify(pattern::Identify),
+    Identify(pattern::IdentifyArgs),
     /// Show a test pattern, to find dead or bridged LEDs
-    Pattern(pattern::Pattern),
+    Pattern(pattern::PatternArgs),
     /// Print a shell's completions for this program
-    Completions(manual::Completions),
+    Completions(manpage::CompletionsArgs),
     /// Print this program's man page
     Manpage,
 }
 
-/// Reads the arguments. An exit code means that help or a complaint has been printed.
+/// Parses the arguments. The error is an exit code, after help or a usage error has been printed.
 pub(crate) fn parse() -> Result<CommandLine, ExitCode> {
     CommandLine::try_parse().map_err(|error| {
         // clap quotes a bad argument as it stands.
@@ -98,14 +97,14 @@ impl CommandLine {
         let settings = Settings::load(self.flags)?;
         let mut runtime = tokio::runtime::Builder::new_current_thread();
         let runtime = runtime.enable_all().build().map_err(Failure::exhausted)?;
-        let outcome = runtime.block_on(self.action.execute(&settings));
+        let outcome = runtime.block_on(self.command.execute(&settings));
         // A picture that is still being decoded is not worth waiting for.
         runtime.shutdown_background();
         outcome
     }
 }
 
-impl Action {
+impl CliCommand {
     async fn execute(self, settings: &Settings) -> Outcome {
         match self {
             Self::Demo(demo) => demo.execute(settings).await,
@@ -113,24 +112,17 @@ impl Action {
             Self::Dashboard => dashboard::execute(settings).await,
             Self::Status(status) => status.execute(settings).await,
             Self::Show(show) => show.execute(settings).await,
-            Self::Value(value) => send(value.into(), settings).await,
-            Self::Set(set) => send(set.try_into()?, settings).await,
-            Self::Sleep(sleep) => send(sleep.into(), settings).await,
-            Self::Wake(wake) => send(wake.into(), settings).await,
+            Self::Value(value) => send_command(value.into(), settings).await,
+            Self::Set(set) => send_command(set.try_into()?, settings).await,
+            Self::Sleep(sleep) => send_command(sleep.into(), settings).await,
+            Self::Wake(wake) => send_command(wake.into(), settings).await,
             Self::Check(check) => check.execute(settings),
             Self::Preview(preview) => preview.execute(settings),
             Self::Scan(scan) => scan.execute(),
-            Self::Identify(identify) => send(identify.into(), settings).await,
-            Self::Pattern(pattern) => send(pattern.into(), settings).await,
+            Self::Identify(identify) => send_command(identify.into(), settings).await,
+            Self::Pattern(pattern) => send_command(pattern.into(), settings).await,
             Self::Completions(completions) => completions.execute(CommandLine::command()),
-            Self::Manpage => manual::print_manpage(CommandLine::command()),
+            Self::Manpage => manpage::print_manpage(CommandLine::command()),
         }
     }
-}
-
-/// Gives one command to the running sign.
-async fn send(command: Command, settings: &Settings) -> Outcome {
-    let mut sign = Contact::find(settings).await?;
-    let result = sign.client.command(command).await;
-    result.map_err(|error| sign.failure(error))
 }

@@ -4,7 +4,7 @@ use clap::Args;
 use tilesign_orchestrator::command::{Command, KeptLine};
 
 #[derive(Debug, Args)]
-pub(super) struct Sleep {
+pub(super) struct SleepArgs {
     /// Leave this row of each tile lit, counted from 0 as its chip does
     #[arg(long, value_name = "N", conflicts_with = "keep_column")]
     keep_row: Option<u8>,
@@ -16,8 +16,8 @@ pub(super) struct Sleep {
     tile: Option<String>,
 }
 
-impl From<Sleep> for Command {
-    fn from(sleep: Sleep) -> Self {
+impl From<SleepArgs> for Command {
+    fn from(sleep: SleepArgs) -> Self {
         let row = sleep.keep_row.map(KeptLine::Row);
         Self::Sleep {
             keep: row.or(sleep.keep_column.map(KeptLine::Column)),
@@ -27,14 +27,14 @@ impl From<Sleep> for Command {
 }
 
 #[derive(Debug, Args)]
-pub(super) struct Wake {
+pub(super) struct WakeArgs {
     /// Only this tile, named as `status` names it
     #[arg(long, value_name = "NAME")]
     tile: Option<String>,
 }
 
-impl From<Wake> for Command {
-    fn from(wake: Wake) -> Self {
+impl From<WakeArgs> for Command {
+    fn from(wake: WakeArgs) -> Self {
         Self::Wake { tile: wake.tile }
     }
 }

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use tilesign_orchestrator::content::Period;
 
+use crate::daemon::{self, DaemonOptions, LayoutWatcher, OnTerminalLoss, SignOptions, state_path};
 use crate::failure::Outcome;
-use crate::host::{self, Blueprint, Plan, Source, StateFile, WithoutTerminal};
 use crate::settings::Settings;
 
 #[derive(Debug, Args)]
-pub(super) struct Run {
+pub(super) struct RunArgs {
     /// The layout file [default: the `layout` setting]
     layout: Option<PathBuf>,
     /// Which of the layout's hosts this machine is [default: the `host` setting]
@@ -20,12 +20,12 @@ pub(super) struct Run {
     #[arg(long)]
     fresh: bool,
     #[command(flatten)]
-    manner: Manner,
+    common: CommonRunArgs,
 }
 
 /// The flags that `run` and `demo` share.
 #[derive(Debug, Args)]
-pub(super) struct Manner {
+pub(super) struct CommonRunArgs {
     /// Drive simulated chips, and open no device
     #[arg(long)]
     pub sim: bool,
@@ -37,27 +37,27 @@ pub(super) struct Manner {
     pub duration: Option<Period>,
 }
 
-impl Run {
+impl RunArgs {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
         let path = settings.layout(self.layout)?;
-        let (layout, source) = Source::open(path.clone())?;
-        let (host, simulated) = (settings.host(self.host, &layout), self.manner.sim);
-        // One pipe's name is much like another's, and says nothing of which sign it holds.
-        let folder = settings.state_dir().filter(|_| source.is_some());
-        let plan = Plan {
-            sign: Blueprint {
+        let (layout, watcher) = LayoutWatcher::open(path.clone())?;
+        let (host, simulated) = (settings.host(self.host, &layout), self.common.sim);
+        // A layout from a pipe gets no state file, because a pipe's name does not identify a sign.
+        let folder = settings.state_dir().filter(|_| watcher.is_some());
+        let options = DaemonOptions {
+            sign: SignOptions {
                 name: (path.file_stem().unwrap_or_default().to_string_lossy()).into(),
-                state: folder.map(|it| StateFile::new(&it, &path, host.as_deref(), simulated)),
-                forget: self.fresh,
+                state_file: folder.map(|it| state_path(&it, &path, host.as_deref(), simulated)),
+                fresh: self.fresh,
                 layout,
                 host,
                 simulated,
             },
-            source,
-            headless: self.manner.headless,
-            duration: self.manner.duration.map(Period::get),
-            without_terminal: WithoutTerminal::CarryOn,
+            watcher,
+            headless: self.common.headless,
+            duration: self.common.duration.map(Period::get),
+            on_terminal_loss: OnTerminalLoss::Continue,
         };
-        host::run(plan, settings).await
+        daemon::run(options, settings).await
     }
 }

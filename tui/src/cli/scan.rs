@@ -11,14 +11,14 @@ use tilesign_orchestrator::scan::{BusScan, Finding, ScanError};
 use tilesign_orchestrator::time::SystemClock;
 
 use crate::failure::{Failure, Outcome};
+use crate::format::{counted, table};
 use crate::output::print;
-use crate::wording::{counted, table};
 
 /// Opening an I2C device does not set its clock, so any will do.
 const ANY_CLOCK_HZ: u32 = 100_000;
 
 #[derive(Debug, Args)]
-pub(super) struct Scan {
+pub(super) struct ScanArgs {
     /// An I2C bus, such as /dev/i2c-1, or its number alone
     #[arg(value_parser = i2c_device)]
     device: Device,
@@ -33,49 +33,49 @@ fn i2c_device(word: &str) -> Result<Device, &'static str> {
     (number.map(Device::I2c)).map_err(|_| "give one of those that `ls /dev/i2c-*` lists")
 }
 
-impl Scan {
+impl ScanArgs {
     pub(super) fn execute(self) -> Outcome {
         let (device, machine) = (self.device, Linux::new());
         let opened = machine.open(device, ANY_CLOCK_HZ, Arc::new(SystemClock));
         let Bus::I2c(mut bus) = opened.map_err(|error| Failure::diagnosed(&error))? else {
             return Err(Failure::explained(format!("{device} is not an I2C bus")));
         };
-        let survey = survey(device, &mut *bus).map_err(|error| failure(device, error))?;
-        if !survey.findings.is_empty() {
-            say(&table(
+        let bus_scan = bus_scan(device, &mut *bus).map_err(|error| failure(device, error))?;
+        if !bus_scan.findings.is_empty() {
+            print_to_stderr(&table(
                 ["ADDRESS", "FOUND"],
-                survey.findings.iter().copied().map(row),
+                bus_scan.findings.iter().copied().map(row),
             ));
         }
 
         let clock_hz = machine.adapter(device).and_then(|adapter| adapter.clock_hz);
-        let layout = survey.layout(device, clock_hz).ok_or_else(|| {
+        let layout = bus_scan.layout(device, clock_hz).ok_or_else(|| {
             Failure::new(
                 format!("no LED module answers on {device}"),
                 "check their power and ground, that SDA and SCL are not swapped, and the bus",
             )
         })?;
-        let tiles = survey.findings.iter();
+        let tiles = bus_scan.findings.iter();
         let tiles = tiles.filter(|found| found.occupant.family().is_some());
         let tiles = counted(tiles.count(), "tile", "tiles");
-        say(&format!("\nThe layout has {tiles}.\n"));
+        print_to_stderr(&format!("\nThe layout has {tiles}.\n"));
         print(&layout)
     }
 }
 
 /// Progress is a bar on a terminal, and elsewhere a line for each segment.
-fn survey(device: Device, bus: &mut dyn I2cBus) -> Result<BusScan, ScanError> {
+fn bus_scan(device: Device, bus: &mut dyn I2cBus) -> Result<BusScan, ScanError> {
     let first = *ChipAddress::USABLE.start();
     let style = ProgressStyle::with_template("{prefix} {wide_bar} {msg}");
     let bar = ProgressBar::new(ChipAddress::USABLE.len() as u64)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let mut segment = None;
-    let survey = BusScan::run(bus, |mux: Option<MuxPort>, address| {
+    let bus_scan = BusScan::run(bus, |mux: Option<MuxPort>, address| {
         if segment.replace(mux) != Some(mux) {
             let channel = mux.map(|port| format!(", mux channel {port}"));
             let doing = format!("scanning {device}{}", channel.unwrap_or_default());
             if !io::stderr().is_terminal() {
-                say(&format!("{doing}\n"));
+                print_to_stderr(&format!("{doing}\n"));
             }
             bar.set_prefix(doing);
         }
@@ -83,7 +83,7 @@ fn survey(device: Device, bus: &mut dyn I2cBus) -> Result<BusScan, ScanError> {
         bar.set_position((address.get() - first).into());
     });
     bar.finish_and_clear();
-    survey
+    bus_scan
 }
 
 fn row(finding: Finding) -> [String; 2] {
@@ -108,6 +108,6 @@ fn failure(device: Device, error: ScanError) -> Failure {
 }
 
 /// To standard error, so that standard output holds only the layout.
-fn say(text: &str) {
+fn print_to_stderr(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }

@@ -7,9 +7,9 @@ use tilesign_orchestrator::units::{Brightness, Rates};
 use crate::failure::Failure;
 
 #[derive(Debug, Args)]
-pub(super) struct Set {
+pub(super) struct SetArgs {
     /// What to change
-    name: Name,
+    name: SettingName,
     /// A number, or on or off
     #[arg(allow_negative_numbers = true)]
     value: String,
@@ -19,7 +19,7 @@ pub(super) struct Set {
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
-enum Name {
+enum SettingName {
     /// Microseconds from one row to the next
     #[value(alias = "scan_us")]
     ScanUs,
@@ -36,7 +36,7 @@ enum Name {
     Sync,
 }
 
-impl Name {
+impl SettingName {
     fn with(self, value: &str) -> Option<Setting> {
         let switch = match value.to_ascii_lowercase().as_str() {
             "on" | "true" | "1" => Some(true),
@@ -67,10 +67,10 @@ impl Name {
     }
 }
 
-impl TryFrom<Set> for Command {
+impl TryFrom<SetArgs> for Command {
     type Error = Failure;
 
-    fn try_from(Set { name, value, tile }: Set) -> Result<Self, Failure> {
+    fn try_from(SetArgs { name, value, tile }: SetArgs) -> Result<Self, Failure> {
         let setting = name.with(&value).ok_or_else(|| {
             let word = name.to_possible_value().unwrap_or_default();
             Failure::new(

@@ -7,38 +7,38 @@ use jiff::SignedDuration;
 use jiff::tz::TimeZone;
 use serde::Serialize;
 use tilesign_orchestrator::remote::About;
-use tilesign_orchestrator::status::{self, Alarm, BusStatus, Event, Severity, TileStatus};
+use tilesign_orchestrator::status::{Alarm, BusStatus, Event, Severity, Status, TileStatus};
 
+use crate::control_socket::SignClient;
 use crate::failure::Outcome;
+use crate::format::{counted, current, frequency, printable, table};
 use crate::output::{print, print_json};
-use crate::rendezvous::Contact;
 use crate::settings::Settings;
-use crate::wording::{counted, current, frequency, printable, table};
 
 const EVENTS_SHOWN: usize = 5;
 
 #[derive(Debug, Args)]
-pub(super) struct Status {
+pub(super) struct StatusArgs {
     /// Print everything, as JSON
     #[arg(long)]
     json: bool,
 }
 
 #[derive(Serialize)]
-struct Json<'a> {
+struct StatusJson<'a> {
     name: &'a str,
     simulated: bool,
     #[serde(flatten)]
-    status: &'a status::Status,
+    status: &'a Status,
 }
 
-impl Status {
+impl StatusArgs {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
-        let mut sign = Contact::find(settings).await?;
+        let mut sign = SignClient::find(settings).await?;
         let answers = async { Ok((sign.client.about().await?, sign.client.status().await?)) };
         let (about, status) = answers.await.map_err(|error| sign.failure(error))?;
         if self.json {
-            return print_json(&Json {
+            return print_json(&StatusJson {
                 name: &about.name,
                 simulated: about.simulated,
                 status: &status,
@@ -52,7 +52,7 @@ impl Status {
     }
 }
 
-fn summary(about: &About, status: &status::Status) -> String {
+fn summary(about: &About, status: &Status) -> String {
     let mut counts = BTreeMap::<_, usize>::new();
     for tile in &status.tiles {
         *counts.entry(tile.state).or_default() += 1;
@@ -76,7 +76,7 @@ fn summary(about: &About, status: &status::Status) -> String {
     )
 }
 
-fn power(status: &status::Status) -> String {
+fn power(status: &Status) -> String {
     let supply = status.supply_alarm.map(|alarm| match alarm {
         Alarm::Warning => "the supply is low\n".into(),
         Alarm::Critical => "the supply is critically low\n".into(),

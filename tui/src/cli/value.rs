@@ -5,7 +5,7 @@ use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::content::{Cue, Period};
 
 #[derive(Debug, Args)]
-pub(super) struct Value {
+pub(super) struct ValueArgs {
     /// Letters, digits, '_', '-' and '.'
     name: String,
     /// Shown as it is written
@@ -23,8 +23,8 @@ pub(super) struct Value {
     clear: bool,
 }
 
-impl From<Value> for Command {
-    fn from(value: Value) -> Self {
+impl From<ValueArgs> for Command {
+    fn from(value: ValueArgs) -> Self {
         Self::Show(Cue::Value {
             name: value.name,
             value: value.text,

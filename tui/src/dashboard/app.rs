@@ -10,24 +10,34 @@ use tilesign_orchestrator::content::Cue;
 use tilesign_orchestrator::status::{Status, TileStatus};
 use tilesign_orchestrator::units::Brightness;
 
-use super::Options;
+use super::decoder::Key;
+use super::direction::{Direction, neighbour};
 use super::history::History;
-use super::input::Key;
 use super::keys::{self, Action, Page, Target};
 use super::menu::{Menu, Request};
-use super::order::{Direction, Order, neighbour};
-use super::prompt::{Prompt, Question};
+use super::prompt::{Prompt, PromptKind};
 use super::reading::Reading;
+use super::sort::SortOrder;
 use super::theme::Palette;
 use super::viewport::Viewport;
 
-const REFUSAL_LASTS: Duration = Duration::from_secs(10);
-/// By then the status shows a setting that was asked for.
-const SETTLING: Duration = Duration::from_secs(1);
+const REFUSAL_TTL: Duration = Duration::from_secs(10);
+/// After this long, the status can be trusted to show a setting that was sent.
+const PENDING_SETTING_TTL: Duration = Duration::from_secs(1);
 const NOT_SIMULATED: &str = "these chips are real; to try faults, run the layout with --sim";
 const NOT_CONNECTED: &str = "the sign cannot be reached";
 
-/// What a key asks of the world outside.
+/// What the dashboard says about its sign.
+pub(crate) struct DashboardOptions {
+    /// The sign's name.
+    pub title: String,
+    /// Whether its chips are simulated.
+    pub simulated: bool,
+    /// Whether quitting ends the sign.
+    pub owns_sign: bool,
+}
+
+/// What the event loop must do after a key.
 #[derive(Debug, PartialEq)]
 pub(super) enum Effect {
     Send(Request),
@@ -50,7 +60,7 @@ pub(super) enum Overlay {
 }
 
 pub(super) struct App {
-    pub options: Options,
+    pub options: DashboardOptions,
     pub palette: Palette,
     pub time_zone: TimeZone,
     /// What is on the screen: it follows `latest` at [`App::refresh`], and outlasts a disconnection.
@@ -62,8 +72,9 @@ pub(super) struct App {
     pub viewport: Viewport,
     /// What colours the map; with none, the tiles' states do.
     pub map_reading: Option<Reading>,
-    pub order: Order,
-    /// A place in the layout's order, so that it stays with its tile when the table is sorted.
+    pub order: SortOrder,
+    /// An index into the layout's order, so that the same tile stays selected when the table is
+    /// sorted.
     pub selected: usize,
     pub first_row: usize,
     /// How many of the newest events are scrolled out of sight.
@@ -72,12 +83,12 @@ pub(super) struct App {
     pub refusal: Option<(String, Instant)>,
     latest: Option<Arc<Status>>,
     /// The setting last sent, so that a key pressed twice in a hurry counts twice.
-    asked: Option<(Setting, Instant)>,
+    pending_setting: Option<(Setting, Instant)>,
     last_message: String,
 }
 
 impl App {
-    pub(super) fn new(options: Options, palette: Palette, time_zone: TimeZone) -> Self {
+    pub(super) fn new(options: DashboardOptions, palette: Palette, time_zone: TimeZone) -> Self {
         Self {
             options,
             palette,
@@ -89,13 +100,13 @@ impl App {
             overlay: None,
             viewport: Viewport::default(),
             map_reading: Some(Reading::Temperature),
-            order: Order::default(),
+            order: SortOrder::default(),
             selected: 0,
             first_row: 0,
             events_skipped: 0,
             refusal: None,
             latest: None,
-            asked: None,
+            pending_setting: None,
             last_message: String::new(),
         }
     }
@@ -108,7 +119,7 @@ impl App {
         self.status.tiles.get(self.selected)
     }
 
-    /// Takes note of a status without changing the screen.
+    /// Records a status without changing the screen.
     pub(super) fn handle_status(&mut self, status: Option<Arc<Status>>) {
         if let Some(status) = &status {
             self.history.record(status);
@@ -124,12 +135,12 @@ impl App {
         self.history.refresh();
         self.selected = self.selected.min(self.status.tiles.len().saturating_sub(1));
         self.refusal
-            .take_if(|(_, since)| now >= *since + REFUSAL_LASTS);
+            .take_if(|(_, since)| now >= *since + REFUSAL_TTL);
     }
 
     pub(super) fn handle_refusal(&mut self, reason: &str, now: Instant) {
         self.refusal = Some((reason.to_owned(), now));
-        self.asked = None;
+        self.pending_setting = None;
     }
 
     pub(super) fn handle_key(&mut self, key: Key, now: Instant) -> Option<Effect> {
@@ -151,7 +162,7 @@ impl App {
                 return None;
             }
             Some(Effect::Send(Request::Command(Command::Set { setting, .. }))) => {
-                self.asked = Some((setting, now));
+                self.pending_setting = Some((setting, now));
             }
             _ => {}
         }
@@ -199,7 +210,7 @@ impl App {
                     Brightness::new(percent).unwrap_or(Brightness::FULL),
                 ));
             }
-            Action::Ask(question) => self.overlay = Some(Overlay::Prompt(Prompt::new(question))),
+            Action::Ask(kind) => self.overlay = Some(Overlay::Prompt(Prompt::new(kind))),
             Action::Help => self.overlay = Some(Overlay::Help),
             Action::Open(page) => self.open(page),
             Action::NextPage => self.open(self.page.next()),
@@ -213,11 +224,11 @@ impl App {
                 let next = self.map_reading.map_or(0, |reading| reading as usize + 1);
                 self.map_reading = Reading::ALL.get(next).copied();
             }
-            Action::NextSortKey => self.sort(Order {
+            Action::NextSortKey => self.sort(SortOrder {
                 key: self.order.key.next(),
                 reversed: false,
             }),
-            Action::ReverseOrder => self.sort(Order {
+            Action::ReverseOrder => self.sort(SortOrder {
                 reversed: !self.order.reversed,
                 ..self.order
             }),
@@ -237,16 +248,16 @@ impl App {
                 let status = self.latest.as_ref().ok_or_else(|| NOT_CONNECTED.to_owned());
                 match status.and_then(|status| prompt.command(status)) {
                     Ok(command) => {
-                        if prompt.question == Question::Message {
+                        if prompt.kind == PromptKind::Message {
                             self.last_message = prompt.text();
                         }
                         self.overlay = None;
                         return Some(command);
                     }
-                    Err(problem) => prompt.problem = Some(problem),
+                    Err(error) => prompt.error = Some(error),
                 }
             }
-            Key::Up if prompt.question == Question::Message && prompt.text().is_empty() => {
+            Key::Up if prompt.kind == PromptKind::Message && prompt.text().is_empty() => {
                 prompt.before.clone_from(&self.last_message);
             }
             _ => prompt.edit(key),
@@ -262,7 +273,7 @@ impl App {
         let request = (key == Key::Enter).then(|| menu.request());
         match key {
             Key::Enter | Key::Escape | Key::Char('q') => self.overlay = None,
-            _ => menu.steer(keys::action(key)?),
+            _ => menu.move_selection(keys::action(key)?),
         }
         request
     }
@@ -270,7 +281,10 @@ impl App {
     /// The brightness and synchronisation that the sign has, or is about to have.
     fn expected(&self, now: Instant) -> (Brightness, bool) {
         let status = self.latest.as_ref().unwrap_or(&self.status);
-        match self.asked.filter(|&(_, when)| now < when + SETTLING) {
+        match self
+            .pending_setting
+            .filter(|&(_, when)| now < when + PENDING_SETTING_TTL)
+        {
             Some((Setting::Brightness(brightness), _)) => (brightness, status.sync),
             Some((Setting::Sync(sync), _)) => (status.brightness, sync),
             _ => (status.brightness, status.sync),
@@ -287,7 +301,7 @@ impl App {
     }
 
     /// Sorting is for finding the worst chip, so the top one is selected.
-    fn sort(&mut self, order: Order) {
+    fn sort(&mut self, order: SortOrder) {
         self.order = order;
         self.select(order.of(&self.status.tiles).first().copied());
     }

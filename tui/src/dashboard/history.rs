@@ -7,7 +7,7 @@ use tilesign_orchestrator::status::Status;
 use super::reading::Reading;
 
 /// Enough for a graph 150 columns wide; 3.5 MB for 480 tiles.
-const SAMPLES: usize = 300;
+const MAX_SAMPLES: usize = 300;
 
 /// Oldest first, with none where there was no fresh value.
 #[derive(Clone, Debug, Default)]
@@ -15,10 +15,10 @@ struct Series(VecDeque<Option<i32>>);
 
 impl Series {
     fn push(&mut self, sample: Option<i32>) {
-        if self.0.len() == SAMPLES {
+        if self.0.len() == MAX_SAMPLES {
             self.0.pop_front();
         }
-        self.0.reserve_exact(SAMPLES - self.0.len());
+        self.0.reserve_exact(MAX_SAMPLES - self.0.len());
         self.0.push_back(sample);
     }
 
@@ -35,7 +35,8 @@ pub(super) struct History {
     /// In the layout's order.
     tiles: Vec<[Series; Reading::ALL.len()]>,
     sampled_at_s: Option<u64>,
-    /// Samples held back, so that graphs move only in the frames that pay for readings.
+    /// How many new samples are hidden, so that graphs move only in the redraws that update
+    /// readings.
     unseen: usize,
 }
 
@@ -48,7 +49,7 @@ impl History {
         }
         let elapsed_s = self.sampled_at_s.map_or(1, |then| status.uptime_s - then);
         self.sampled_at_s = Some(status.uptime_s);
-        for age_s in (0..elapsed_s.min(SAMPLES as u64)).rev() {
+        for age_s in (0..elapsed_s.min(MAX_SAMPLES as u64)).rev() {
             self.unseen += 1;
             for (tile, all_series) in status.tiles.iter().zip(&mut self.tiles) {
                 for (reading, series) in Reading::ALL.into_iter().zip(all_series) {

@@ -1,8 +1,8 @@
 //! The one table behind the keys, the footer's hints and the help screen.
 
-use super::input::Key::{self, Char, Ctrl};
-use super::order::Direction::{self, Down, Left, Right, Up};
-use super::prompt::Question;
+use super::decoder::Key::{self, Char, Ctrl};
+use super::direction::Direction::{self, Down, Left, Right, Up};
+use super::prompt::PromptKind;
 
 /// A screenful of panels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,7 +46,7 @@ impl Page {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Action {
-    Ask(Question),
+    Ask(PromptKind),
     Playlist,
     Identify,
     ChoosePattern,
@@ -91,7 +91,7 @@ pub(super) struct Binding {
 #[derive(Clone, Copy)]
 pub(super) struct Hint {
     pub word: &'static str,
-    /// The highest goes first when room is short.
+    /// When space is short, the hint with the highest rank is dropped first.
     pub rank: u8,
     pub pages: &'static [Page],
 }
@@ -123,13 +123,13 @@ const OVERVIEW: &[Page] = &[Page::Overview];
 #[rustfmt::skip]
 pub(super) const GROUPS: &[(&str, &[Binding])] = &[
     ("Control", &[
-        Binding::new("m", "show a message", &[(Char('m'), Action::Ask(Question::Message))])
+        Binding::new("m", "show a message", &[(Char('m'), Action::Ask(PromptKind::Message))])
             .hint("message", 2, EVERYWHERE),
         Binding::new("p", "back to the playlist", &[(Char('p'), Action::Playlist)])
             .hint("playlist", 6, EVERYWHERE),
-        Binding::new("r", "set the scan rate", &[(Char('r'), Action::Ask(Question::ScanUs))])
+        Binding::new("r", "set the scan rate", &[(Char('r'), Action::Ask(PromptKind::ScanUs))])
             .hint("scan", 5, OVERVIEW),
-        Binding::new("b", "set the blink rate", &[(Char('b'), Action::Ask(Question::BlinkMs))])
+        Binding::new("b", "set the blink rate", &[(Char('b'), Action::Ask(PromptKind::BlinkMs))])
             .hint("blink", 5, OVERVIEW),
         Binding::new("[ ]", "dimmer, brighter", &[
             (Char('['), Action::Brighten(-10)), (Char(']'), Action::Brighten(10)),

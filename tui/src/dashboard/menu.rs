@@ -4,8 +4,8 @@ use tilesign_orchestrator::command::{Command, Pattern};
 use tilesign_orchestrator::remote::FaultRequest;
 use tilesign_simulator::Fault;
 
+use super::direction::Direction;
 use super::keys::Action;
-use super::order::Direction;
 
 /// What the user asks of the sign.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,12 +17,12 @@ pub(crate) enum Request {
 #[derive(Debug)]
 pub(super) struct Menu {
     pub title: String,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<MenuEntry>,
     pub chosen: usize,
 }
 
 #[derive(Debug)]
-pub(super) struct Entry {
+pub(super) struct MenuEntry {
     pub name: &'static str,
     pub meaning: String,
     pub request: Request,
@@ -30,7 +30,7 @@ pub(super) struct Entry {
 
 impl Menu {
     pub(super) fn of_patterns() -> Self {
-        let entry = |pattern: Option<Pattern>| Entry {
+        let entry = |pattern: Option<Pattern>| MenuEntry {
             name: pattern.map_or("off", Pattern::name),
             meaning: (pattern.map_or("back to what was showing", Pattern::purpose)).into(),
             request: Request::Command(Command::Pattern {
@@ -43,7 +43,7 @@ impl Menu {
     }
 
     pub(super) fn of_faults(tile: &str) -> Self {
-        let entry = |fault: Fault| Entry {
+        let entry = |fault: Fault| MenuEntry {
             name: fault.name(),
             meaning: format!("{fault}{}", if fault.lasts() { "" } else { ", once" }),
             request: Request::Fault(FaultRequest::Inject {
@@ -51,7 +51,7 @@ impl Menu {
                 tile: tile.into(),
             }),
         };
-        let clear = Entry {
+        let clear = MenuEntry {
             name: "clear",
             meaning: "end every fault on the wall".into(),
             request: Request::Fault(FaultRequest::Clear),
@@ -60,7 +60,7 @@ impl Menu {
         Self::new(format!("break {tile}"), entries)
     }
 
-    fn new(title: String, entries: impl Iterator<Item = Entry>) -> Self {
+    fn new(title: String, entries: impl Iterator<Item = MenuEntry>) -> Self {
         Self {
             title,
             entries: entries.collect(),
@@ -69,7 +69,7 @@ impl Menu {
     }
 
     /// Steps wrap round, so the last entry is one step up from the first.
-    pub(super) fn steer(&mut self, action: Action) {
+    pub(super) fn move_selection(&mut self, action: Action) {
         let count = self.entries.len();
         self.chosen = match action {
             Action::Move(Direction::Up) => (self.chosen + count - 1) % count,

@@ -1,24 +1,25 @@
-//! The terminal dashboard. It sees a sign only through a [`Feed`].
+//! The terminal dashboard. It sees a sign only through a [`SignLink`].
 //!
 //! ```text
-//! terminal -> input -> keys -> app <- feed
-//!    ^                          |
-//!    '-- presenter <- screen <--'-- panels
+//! terminal -> decoder -> keys -> app <- sign link
+//!    ^                            |
+//!    '---- presenter <- screen <--'-- panels
 //! ```
 
 mod app;
 mod area;
+mod decoder;
+mod direction;
 mod history;
-mod input;
 mod keys;
 mod menu;
-mod order;
 mod painter;
 mod panels;
 mod presenter;
 mod prompt;
 mod reading;
 mod screen;
+mod sort;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -37,14 +38,15 @@ use tilesign_orchestrator::status::Status;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{mpsc, watch};
 
+pub(crate) use app::DashboardOptions;
 use app::{App, Effect};
 pub(crate) use menu::Request;
 use presenter::Presenter;
-use terminal::{Report, Terminal};
+use terminal::{Terminal, TerminalEvent};
 use theme::Palette;
 
 /// The dashboard's link to a sign.
-pub(crate) struct Feed {
+pub(crate) struct SignLink {
     /// About four a second; none while the sign cannot be reached.
     pub status: watch::Receiver<Option<Arc<Status>>>,
     /// The LEDs now, with blink resolved.
@@ -53,16 +55,6 @@ pub(crate) struct Feed {
     pub requests: mpsc::Sender<Request>,
     /// Why a request was refused.
     pub refusals: mpsc::Receiver<String>,
-}
-
-/// What the dashboard says about its sign.
-pub(crate) struct Options {
-    /// The sign's name.
-    pub title: String,
-    /// Whether its chips are simulated.
-    pub simulated: bool,
-    /// Whether quitting ends the sign.
-    pub owns_sign: bool,
 }
 
 /// Why the dashboard ended.
@@ -78,16 +70,16 @@ pub(crate) enum Exit {
 
 /// Takes over the terminal until the user quits, the terminal goes away or `stop` resolves.
 pub(crate) async fn run(
-    mut feed: Feed,
-    options: Options,
+    mut link: SignLink,
+    options: DashboardOptions,
     stop: impl Future<Output = ()>,
 ) -> io::Result<Exit> {
     let mut resizes = signal(SignalKind::window_change())?;
     let mut terminal = Terminal::open()?;
     let app = App::new(options, Palette::from_environment(), TimeZone::system());
     let mut presenter = Presenter::new(app, Instant::now());
-    presenter.handle_status(feed.status.borrow_and_update().clone(), Instant::now());
-    presenter.handle_picture(feed.picture.borrow_and_update().clone());
+    presenter.handle_status(link.status.borrow_and_update().clone(), Instant::now());
+    presenter.handle_picture(link.picture.borrow_and_update().clone());
 
     let mut stop = pin!(stop);
     loop {
@@ -95,13 +87,13 @@ pub(crate) async fn run(
         let due = presenter.due().filter(|_| terminal.is_ready());
         tokio::select! {
             () = &mut stop => return Ok(Exit::Stopped),
-            report = terminal.next_report() => match report {
-                Report::Lost => return Ok(Exit::TerminalLost),
-                Report::Written => {}
-                Report::Key(key) => match presenter.handle_key(key, Instant::now()) {
+            event = terminal.next_event() => match event {
+                TerminalEvent::Lost => return Ok(Exit::TerminalLost),
+                TerminalEvent::Written => {}
+                TerminalEvent::Key(key) => match presenter.handle_key(key, Instant::now()) {
                     Some(Effect::Quit) => return Ok(Exit::Quit),
                     Some(Effect::Send(request)) => {
-                        if feed.requests.try_send(request).is_err() {
+                        if link.requests.try_send(request).is_err() {
                             presenter.handle_refusal("the sign is not taking commands", Instant::now());
                         }
                     }
@@ -109,13 +101,13 @@ pub(crate) async fn run(
                 },
             },
             Some(()) = resizes.recv() => presenter.repaint(),
-            Ok(()) = feed.status.changed() => {
-                presenter.handle_status(feed.status.borrow_and_update().clone(), Instant::now());
+            Ok(()) = link.status.changed() => {
+                presenter.handle_status(link.status.borrow_and_update().clone(), Instant::now());
             }
-            Ok(()) = feed.picture.changed() => {
-                presenter.handle_picture(feed.picture.borrow_and_update().clone());
+            Ok(()) = link.picture.changed() => {
+                presenter.handle_picture(link.picture.borrow_and_update().clone());
             }
-            Some(reason) = feed.refusals.recv() => presenter.handle_refusal(&reason, Instant::now()),
+            Some(reason) = link.refusals.recv() => presenter.handle_refusal(&reason, Instant::now()),
             () = sleep_until(due) => {
                 terminal.write(presenter.poll_frame(terminal.size(), Instant::now())?);
             }

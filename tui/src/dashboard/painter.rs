@@ -1,4 +1,4 @@
-//! Turns screens into the few bytes that lead from one to the next.
+//! Produces the bytes that change the terminal from one screen to the next.
 
 use std::io;
 
@@ -18,7 +18,7 @@ pub(super) struct Painter {
 
 impl Painter {
     /// Makes the next frame a whole one.
-    pub(super) fn forget(&mut self) {
+    pub(super) fn invalidate(&mut self) {
         self.shown = Buffer::default();
     }
 

@@ -1,8 +1,8 @@
-//! Decides when to draw, by the bytes that drawing has cost.
+//! Decides when to redraw, so that the output stays within a budget of bytes per second.
 //!
-//! A frame brings either new readings or a new picture, and is followed by the pause that pays for
-//! it. So the output stays within its budget whatever the sign shows, and a costly picture only
-//! lowers the frame rate.
+//! Each redraw updates either the readings or the picture, and is followed by a pause in proportion
+//! to its bytes. So the output stays within its budget whatever the sign shows, and a complex
+//! picture only lowers the redraw rate.
 
 use std::io;
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::status::Status;
 
 use super::app::{App, Effect};
-use super::input::Key;
+use super::decoder::Key;
 use super::painter::Painter;
 use super::screen;
 
@@ -22,14 +22,14 @@ use super::screen;
 const READINGS_BYTES_PER_S: f64 = 1_400.0;
 /// For all output at 80x24, to stay under 30 kB/s. A bigger terminal gets more in proportion.
 const BYTES_PER_S: f64 = 26_000.0;
-const USUAL_CELLS: f64 = 80.0 * 24.0;
+const DEFAULT_CELLS: f64 = 80.0 * 24.0;
 const READINGS_PAUSE: Duration = Duration::from_millis(450);
 const FRAME_PAUSE: Duration = Duration::from_millis(30);
 /// Readings are not held back for this long after a command, so that its effect shows at once.
-const ATTENTION: Duration = Duration::from_millis(600);
+const COMMAND_FEEDBACK_WINDOW: Duration = Duration::from_millis(600);
 
-/// The longest that a tile's change of state waits behind costly readings.
-const NEWS_WAIT: Duration = Duration::from_secs(1);
+/// The longest that the readings' budget may delay a change in a tile's state.
+const MAX_HEALTH_DELAY: Duration = Duration::from_secs(1);
 
 pub(super) struct Presenter {
     app: App,
@@ -43,7 +43,7 @@ pub(super) struct Presenter {
     last_frame: Instant,
     frame_due: Instant,
     readings_due: Instant,
-    attentive_until: Instant,
+    feedback_until: Instant,
 }
 
 impl Presenter {
@@ -58,12 +58,12 @@ impl Presenter {
             last_frame: now,
             frame_due: now,
             readings_due: now,
-            attentive_until: now,
+            feedback_until: now,
         }
     }
 
     pub(super) fn handle_status(&mut self, status: Option<Arc<Status>>, now: Instant) {
-        self.urgent |= status.is_some() != self.app.is_connected() || now < self.attentive_until;
+        self.urgent |= status.is_some() != self.app.is_connected() || now < self.feedback_until;
         self.new_readings = true;
         if let Some(status) = &status {
             let health = |status: &Status| {
@@ -74,7 +74,7 @@ impl Presenter {
                     .collect::<Vec<_>>()
             };
             if health(status) != health(&self.app.status) {
-                self.readings_due = self.readings_due.min(now + NEWS_WAIT);
+                self.readings_due = self.readings_due.min(now + MAX_HEALTH_DELAY);
             }
         }
         self.app.handle_status(status);
@@ -88,7 +88,7 @@ impl Presenter {
         self.urgent = true;
         let effect = self.app.handle_key(key, now);
         match effect {
-            Some(Effect::Send(_)) => self.attentive_until = now + ATTENTION,
+            Some(Effect::Send(_)) => self.feedback_until = now + COMMAND_FEEDBACK_WINDOW,
             Some(Effect::Repaint) => self.repaint(),
             Some(Effect::Quit) | None => {}
         }
@@ -102,7 +102,7 @@ impl Presenter {
 
     pub(super) fn repaint(&mut self) {
         self.urgent = true;
-        self.painter.forget();
+        self.painter.invalidate();
     }
 
     /// When to call [`Presenter::poll_frame`]; none while there is nothing new.
@@ -136,14 +136,14 @@ impl Presenter {
 
         let cost = |bytes_per_s: f64| Duration::from_secs_f64(bytes.len() as f64 / bytes_per_s);
         let cells = f64::from(size.width) * f64::from(size.height);
-        let largeness = (cells / USUAL_CELLS).max(1.0);
-        let pause = cost(BYTES_PER_S * largeness);
+        let size_factor = (cells / DEFAULT_CELLS).max(1.0);
+        let pause = cost(BYTES_PER_S * size_factor);
         self.last_frame = now;
         if readings_turn {
             self.frame_due = now + pause;
             // A still sign's budget holds at any size.
             let share = if std::mem::take(&mut self.moving) {
-                largeness
+                size_factor
             } else {
                 1.0
             };

@@ -5,19 +5,19 @@ use tilesign_orchestrator::content::{Cue, SceneSpec};
 use tilesign_orchestrator::status::Status;
 use tilesign_orchestrator::units::Rates;
 
-use super::input::Key;
+use super::decoder::Key;
 
 /// Bounds what a stray paste can put in.
-const MOST_LETTERS: usize = 1000;
+const MAX_CHARS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Question {
+pub(super) enum PromptKind {
     Message,
     ScanUs,
     BlinkMs,
 }
 
-impl Question {
+impl PromptKind {
     pub(super) const fn title(self) -> &'static str {
         match self {
             Self::Message => "message",
@@ -45,21 +45,21 @@ impl Question {
 
 #[derive(Debug)]
 pub(super) struct Prompt {
-    pub question: Question,
+    pub kind: PromptKind,
     /// The text on either side of the cursor.
     pub before: String,
     pub after: String,
     /// What was wrong with the answer, until it is edited.
-    pub problem: Option<String>,
+    pub error: Option<String>,
 }
 
 impl Prompt {
-    pub(super) const fn new(question: Question) -> Self {
+    pub(super) const fn new(kind: PromptKind) -> Self {
         Self {
-            question,
+            kind,
             before: String::new(),
             after: String::new(),
-            problem: None,
+            error: None,
         }
     }
 
@@ -68,22 +68,22 @@ impl Prompt {
     }
 
     pub(super) fn edit(&mut self, key: Key) {
-        self.problem = None;
+        self.error = None;
         let first_after = |after: &mut String| (!after.is_empty()).then(|| after.remove(0));
         match key {
-            Key::Char(letter) | Key::Pasted(letter)
-                if self.text().chars().count() < MOST_LETTERS =>
+            Key::Char(character) | Key::Pasted(character)
+                if self.text().chars().count() < MAX_CHARS =>
             {
-                self.before.push(letter);
+                self.before.push(character);
             }
             Key::Char(_) | Key::Pasted(_) => {
-                self.problem = Some(format!("the limit is {MOST_LETTERS} characters"));
+                self.error = Some(format!("the limit is {MAX_CHARS} characters"));
             }
             Key::Backspace => _ = self.before.pop(),
             Key::Delete => _ = first_after(&mut self.after),
             Key::Left => {
-                if let Some(letter) = self.before.pop() {
-                    self.after.insert(0, letter);
+                if let Some(character) = self.before.pop() {
+                    self.after.insert(0, character);
                 }
             }
             Key::Right => self.before.extend(first_after(&mut self.after)),
@@ -111,13 +111,13 @@ impl Prompt {
                 .parse::<u16>()
                 .map_err(|_| format!("give a whole number up to {}", u16::MAX))
         };
-        let (rates, setting) = match self.question {
-            Question::Message => return Ok(Command::Show(Cue::message(SceneSpec::text(text)))),
-            Question::ScanUs => (
+        let (rates, setting) = match self.kind {
+            PromptKind::Message => return Ok(Command::Show(Cue::message(SceneSpec::text(text)))),
+            PromptKind::ScanUs => (
                 Rates::new(number()?, status.blink_ms),
                 Setting::ScanUs(number()?),
             ),
-            Question::BlinkMs => (
+            PromptKind::BlinkMs => (
                 Rates::new(status.scan_us, number()?),
                 Setting::BlinkMs(number()?),
             ),

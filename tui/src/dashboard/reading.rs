@@ -1,4 +1,4 @@
-//! The quantities that chips report: how each is written, and how worrying a value is.
+//! The quantities that chips report: how each is formatted, and how severe a value is.
 
 use ratatui::style::{Color, Stylize};
 use ratatui::text::Span;
@@ -61,7 +61,7 @@ impl Reading {
     }
 
     /// Ways to write it, from the longest to the shortest.
-    pub(super) fn spellings(self, value: i32) -> Vec<String> {
+    pub(super) fn labels(self, value: i32) -> Vec<String> {
         let (full, thousands) = (self.format(value), f64::from(value) / 1e3);
         let shorter = match self {
             Self::Temperature => [format!("{value}°"), value.to_string()],
@@ -95,8 +95,8 @@ impl Reading {
     pub(super) const fn scale(self) -> (&'static str, Ramp, &'static str) {
         match self {
             Self::Temperature => ("20", theme::HEAT_FILL, "75 °C"),
-            Self::Supply => ("0", theme::STRAIN_FILL, "±10 %"),
-            Self::Phase => ("0", theme::STRAIN_FILL, "±1 ms"),
+            Self::Supply => ("0", theme::SEVERITY_FILL, "±10 %"),
+            Self::Phase => ("0", theme::SEVERITY_FILL, "±1 ms"),
         }
     }
 
@@ -104,7 +104,7 @@ impl Reading {
     pub(super) fn colour(self, value: i32) -> Color {
         let ramp = match self {
             Self::Temperature => theme::HEAT,
-            Self::Supply | Self::Phase => theme::STRAIN,
+            Self::Supply | Self::Phase => theme::SEVERITY,
         };
         ramp.at(self.severity(value))
     }

@@ -1,4 +1,4 @@
-//! Shares the terminal out among the panels.
+//! Divides the terminal among the panels.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Rect, Size};
@@ -8,11 +8,11 @@ use super::app::{App, Overlay};
 use super::area::{cut_bottom, cut_left, cut_right, cut_top};
 use super::keys::Page;
 use super::panels::{buses, chips, detail, dialog, events, footer, header, help, sign, wall};
-use super::text::narrow;
+use super::text::to_u16;
 use super::theme::{self, Palette};
 use super::viewport::Projection;
 
-/// The least that each panel is of use in, borders included.
+/// The smallest useful size of each panel, including its border.
 const CHIPS: Size = Size::new(45, 8);
 const DETAIL: Size = Size::new(48, 12);
 const BUSES_WIDTH: u16 = 14;
@@ -127,7 +127,7 @@ fn overview(app: &mut App, mut rest: Rect, buffer: &mut Buffer) {
     if rest.width >= wall_width + CHIPS.width + side_width && rest.height >= DETAIL.height {
         detail::draw(app, cut_right(&mut rest, side_width), buffer);
     }
-    if wall_width >= wall::LEAST_WIDTH {
+    if wall_width >= wall::MIN_WIDTH {
         wall::draw(app, cut_left(&mut rest, wall_width), buffer);
     }
     chips::draw(app, rest, buffer);
@@ -155,7 +155,7 @@ fn chips_page(app: &mut App, mut rest: Rect, buffer: &mut Buffer) {
     } else {
         let beyond_table = rest
             .height
-            .saturating_sub(narrow(app.status.tiles.len() + 3));
+            .saturating_sub(to_u16(app.status.tiles.len() + 3));
         let height = (rest.height * 3 / 5).max(beyond_table);
         cut_bottom(&mut rest, height)
     };

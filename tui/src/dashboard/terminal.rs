@@ -1,4 +1,4 @@
-//! The terminal, at arm's length.
+//! Reads and writes the terminal without ever blocking the caller.
 //!
 //! A write to a frozen SSH link blocks for as long as the link is frozen, so reading and writing
 //! each have a thread that nobody joins.
@@ -20,18 +20,18 @@ use crossterm::{cursor, queue};
 use ratatui::layout::Size;
 use tokio::sync::mpsc::{Receiver, Sender, channel};
 
-use super::input::{Decoder, Key};
+use super::decoder::{Key, KeyDecoder};
 
 /// How long a stalled terminal may hold up the exit.
-const PATIENCE: Duration = Duration::from_millis(500);
+const RESTORE_TIMEOUT: Duration = Duration::from_millis(500);
 /// Between tries, if another program has left the terminal non-blocking.
-const RETRY: Duration = Duration::from_millis(20);
+const RETRY_DELAY: Duration = Duration::from_millis(20);
 /// For a serial console, which reports no size.
-const USUAL_SIZE: Size = Size::new(80, 24);
+const DEFAULT_SIZE: Size = Size::new(80, 24);
 /// Bounds the screen buffers, whatever size is reported.
-const LONGEST_SIDE: u16 = 1000;
+const MAX_SIDE: u16 = 1000;
 
-/// Present while the terminal is ours. It is global so that the panic hook can reach it.
+/// Set while the dashboard controls the terminal. It is global so that the panic hook can reach it.
 static WRITER: Mutex<Option<Writer>> = Mutex::new(None);
 
 struct Writer {
@@ -40,17 +40,17 @@ struct Writer {
     ended: mpsc::Receiver<()>,
 }
 
-/// News from the terminal.
-pub(super) enum Report {
+/// An event from the terminal's threads.
+pub(super) enum TerminalEvent {
     Key(Key),
-    /// It has taken the last frame.
+    /// The last output has been written.
     Written,
     Lost,
 }
 
 /// The terminal in raw mode on its alternate screen, until this is dropped or a thread panics.
 pub(super) struct Terminal {
-    reports: Receiver<Report>,
+    events: Receiver<TerminalEvent>,
     ready: bool,
 }
 
@@ -65,21 +65,21 @@ impl Terminal {
         };
         restore_on_panic();
 
-        let (reporter, reports) = channel(64);
+        let (sender, events) = channel(64);
         let (frames, queued) = mpsc::channel();
         let (running, ended) = mpsc::channel();
         enable_raw_mode()?;
         *writer() = Some(Writer { frames, ended });
         let terminal = Self {
-            reports,
+            events,
             ready: true,
         };
-        spawn("terminal-out", reporter.clone(), move |reporter| {
+        spawn("terminal-out", sender.clone(), move |sender| {
             let _running = running;
-            write_frames(Patient(output), &queued, reporter)
+            write_frames(BlockingFile(output), &queued, sender)
         })?;
-        spawn("terminal-in", reporter, |reporter| {
-            read_keys(Patient(input), reporter)
+        spawn("terminal-in", sender, |sender| {
+            read_keys(BlockingFile(input), sender)
         })?;
         Ok(terminal)
     }
@@ -88,9 +88,9 @@ impl Terminal {
     pub(super) fn size(&self) -> Size {
         match rustix::termios::tcgetwinsize(io::stdout()) {
             Ok(size) if size.ws_col > 0 && size.ws_row > 0 => {
-                Size::new(size.ws_col.min(LONGEST_SIDE), size.ws_row.min(LONGEST_SIDE))
+                Size::new(size.ws_col.min(MAX_SIDE), size.ws_row.min(MAX_SIDE))
             }
-            _ => USUAL_SIZE,
+            _ => DEFAULT_SIZE,
         }
     }
 
@@ -99,7 +99,7 @@ impl Terminal {
         self.ready
     }
 
-    /// Never blocks. A failure comes back as [`Report::Lost`].
+    /// Never blocks. A failure comes back as [`TerminalEvent::Lost`].
     pub(super) fn write(&mut self, frame: Vec<u8>) {
         if let Some(writer) = writer().as_ref().filter(|_| !frame.is_empty()) {
             self.ready = false;
@@ -107,16 +107,16 @@ impl Terminal {
         }
     }
 
-    pub(super) async fn next_report(&mut self) -> Report {
-        let report = self.reports.recv().await.unwrap_or(Report::Lost);
-        self.ready |= matches!(report, Report::Written);
-        report
+    pub(super) async fn next_event(&mut self) -> TerminalEvent {
+        let event = self.events.recv().await.unwrap_or(TerminalEvent::Lost);
+        self.ready |= matches!(event, TerminalEvent::Written);
+        event
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        self.reports.close();
+        self.events.close();
         restore();
     }
 }
@@ -130,7 +130,7 @@ fn restore() {
         return;
     };
     drop(frames);
-    let _ = ended.recv_timeout(PATIENCE);
+    let _ = ended.recv_timeout(RESTORE_TIMEOUT);
     // This does not wait for output to drain, so it works on a stalled terminal too.
     let _ = disable_raw_mode();
 }
@@ -147,15 +147,15 @@ fn restore_on_panic() {
     });
 }
 
-/// However `work` ends, the terminal is of no more use.
+/// Runs `work` on a thread, and reports the terminal as lost when it ends.
 fn spawn(
     name: &str,
-    reporter: Sender<Report>,
-    work: impl FnOnce(&Sender<Report>) -> io::Result<()> + Send + 'static,
+    sender: Sender<TerminalEvent>,
+    work: impl FnOnce(&Sender<TerminalEvent>) -> io::Result<()> + Send + 'static,
 ) -> io::Result<()> {
     thread::Builder::new().name(name.into()).spawn(move || {
-        let _ = work(&reporter);
-        let _ = reporter.blocking_send(Report::Lost);
+        let _ = work(&sender);
+        let _ = sender.blocking_send(TerminalEvent::Lost);
     })?;
     Ok(())
 }
@@ -163,7 +163,7 @@ fn spawn(
 fn write_frames(
     mut output: impl Write,
     frames: &mpsc::Receiver<Vec<u8>>,
-    reporter: &Sender<Report>,
+    sender: &Sender<TerminalEvent>,
 ) -> io::Result<()> {
     queue!(
         output,
@@ -174,7 +174,7 @@ fn write_frames(
     )?;
     for frame in frames {
         output.write_all(&frame)?;
-        let _ = reporter.blocking_send(Report::Written);
+        let _ = sender.blocking_send(TerminalEvent::Written);
     }
     queue!(
         output,
@@ -186,8 +186,8 @@ fn write_frames(
     )
 }
 
-fn read_keys(mut input: impl Read, reporter: &Sender<Report>) -> io::Result<()> {
-    let mut decoder = Decoder::default();
+fn read_keys(mut input: impl Read, sender: &Sender<TerminalEvent>) -> io::Result<()> {
+    let mut decoder = KeyDecoder::default();
     let mut bytes = [0; 1024];
     loop {
         let count = input.read(&mut bytes)?;
@@ -195,7 +195,7 @@ fn read_keys(mut input: impl Read, reporter: &Sender<Report>) -> io::Result<()> 
             return Ok(());
         }
         for key in decoder.decode(&bytes[..count]) {
-            if reporter.blocking_send(Report::Key(key)).is_err() {
+            if sender.blocking_send(TerminalEvent::Key(key)).is_err() {
                 return Ok(());
             }
         }
@@ -203,13 +203,13 @@ fn read_keys(mut input: impl Read, reporter: &Sender<Report>) -> io::Result<()> 
 }
 
 /// A file that blocks even if its descriptor does not.
-struct Patient(File);
+struct BlockingFile(File);
 
-impl Patient {
+impl BlockingFile {
     fn retry(&mut self, mut call: impl FnMut(&mut File) -> io::Result<usize>) -> io::Result<usize> {
         loop {
             match call(&mut self.0) {
-                Err(error) if error.kind() == ErrorKind::WouldBlock => thread::sleep(RETRY),
+                Err(error) if error.kind() == ErrorKind::WouldBlock => thread::sleep(RETRY_DELAY),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 outcome => return outcome,
             }
@@ -217,13 +217,13 @@ impl Patient {
     }
 }
 
-impl Read for Patient {
+impl Read for BlockingFile {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         self.retry(|file| file.read(bytes))
     }
 }
 
-impl Write for Patient {
+impl Write for BlockingFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.retry(|file| file.write(bytes))
     }

@@ -5,12 +5,12 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// Users' text without anything that a terminal would obey.
 pub(super) fn clean(text: &str) -> String {
-    let harmless = |letter: char| match letter {
+    let harmless = |character: char| match character {
         '\t' | '\n' | '\r' | '\u{2028}' | '\u{2029}' => ' ',
         // These reverse the direction of whatever follows on the line.
         '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
-        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
-        _ => letter,
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
     };
     text.chars().map(harmless).collect()
 }
@@ -26,14 +26,14 @@ pub(super) fn elide_start(text: &str, columns: u16) -> String {
     kept.into_iter().rev().collect()
 }
 
-fn shorten(letters: impl Iterator<Item = char> + Clone, columns: u16) -> Vec<char> {
-    let width = |letter: char| letter.width().unwrap_or(0);
-    if letters.clone().map(width).sum::<usize>() <= usize::from(columns) {
-        return letters.collect();
+fn shorten(characters: impl Iterator<Item = char> + Clone, columns: u16) -> Vec<char> {
+    let width = |character: char| character.width().unwrap_or(0);
+    if characters.clone().map(width).sum::<usize>() <= usize::from(columns) {
+        return characters.collect();
     }
     let mut used = 0;
-    let kept = letters.take_while(|&letter| {
-        used += width(letter);
+    let kept = characters.take_while(|&character| {
+        used += width(character);
         used < usize::from(columns)
     });
     kept.chain((columns > 0).then_some('…')).collect()
@@ -61,9 +61,9 @@ pub(super) fn join_fitting<'a>(
 ) -> Line<'a> {
     let sizes: Vec<_> = parts
         .iter()
-        .map(|(rank, part)| (*rank, narrow(part.width())))
+        .map(|(rank, part)| (*rank, to_u16(part.width())))
         .collect();
-    let chosen = choose_fitting(&sizes, narrow(gap.width()), columns);
+    let chosen = choose_fitting(&sizes, to_u16(gap.width()), columns);
     let mut line = Line::default();
     for ((_, part), _) in parts.into_iter().zip(chosen).filter(|&(_, chosen)| chosen) {
         if !line.spans.is_empty() {
@@ -101,8 +101,8 @@ pub(super) fn duration(seconds: u64) -> String {
     }
 }
 
-/// A count as a screen coordinate; one too large is off every screen anyway.
-pub(super) fn narrow(count: impl TryInto<u16>) -> u16 {
+/// Converts a count to a screen coordinate. It saturates, since such a value is off screen anyway.
+pub(super) fn to_u16(count: impl TryInto<u16>) -> u16 {
     count.try_into().unwrap_or(u16::MAX)
 }
 

@@ -14,20 +14,21 @@ pub(super) const TEXT: Color = Color::Indexed(252);
 pub(super) const BRIGHT: Color = Color::Indexed(231);
 pub(super) const ACCENT: Color = Color::Indexed(214);
 pub(super) const GOOD: Color = Color::Indexed(114);
-pub(super) const CALM: Color = Color::Indexed(111);
+pub(super) const INFO: Color = Color::Indexed(111);
 pub(super) const WARNING: Color = Color::Indexed(221);
 pub(super) const BAD: Color = Color::Indexed(203);
 pub(super) const UNLIT: Color = Color::Indexed(16);
-pub(super) const RESTING: Color = Color::Indexed(235);
+pub(super) const ASLEEP: Color = Color::Indexed(235);
 pub(super) const FAULT: Color = Color::Indexed(52);
 
 /// From cold to hot.
 pub(super) const HEAT: Ramp = Ramp(&[68, 74, 73, 79, 114, 150, 186, 222, 215, 209, 203]);
 /// From good to bad.
-pub(super) const STRAIN: Ramp = Ramp(&[72, 78, 114, 150, 186, 222, 215, 209, 203]);
-/// Darker twins of those two to fill tiles with, so that the map does not outshine the sign.
+pub(super) const SEVERITY: Ramp = Ramp(&[72, 78, 114, 150, 186, 222, 215, 209, 203]);
+/// Darker versions of those two ramps for filling tiles, so that the map is not brighter than the
+/// sign.
 pub(super) const HEAT_FILL: Ramp = Ramp(&[25, 24, 30, 29, 65, 64, 100, 136, 130, 166, 160]);
-pub(super) const STRAIN_FILL: Ramp = Ramp(&[23, 29, 65, 64, 100, 136, 130, 166, 160]);
+pub(super) const SEVERITY_FILL: Ramp = Ramp(&[23, 29, 65, 64, 100, 136, 130, 166, 160]);
 /// A one-colour LED, from faint to fully on.
 const AMBER: Ramp = Ramp(&[58, 58, 94, 94, 136, 172, 214]);
 
@@ -105,24 +106,24 @@ fn nearest_indexed(pixel: Pixel) -> Color {
     Color::Indexed(16 + 36 * side(pixel.r) + 6 * side(pixel.g) + side(pixel.b))
 }
 
-/// A sign for each state, so that none is told by colour alone.
+/// A symbol for each state, so that no state is shown by colour alone.
 pub(super) const fn state(state: TileState) -> (&'static str, Color) {
     match state {
         TileState::Online => ("●", GOOD),
         TileState::Probing => ("?", WARNING),
-        TileState::Asleep => ("z", CALM),
+        TileState::Asleep => ("z", INFO),
         TileState::Offline => ("×", BAD),
     }
 }
 
-/// A tile's state as a sign, a word and a colour; or its heat, if that is the greater news.
+/// A tile's state as a symbol, a word and a colour. A heat alarm takes the place of "online".
 pub(super) fn condition(tile: &TileStatus) -> (&'static str, String, Color) {
     match (tile.state, tile.heat_alarm) {
         (TileState::Online, Some(Alarm::Warning)) => ("▲", "hot".into(), WARNING),
         (TileState::Online, Some(Alarm::Critical)) => ("▲", "too hot".into(), BAD),
         _ => {
-            let (sign, colour) = state(tile.state);
-            (sign, tile.state.to_string(), colour)
+            let (symbol, colour) = state(tile.state);
+            (symbol, tile.state.to_string(), colour)
         }
     }
 }

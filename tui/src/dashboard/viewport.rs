@@ -3,11 +3,11 @@
 use ratatui::layout::Size as Cells;
 use tilesign_orchestrator::canvas::{Point, Size};
 
-use super::order::Direction;
-use super::text::narrow;
+use super::direction::Direction;
+use super::text::to_u16;
 
 /// A sign at least this many times as wide as it is high is folded into bands before it is shrunk.
-const THIN: u16 = 12;
+const FOLD_ASPECT_RATIO: u16 = 12;
 
 /// How large LEDs are drawn. Either way a dot is about square.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +52,7 @@ impl Scale {
     /// The whole LEDs that this many dots cover.
     pub(super) fn leds(self, dots: u16) -> u16 {
         let (per_dots, leds) = self.ratio();
-        narrow(u32::from(dots) * leds / per_dots)
+        to_u16(u32::from(dots) * leds / per_dots)
     }
 
     fn leds_in(self, cells: Cells) -> Size {
@@ -67,7 +67,7 @@ impl Scale {
     pub(super) fn cells(self, leds: Size) -> Cells {
         let ((dots, per_leds), (across, down)) = (self.ratio(), self.dots_per_cell());
         let side = |leds: u16, per_cell: u16| {
-            narrow((u32::from(leds) * dots).div_ceil(per_leds * u32::from(per_cell)))
+            to_u16((u32::from(leds) * dots).div_ceil(per_leds * u32::from(per_cell)))
         };
         Cells::new(side(leds.width, across), side(leds.height, down))
     }
@@ -110,12 +110,12 @@ impl Projection {
                 ..whole(scale)
             }
         };
-        let thin = canvas.width / THIN >= canvas.height;
+        let thin = canvas.width / FOLD_ASPECT_RATIO >= canvas.height;
         let unshrunk = Scale::STEPS
             .into_iter()
             .take_while(|&scale| scale != Scale::Braille(32));
         let to_fit =
-            |leds: u16, dots: u16| narrow((u32::from(leds) * 16).div_ceil(dots.max(1).into()));
+            |leds: u16, dots: u16| to_u16((u32::from(leds) * 16).div_ceil(dots.max(1).into()));
         let shrunk = to_fit(canvas.width, room.width.saturating_mul(2))
             .max(to_fit(canvas.height, room.height.saturating_mul(4)));
         unshrunk

@@ -1,8 +1,8 @@
-//! A real mosquitto on loopback, and a client that notes all that passes through it.
+//! A real mosquitto on loopback, and a client that records everything that passes through it.
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::net::{TcpListener, TcpStream, UdpSocket};
+use std::net::TcpStream;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicU16, Ordering};
@@ -11,19 +11,8 @@ use std::sync::{Arc, Mutex};
 use rumqttc::{Client, Event, MqttOptions, Packet, QoS};
 use serde_json::Value;
 
+use crate::port::free_port;
 use crate::sandbox::{Process, Sandbox, comes_true, eventually, succeeds};
-
-/// Below the range from which outgoing connections get theirs, so none can take it meanwhile.
-pub(crate) fn free_port() -> u16 {
-    static TAKEN: AtomicU16 = AtomicU16::new(0);
-    let first = 20_000 + u16::try_from(std::process::id() % 100).unwrap() * 100;
-    loop {
-        let address = ("127.0.0.1", first + TAKEN.fetch_add(1, Ordering::Relaxed));
-        if TcpListener::bind(address).is_ok() && UdpSocket::bind(address).is_ok() {
-            return address.1;
-        }
-    }
-}
 
 pub(crate) struct Broker {
     process: Option<Process>,
@@ -40,9 +29,10 @@ impl Broker {
     /// With more configuration, whose files `configure` makes.
     pub(crate) fn with_listener(configure: impl FnOnce(&Sandbox) -> String) -> Self {
         let (files, port) = (Sandbox::new(), free_port());
-        // Started by root, it would otherwise become a user who cannot read the sandbox.
+        // Without `user root`, a mosquitto started by root becomes a user who cannot read the
+        // sandbox. The queue is unlimited so that a client that is short of CPU loses nothing.
         let configuration = format!(
-            "user root\nper_listener_settings true\n{}\n\
+            "user root\nper_listener_settings true\nmax_queued_messages 0\n{}\n\
              listener {port} 127.0.0.1\nallow_anonymous true\n",
             configure(&files)
         );
@@ -53,7 +43,7 @@ impl Broker {
             files,
             port,
         };
-        broker.revive();
+        broker.restart();
         broker
     }
 
@@ -61,8 +51,8 @@ impl Broker {
         self.process = None;
     }
 
-    /// It remembers nothing.
-    pub(crate) fn revive(&mut self) {
+    /// Starts the broker with no retained topics.
+    pub(crate) fn restart(&mut self) {
         // Debian keeps it off an ordinary user's path.
         let debian = Some("/usr/sbin/mosquitto").filter(|path| Path::new(path).exists());
         let log = self.files.path("mosquitto.log");
@@ -90,36 +80,36 @@ impl Broker {
     }
 
     /// Returns once it has been sent all that is retained.
-    pub(crate) fn spy(&self) -> Spy {
-        static SPIES: AtomicU16 = AtomicU16::new(0);
-        let name = format!("spy{}", SPIES.fetch_add(1, Ordering::Relaxed));
+    pub(crate) fn observer(&self) -> Observer {
+        static OBSERVERS: AtomicU16 = AtomicU16::new(0);
+        let name = format!("observer{}", OBSERVERS.fetch_add(1, Ordering::Relaxed));
         let mut options = MqttOptions::new(&name, "127.0.0.1", self.port);
         options.set_max_packet_size(64 << 20, 64 << 20);
         let (client, mut connection) = Client::new(options, 64);
-        let heard = Arc::new(Mutex::new(Vec::new()));
-        let notes = Arc::clone(&heard);
+        let received = Arc::new(Mutex::new(Vec::new()));
+        let shared = Arc::clone(&received);
         std::thread::spawn(move || {
             for event in connection.iter().map_while(Result::ok) {
                 if let Event::Incoming(Packet::Publish(message)) = event {
                     let payload = String::from_utf8_lossy(&message.payload).into_owned();
-                    notes.lock().unwrap().push((message.topic, payload));
+                    shared.lock().unwrap().push((message.topic, payload));
                 }
             }
         });
         client.subscribe("#", QoS::AtMostOnce).unwrap();
-        let spy = Spy { client, heard };
-        spy.send(&name, "here");
-        spy.await_text(&name, "here");
-        spy
+        let observer = Observer { client, received };
+        observer.send(&name, "here");
+        observer.await_text(&name, "here");
+        observer
     }
 }
 
-pub(crate) struct Spy {
+pub(crate) struct Observer {
     client: Client,
-    heard: Arc<Mutex<Vec<(String, String)>>>,
+    received: Arc<Mutex<Vec<(String, String)>>>,
 }
 
-impl Spy {
+impl Observer {
     pub(crate) fn send(&self, topic: &str, payload: impl Into<Vec<u8>>) {
         (self.client.publish(topic, QoS::AtMostOnce, false, payload)).unwrap();
     }
@@ -130,15 +120,17 @@ impl Spy {
 
     /// Every payload on a topic, oldest first.
     pub(crate) fn all(&self, topic: &str) -> Vec<String> {
-        let heard = self.heard.lock().unwrap();
-        let on_topic = heard.iter().filter(|(found, _)| found == topic);
+        let received = self.received.lock().unwrap();
+        let on_topic = received.iter().filter(|(found, _)| found == topic);
         on_topic.map(|(_, payload)| payload.clone()).collect()
     }
 
     /// The last payload of each topic that begins with `prefix` and has not been cleared.
-    pub(crate) fn standing(&self, prefix: &str) -> BTreeMap<String, String> {
-        let heard = self.heard.lock().unwrap();
-        let below = heard.iter().filter(|(topic, _)| topic.starts_with(prefix));
+    pub(crate) fn latest(&self, prefix: &str) -> BTreeMap<String, String> {
+        let received = self.received.lock().unwrap();
+        let below = received
+            .iter()
+            .filter(|(topic, _)| topic.starts_with(prefix));
         let mut last: BTreeMap<_, _> = below.cloned().collect();
         last.retain(|_, payload| !payload.is_empty());
         last
@@ -191,11 +183,8 @@ pub(crate) fn make_certificate(files: &Sandbox, name: &str, authority: Option<&s
 
 /// How many of a sign's events hold `phrase`.
 pub(crate) fn count_events(sandbox: &Sandbox, phrase: &str) -> usize {
-    let status = sandbox.status();
-    let events = status["events"].as_array().unwrap().iter();
-    events
-        .filter(|event| event["message"].as_str().unwrap().contains(phrase))
-        .count()
+    let events = sandbox.events();
+    events.iter().filter(|event| event.contains(phrase)).count()
 }
 
 #[track_caller]

@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream, UdpSocket};
 use std::time::Duration;
 
-use crate::broker::free_port;
+use crate::port::free_port;
 use crate::sandbox::{FLAG, Sandbox, assert_mentions, eventually, every_row, image_of};
 
 fn sandbox_listening(table: &str, port: u16) -> Sandbox {

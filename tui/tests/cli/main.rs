@@ -2,20 +2,21 @@
 
 #![expect(clippy::unwrap_used, reason = "a test's helper fails by panicking")]
 
+mod bring_up;
 mod broker;
 mod check;
+mod cluster;
+mod commands;
 mod devices;
-mod first_hour;
 mod help;
-mod hosts;
-mod lifetime;
+mod lifecycle;
 mod listeners;
 mod mqtt;
+mod port;
 mod preview;
 mod pty;
 mod reload;
 mod sandbox;
 mod settings;
 mod state;
-mod steering;
 mod terminal;

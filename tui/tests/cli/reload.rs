@@ -7,6 +7,7 @@ use std::process::Stdio;
 use rustix::process::Signal;
 
 use crate::devices::{devices, run};
+use crate::port::free_port;
 use crate::sandbox::{FLAG, Process, Sandbox, WALL, await_equal, every_row};
 
 const SHOW_FLAG: &str = "[[scene]]\nimage = 'flag.png'\n";
@@ -39,7 +40,7 @@ fn a_broken_or_missing_layout_is_reported_and_the_old_one_plays_on() {
     fs::remove_file(sandbox.path("sign.toml")).unwrap();
     sign.signal(Signal::HUP);
     sandbox.await_event(&["not reloaded", "no such file"]);
-    assert_eq!(sandbox.leds(), FLAG);
+    sandbox.await_leds(FLAG);
 
     sandbox.write_scenes("[[scene]]\nimage = 'late.png'");
     sandbox.await_event(&["not reloaded", "late.png"]);
@@ -72,19 +73,19 @@ fn a_reload_sends_no_pixels_to_tiles_that_did_not_change() {
 #[test]
 fn a_layout_whose_bus_or_port_cannot_be_had_changes_nothing() {
     let sandbox = Sandbox::new();
-    let listen = || TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
-    let (free, taken) = (listen().local_addr().unwrap(), listen());
-    let with_metrics = |address| format!("[metrics]\nlisten = '{address}'\n");
+    let (free, taken) = (free_port(), free_port());
+    let _taken = TcpListener::bind((Ipv4Addr::LOCALHOST, taken)).unwrap();
+    let with_metrics = |port| format!("[metrics]\nlisten = '127.0.0.1:{port}'\n");
     let devices = devices(&sandbox);
     let _sign = Process::spawn(run(&sandbox, &devices).stderr(Stdio::null()));
     sandbox.await_tiles(&["online", "online"]);
     sandbox.write_scenes(&(with_metrics(free) + SHOW_FLAG));
     sandbox.await_event(&["layout reloaded"]);
 
-    sandbox.write_scenes(&with_metrics(taken.local_addr().unwrap()));
+    sandbox.write_scenes(&with_metrics(taken));
     sandbox.await_event(&["not reloaded", "cannot listen"]);
     sandbox.write("sign.toml", WALL.replace("i2c-1", "i2c-4"));
     sandbox.await_event(&["not reloaded", "cannot open /dev/i2c-4"]);
-    assert!(TcpStream::connect(free).is_ok());
+    assert!(TcpStream::connect((Ipv4Addr::LOCALHOST, free)).is_ok());
     await_equal(FLAG, || devices.picture().to_ascii());
 }

@@ -218,7 +218,7 @@ pub(crate) fn succeeds(command: &mut Command) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// A panic's code is 101, which is not failing as one should.
+/// Standard error of a command that must exit with 1 or 2. A panic exits with 101.
 #[track_caller]
 pub(crate) fn fails(command: &mut Command) -> String {
     let output = command.output().unwrap();

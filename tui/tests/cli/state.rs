@@ -74,7 +74,7 @@ fn nothing_is_written_while_nothing_lasting_is_set() {
 }
 
 #[test]
-fn another_layout_and_a_fresh_start_have_no_memory() {
+fn another_layout_and_a_fresh_start_restore_nothing() {
     let sandbox = Sandbox::new();
     leave_state(&sandbox);
     let layout = fs::read(sandbox.path("sign.toml")).unwrap();

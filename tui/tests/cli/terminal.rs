@@ -1,4 +1,4 @@
-//! The dashboard's comings and goings on a real terminal.
+//! Starting and ending the dashboard on a real terminal.
 
 use rustix::process::Signal;
 
@@ -143,7 +143,7 @@ fn without_a_terminal_the_dashboard_points_to_status() {
 }
 
 #[test]
-fn a_chip_is_broken_and_mended_from_either_kind_of_dashboard() {
+fn a_fault_is_injected_and_cleared_from_either_kind_of_dashboard() {
     let sandbox = Sandbox::new();
     let mut own = with_dashboard(&sandbox, &RUN);
     let mut attached = with_dashboard(&sandbox, &["dashboard"]);

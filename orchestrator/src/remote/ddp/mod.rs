@@ -18,25 +18,25 @@ use tokio::time::{sleep, sleep_until};
 use self::assembler::Assembler;
 use self::packet::Packet;
 use super::SignControl;
-use super::background::Background;
-use super::ration::Ration;
+use super::rate_limiter::RateLimiter;
+use super::thread::ServiceThread;
 use crate::status::Severity;
 
 /// A frame comes as one burst of packets. The kernel gives no more than `net.core.rmem_max`.
 const KERNEL_BUFFER_BYTES: usize = 4 << 20;
-const LARGEST_DATAGRAM: usize = 1 << 16;
-/// An answer is longer than its query, and the asker's address may be forged.
+const MAX_DATAGRAM_BYTES: usize = 1 << 16;
+/// An answer is longer than its query and the source address may be forged, so answers are limited.
 const ANSWERS_PER_SECOND: u32 = 10;
 
 pub(super) fn start(
     address: SocketAddr,
     first_offset: Option<u32>,
     sign: Arc<dyn SignControl>,
-) -> io::Result<Background> {
+) -> io::Result<ServiceThread> {
     let socket = std::net::UdpSocket::bind(address)?;
     socket.set_nonblocking(true)?;
     rustix::net::sockopt::set_socket_recv_buffer_size(&socket, KERNEL_BUFFER_BYTES)?;
-    Background::start("ddp", || {
+    ServiceThread::start("ddp", || {
         let socket = UdpSocket::from_std(socket)?;
         Ok(receive(socket, Assembler::new(first_offset), sign))
     })
@@ -47,10 +47,10 @@ async fn receive(
     mut assembler: Assembler,
     sign: Arc<dyn SignControl>,
 ) -> Infallible {
-    let mut datagram = vec![0; LARGEST_DATAGRAM];
-    let mut answers = Ration::new(ANSWERS_PER_SECOND, ANSWERS_PER_SECOND);
-    // A minute between complaints, however often a sender starts afresh.
-    let mut complained: Option<Instant> = None;
+    let mut datagram = vec![0; MAX_DATAGRAM_BYTES];
+    let mut answers = RateLimiter::new(ANSWERS_PER_SECOND, ANSWERS_PER_SECOND);
+    // Warnings are at least a minute apart, however often a sender restarts.
+    let mut warned_at: Option<Instant> = None;
     loop {
         let due = assembler.frame_due();
         let received = tokio::select! {
@@ -60,10 +60,10 @@ async fn receive(
         let now = Instant::now();
         match received {
             Some(Ok((length, sender))) => match Packet::parse(&datagram[..length]) {
-                Some(Packet::Pixels(pixels)) => {
+                Some(Packet::PixelPacket(pixels)) => {
                     assembler.handle_pixels(&pixels, sign.about().canvas, now);
                 }
-                Some(Packet::StatusQuery) if answers.take(now) => {
+                Some(Packet::StatusQuery) if answers.try_acquire(now) => {
                     // Whoever misses the answer asks again.
                     let _ = socket.try_send_to(&status_answer(&*sign), sender);
                 }
@@ -80,11 +80,11 @@ async fn receive(
         {
             tracing::debug!("a DDP frame was refused: {error}");
         }
-        if let Some(complaint) = assembler.poll_complaint()
-            && complained.is_none_or(|then| now - then > Duration::from_secs(60))
+        if let Some(warning) = assembler.poll_warning()
+            && warned_at.is_none_or(|then| now - then > Duration::from_secs(60))
         {
-            complained = Some(now);
-            sign.announce(Severity::Warning, complaint);
+            warned_at = Some(now);
+            sign.announce(Severity::Warning, warning);
         }
     }
 }

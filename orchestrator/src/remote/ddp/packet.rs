@@ -11,18 +11,18 @@ const PUSH: u8 = 0x01;
 
 const DISPLAY: u8 = 1;
 const STATUS: u8 = 251;
-const EVERYONE: u8 = 255;
+const BROADCAST: u8 = 255;
 
 #[derive(Debug)]
 pub(super) enum Packet<'a> {
-    Pixels(Pixels<'a>),
+    PixelPacket(PixelPacket<'a>),
     StatusQuery,
 }
 
 #[derive(Debug)]
-pub(super) struct Pixels<'a> {
+pub(super) struct PixelPacket<'a> {
     /// None if the type is not one that can be shown.
-    pub format: Option<Format>,
+    pub format: Option<PixelFormat>,
     /// From 1 to 15, or 0 if the sender does not count.
     pub sequence: u8,
     pub offset: u64,
@@ -31,16 +31,16 @@ pub(super) struct Pixels<'a> {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Format {
+pub(super) enum PixelFormat {
     Grey,
     #[default]
     Rgb,
     Rgbw,
 }
 
-impl Format {
-    /// Bits 5-3 give the kind of pixel and bits 2-0 a size, which some senders give for a channel,
-    /// some for a pixel and some not at all. Only 16 bits, size 4, is beyond doubt something else.
+impl PixelFormat {
+    /// Bits 5-3 give the kind of pixel and bits 2-0 a size. Senders disagree on whether the size is
+    /// that of a channel or of a pixel, and some leave it out. So only size 4 (16 bits) is refused.
     fn of(type_byte: u8) -> Option<Self> {
         match (type_byte >> 3 & 7, type_byte & 7) {
             (_, 4) => None,
@@ -74,7 +74,7 @@ pub(super) fn pixel(bytes: &[u8]) -> Pixel {
 }
 
 impl<'a> Packet<'a> {
-    /// None for what is not DDP, is cut short or is not for a display.
+    /// Returns `None` if the datagram is not DDP, is truncated or is not addressed to a display.
     pub(super) fn parse(datagram: &'a [u8]) -> Option<Self> {
         let (&[flags, sequence, type_byte, destination], rest) = datagram.split_first_chunk()?;
         let (&offset, rest) = rest.split_first_chunk()?;
@@ -86,15 +86,15 @@ impl<'a> Packet<'a> {
             return (destination == STATUS).then_some(Self::StatusQuery);
         }
         let rest = rest.get(if flags & TIMECODE == 0 { 0 } else { 4 }..)?;
-        let pixels = Pixels {
-            format: Format::of(type_byte),
+        let pixels = PixelPacket {
+            format: PixelFormat::of(type_byte),
             sequence: sequence & 0x0F,
             offset: u32::from_be_bytes(offset).into(),
             data: rest.get(..u16::from_be_bytes(length).into())?,
             push: flags & PUSH != 0,
         };
-        // Destination 0 is reserved, but it is what a sender gives that was told of none.
-        matches!(destination, 0 | DISPLAY | EVERYONE).then_some(Self::Pixels(pixels))
+        // Destination 0 is reserved, but senders use it when none is configured.
+        matches!(destination, 0 | DISPLAY | BROADCAST).then_some(Self::PixelPacket(pixels))
     }
 }
 

@@ -1,4 +1,5 @@
-//! The Prometheus endpoint: as much of HTTP as one page takes. `docs/metrics.md` lists the figures.
+//! The Prometheus endpoint, with just enough HTTP for one page. `docs/metrics.md` lists the
+//! metrics.
 
 mod page;
 #[cfg(test)]
@@ -18,55 +19,55 @@ use tokio::task::AbortHandle;
 use tokio::time::{sleep, timeout};
 
 use super::SignControl;
-use super::background::Background;
+use super::thread::ServiceThread;
 
-const CLIENTS: usize = 16;
+const MAX_CLIENTS: usize = 16;
 /// The least time between two new clients.
-const PACE: Duration = Duration::from_millis(10);
-const REQUEST_BYTES: usize = 8 << 10;
-const HEADERS: usize = 64;
-/// From connecting to having taken the answer.
-const CLIENT_TIME: Duration = Duration::from_secs(10);
-/// How long one page does for all who ask.
-const PAGE_AGE: Duration = Duration::from_millis(250);
+const MIN_ACCEPT_INTERVAL: Duration = Duration::from_millis(10);
+const MAX_REQUEST_BYTES: usize = 8 << 10;
+const MAX_HEADERS: usize = 64;
+/// The time that a client has to send its request and read the response.
+const CLIENT_TIMEOUT: Duration = Duration::from_secs(10);
+/// How long a rendered page is reused for all clients.
+const PAGE_TTL: Duration = Duration::from_millis(250);
 
-pub(super) fn start(address: SocketAddr, sign: Arc<dyn SignControl>) -> io::Result<Background> {
+pub(super) fn start(address: SocketAddr, sign: Arc<dyn SignControl>) -> io::Result<ServiceThread> {
     let listener = std::net::TcpListener::bind(address)?;
     listener.set_nonblocking(true)?;
-    Background::start("metrics", || {
+    ServiceThread::start("metrics", || {
         Ok(serve(TcpListener::from_std(listener)?, sign))
     })
 }
 
 async fn serve(listener: TcpListener, sign: Arc<dyn SignControl>) -> Infallible {
     let latest = Mutex::default();
-    let press = Arc::new(Press { sign, latest });
+    let cache = Arc::new(PageCache { sign, latest });
     let mut clients = VecDeque::<AbortHandle>::new();
     loop {
         if let Ok((stream, _)) = listener.accept().await {
             clients.retain(|client| !client.is_finished());
-            // The oldest goes, so that stalled clients cannot lock the scraper out.
-            if clients.len() == CLIENTS
+            // Drop the oldest client, so that stalled clients cannot lock the scraper out.
+            if clients.len() == MAX_CLIENTS
                 && let Some(oldest) = clients.pop_front()
             {
                 oldest.abort();
             }
-            let client = timeout(CLIENT_TIME, answer(stream, Arc::clone(&press)));
+            let client = timeout(CLIENT_TIMEOUT, answer(stream, Arc::clone(&cache)));
             clients.push_back(tokio::spawn(client).abort_handle());
         }
-        sleep(PACE).await;
+        sleep(MIN_ACCEPT_INTERVAL).await;
     }
 }
 
-struct Press {
+struct PageCache {
     sign: Arc<dyn SignControl>,
     latest: Mutex<Option<(Instant, Arc<str>)>>,
 }
 
-impl Press {
+impl PageCache {
     fn page(&self) -> Arc<str> {
         let mut latest = self.latest.lock();
-        latest.take_if(|(made, _)| made.elapsed() >= PAGE_AGE);
+        latest.take_if(|(made, _)| made.elapsed() >= PAGE_TTL);
         let (_, page) = latest.get_or_insert_with(|| {
             let page = page::write(&self.sign.about(), &self.sign.status());
             (Instant::now(), page.into())
@@ -76,7 +77,7 @@ impl Press {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-enum Verdict {
+enum HttpResponse {
     Page {
         with_body: bool,
     },
@@ -84,41 +85,41 @@ enum Verdict {
     Refused(&'static str),
 }
 
-/// None while more of the request is to come.
-fn judge(received: &[u8]) -> Option<Verdict> {
-    let mut headers = [httparse::EMPTY_HEADER; HEADERS];
+/// Returns `None` while the request is incomplete.
+fn route(received: &[u8]) -> Option<HttpResponse> {
+    let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
     let mut request = httparse::Request::new(&mut headers);
     match request.parse(received) {
         Ok(httparse::Status::Complete(_)) => {}
-        Ok(httparse::Status::Partial) if received.len() < REQUEST_BYTES => return None,
+        Ok(httparse::Status::Partial) if received.len() < MAX_REQUEST_BYTES => return None,
         Ok(httparse::Status::Partial) | Err(httparse::Error::TooManyHeaders) => {
-            return Some(Verdict::Refused("431 Request Header Fields Too Large"));
+            return Some(HttpResponse::Refused("431 Request Header Fields Too Large"));
         }
-        Err(_) => return Some(Verdict::Refused("400 Bad Request")),
+        Err(_) => return Some(HttpResponse::Refused("400 Bad Request")),
     }
     let path = request.path?.split('?').next()?;
     Some(match (request.method?, path) {
-        ("GET", "/metrics") => Verdict::Page { with_body: true },
-        ("HEAD", "/metrics") => Verdict::Page { with_body: false },
-        (_, "/metrics") => Verdict::Refused("405 Method Not Allowed"),
-        _ => Verdict::Refused("404 Not Found"),
+        ("GET", "/metrics") => HttpResponse::Page { with_body: true },
+        ("HEAD", "/metrics") => HttpResponse::Page { with_body: false },
+        (_, "/metrics") => HttpResponse::Refused("405 Method Not Allowed"),
+        _ => HttpResponse::Refused("404 Not Found"),
     })
 }
 
-async fn answer(mut stream: TcpStream, press: Arc<Press>) -> io::Result<()> {
-    let (mut request, mut length) = (vec![0; REQUEST_BYTES], 0);
-    let verdict = loop {
+async fn answer(mut stream: TcpStream, cache: Arc<PageCache>) -> io::Result<()> {
+    let (mut request, mut length) = (vec![0; MAX_REQUEST_BYTES], 0);
+    let response = loop {
         match stream.read(&mut request[length..]).await? {
             0 => return Ok(()),
             more => length += more,
         }
-        if let Some(verdict) = judge(&request[..length]) {
-            break verdict;
+        if let Some(response) = route(&request[..length]) {
+            break response;
         }
     };
-    let (status, body) = match verdict {
-        Verdict::Page { .. } => ("200 OK", press.page()),
-        Verdict::Refused(status) => (status, format!("{status}: GET /metrics\n").into()),
+    let (status, body) = match response {
+        HttpResponse::Page { .. } => ("200 OK", cache.page()),
+        HttpResponse::Refused(status) => (status, format!("{status}: GET /metrics\n").into()),
     };
     let head = format!(
         "HTTP/1.1 {status}\r\n\
@@ -129,7 +130,7 @@ async fn answer(mut stream: TcpStream, press: Arc<Press>) -> io::Result<()> {
         body.len()
     );
     stream.write_all(head.as_bytes()).await?;
-    if verdict != (Verdict::Page { with_body: false }) {
+    if response != (HttpResponse::Page { with_body: false }) {
         stream.write_all(body.as_bytes()).await?;
     }
     stream.shutdown().await?;

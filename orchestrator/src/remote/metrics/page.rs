@@ -6,15 +6,15 @@ use crate::remote::About;
 use crate::status::{Alarm, BusState, BusStatus, Status, TileState, TileStatus};
 use crate::units::Brightness;
 
-/// A name, its help, and its value where there is one. A name that ends in `_total` is a counter's.
-type Figure<T> = (&'static str, &'static str, fn(&T) -> Option<f64>);
+/// A metric's name, help text and getter. A name that ends in `_total` makes it a counter.
+type Metric<T> = (&'static str, &'static str, fn(&T) -> Option<f64>);
 
-const SIGN: &[Figure<Status>] = &[
+const SIGN: &[Metric<Status>] = &[
     ("uptime_seconds", "Time since the sign started.", |sign| {
         Some(sign.uptime_s as f64)
     }),
     ("brightness_ratio", "The wall's brightness.", |sign| {
-        Some(share(sign.brightness))
+        Some(ratio(sign.brightness))
     }),
     ("supply_alarm", "1 for a warning, 2 if critical.", |sign| {
         Some(level(sign.supply_alarm))
@@ -24,7 +24,7 @@ const SIGN: &[Figure<Status>] = &[
     }),
 ];
 
-const TILE: &[Figure<TileStatus>] = &[
+const TILE: &[Metric<TileStatus>] = &[
     ("tile_up", "1 if the tile is online or asleep.", |tile| {
         Some(matches!(tile.state, TileState::Online | TileState::Asleep).into())
     }),
@@ -43,7 +43,7 @@ const TILE: &[Figure<TileStatus>] = &[
         |tile| Some(level(tile.heat_alarm)),
     ),
     ("tile_brightness_ratio", "The tile's brightness.", |tile| {
-        Some(share(tile.brightness))
+        Some(ratio(tile.brightness))
     }),
     (
         "tile_phase_error_seconds",
@@ -57,7 +57,7 @@ const TILE: &[Figure<TileStatus>] = &[
     ),
 ];
 
-const BUS: &[Figure<BusStatus>] = &[
+const BUS: &[Metric<BusStatus>] = &[
     ("bus_up", "1 if the bus carries transfers.", |bus| {
         Some((bus.state == BusState::Running).into())
     }),
@@ -72,7 +72,7 @@ const BUS: &[Figure<BusStatus>] = &[
     }),
 ];
 
-fn share(brightness: Brightness) -> f64 {
+fn ratio(brightness: Brightness) -> f64 {
     f64::from(brightness.percent()) / 100.0
 }
 
@@ -91,9 +91,9 @@ pub(super) fn write(about: &About, status: &Status) -> String {
         ("version", Some(&about.version)),
         ("simulated", Some(&about.simulated.to_string())),
     ]);
-    let info: Figure<()> = ("info", "Which sign this is.", |()| Some(1.0));
-    write_figures(&mut page, &[info], &[(identity, &())]);
-    write_figures(&mut page, SIGN, &[(String::new(), status)]);
+    let info: Metric<()> = ("info", "Which sign this is.", |()| Some(1.0));
+    write_metrics(&mut page, &[info], &[(identity, &())]);
+    write_metrics(&mut page, SIGN, &[(String::new(), status)]);
 
     let of_tile = |tile: &TileStatus| {
         labels(&[
@@ -103,16 +103,16 @@ pub(super) fn write(about: &About, status: &Status) -> String {
         ])
     };
     let tiles: Vec<_> = (status.tiles.iter().map(|tile| (of_tile(tile), tile))).collect();
-    write_figures(&mut page, TILE, &tiles);
+    write_metrics(&mut page, TILE, &tiles);
 
     let of_bus = |bus: &BusStatus| labels(&[("bus", Some(&bus.name)), ("host", bus.host.as_ref())]);
     let buses: Vec<_> = status.buses.iter().map(|bus| (of_bus(bus), bus)).collect();
-    write_figures(&mut page, BUS, &buses);
+    write_metrics(&mut page, BUS, &buses);
     page
 }
 
-fn write_figures<T>(page: &mut String, figures: &[Figure<T>], subjects: &[(String, &T)]) {
-    for (name, help, value_of) in figures {
+fn write_metrics<T>(page: &mut String, metrics: &[Metric<T>], subjects: &[(String, &T)]) {
+    for (name, help, value_of) in metrics {
         let is_counter = name.ends_with("_total");
         let kind = if is_counter { "counter" } else { "gauge" };
         // Writing to a string cannot fail.

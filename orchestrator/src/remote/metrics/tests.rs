@@ -1,4 +1,4 @@
-use super::{REQUEST_BYTES, Verdict, judge, page};
+use super::{HttpResponse, MAX_REQUEST_BYTES, page, route};
 use crate::remote::About;
 use crate::status::{Alarm, Status, TileState, TileStatus};
 use crate::units::{Celsius, Millivolts};
@@ -42,9 +42,9 @@ fn figures_are_in_base_units_names_are_escaped_and_stale_readings_left_out() {
 #[test]
 fn only_one_page_is_served() {
     let code = |request: &str| {
-        judge(request.as_bytes()).map(|verdict| match verdict {
-            Verdict::Page { .. } => "200",
-            Verdict::Refused(status) => &status[..3],
+        route(request.as_bytes()).map(|response| match response {
+            HttpResponse::Page { .. } => "200",
+            HttpResponse::Refused(status) => &status[..3],
         })
     };
     assert_eq!(code("GET /metrics?x=1 HTTP/1.0\r\n\r\n"), Some("200"));
@@ -53,19 +53,19 @@ fn only_one_page_is_served() {
     assert_eq!(code("POST /metrics HTTP/1.1\r\n\r\n"), Some("405"));
     assert_eq!(code("\x16\x03\x01"), Some("400"));
     assert_eq!(
-        code(&format!("GET /{}", "a".repeat(REQUEST_BYTES))),
+        code(&format!("GET /{}", "a".repeat(MAX_REQUEST_BYTES))),
         Some("431")
     );
 }
 
 #[test]
-fn garbage_that_fills_the_buffer_always_gets_a_verdict() {
+fn garbage_that_fills_the_buffer_always_gets_a_response() {
     let mut random = fastrand::Rng::with_seed(9148);
     for _ in 0..2000 {
         let mut request = b"GET /metrics HTTP/1.1\r\nHost: pi\r\n\r\n".to_vec();
         let place = random.usize(..request.len());
         request[place] = random.u8(..);
-        request.resize(REQUEST_BYTES, random.u8(..));
-        assert!(judge(&request).is_some());
+        request.resize(MAX_REQUEST_BYTES, random.u8(..));
+        assert!(route(&request).is_some());
     }
 }

@@ -5,15 +5,16 @@ use serde_json::{Value, json};
 use super::topics::{Topics, identifier};
 use crate::remote::About;
 
-/// On a larger wall, tiles' entities wait for the owner to enable those of interest.
-const TILES_ENABLED: usize = 64;
+/// On a larger wall, the tiles' entities are disabled until the owner enables them.
+const MAX_TILES_ENABLED: usize = 64;
 
-/// An emptied text box brings the playlist back. As JSON, no text can be taken for anything else.
+/// Clearing the text box brings the playlist back. The text is sent as JSON, so that it cannot be
+/// mistaken for a command.
 const MESSAGE_TEMPLATE: &str = "{{ {'show': {'message': {'scene': {'text': value} } } \
                                 if value else 'playlist'} | to_json }}";
 
 /// A topic, and what to retain there.
-pub(super) type Config = (String, String);
+pub(super) type EntityConfig = (String, String);
 
 pub(super) struct Discovery<'a> {
     topics: &'a Topics,
@@ -24,19 +25,19 @@ pub(super) struct Discovery<'a> {
 
 impl<'a> Discovery<'a> {
     pub(super) fn new(topics: &'a Topics, about: &About, hosts: &[String], tiles: usize) -> Self {
-        let mut wills: Vec<_> = hosts
+        let mut availability: Vec<_> = hosts
             .iter()
             .map(|host| topics.of_host(host, "availability"))
             .collect();
-        if wills.is_empty() {
-            wills.push(topics.availability());
+        if availability.is_empty() {
+            availability.push(topics.availability());
         }
-        let wills: Vec<_> = wills
+        let availability: Vec<_> = availability
             .iter()
             .map(|topic| json!({ "topic": topic }))
             .collect();
         let common = json!({
-            "availability": wills,
+            "availability": availability,
             "availability_mode": "any",
             "device": {
                 "identifiers": [topics.node],
@@ -49,11 +50,11 @@ impl<'a> Discovery<'a> {
         Self {
             topics,
             common,
-            tiles_enabled: tiles <= TILES_ENABLED,
+            tiles_enabled: tiles <= MAX_TILES_ENABLED,
         }
     }
 
-    pub(super) fn of_sign(&self) -> Vec<Config> {
+    pub(super) fn of_sign(&self) -> Vec<EntityConfig> {
         let (topics, status) = (self.topics, self.topics.below("status"));
         let reading = |field: &str, mut keys: Value| {
             keys["state_topic"] = json!(status);
@@ -122,8 +123,8 @@ impl<'a> Discovery<'a> {
         .collect()
     }
 
-    /// Its fault, and then its temperature.
-    pub(super) fn of_tile(&self, name: &str) -> Vec<Config> {
+    /// A tile's entities: first its fault, then its temperature.
+    pub(super) fn of_tile(&self, name: &str) -> Vec<EntityConfig> {
         let fault = json!({"name": format!("{name} fault"), "device_class": "problem"});
         let heat = measurement(&format!("{name} temperature"), "temperature", "°C");
         let entity = |(component, what, template, mut keys): (_, &str, &str, Value)| {
@@ -157,7 +158,7 @@ impl<'a> Discovery<'a> {
     }
 
     /// None while discovery is off.
-    fn entity(&self, component: &str, object: &str, mut keys: Value) -> Option<Config> {
+    fn entity(&self, component: &str, object: &str, mut keys: Value) -> Option<EntityConfig> {
         let topic = self.topics.config(component, object)?;
         keys["unique_id"] = json!(format!("{}__{object}", self.topics.node));
         keys.as_object_mut()?

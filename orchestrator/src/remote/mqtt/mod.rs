@@ -1,22 +1,24 @@
 //! The sign as a client of an MQTT broker. `docs/mqtt.md` gives the topics and the limits.
 //!
 //! ```text
-//! broker -> listener -> inbox -> clerk -> sign        presence, reports, frames: listener -> team
-//! broker <- herald (status, events, discovery), clerk (refusals, orders), frames
+//! broker -> dispatcher -> inbox -> commands -> sign
+//!               '-> replica (presence, reports, frames)
+//! broker <- publisher (status, events, discovery), commands (refusals, replication), frames
 //! ```
 //!
-//! Only the listener drives the connection, and it waits for nothing else, so a slow command costs
-//! no keep-alive and a full queue no deadlock.
+//! Only the dispatcher polls the connection, and it waits for nothing else. So a slow command
+//! cannot delay a keep-alive, and a full queue cannot cause a deadlock.
 
-mod clerk;
+mod commands;
 mod discovery;
-mod herald;
-mod input;
+mod dispatcher;
 mod limits;
-mod listener;
-mod news;
 mod options;
+mod parse;
+mod payload;
+mod publisher;
 mod session;
+mod tasks;
 #[cfg(test)]
 mod tests;
 mod topics;
@@ -28,12 +30,13 @@ use std::time::{Duration, Instant};
 use rumqttc::{AsyncClient, ConnectionError, MqttOptions};
 use tokio::time::sleep;
 
-use self::limits::{FIRST_RETRY, LONGEST_RETRY, OUTGOING, STEADY};
+use self::limits::{MAX_OUTGOING, MAX_RETRY_DELAY, MIN_RETRY_DELAY, STABLE_AFTER};
 pub use self::options::Credentials;
-use self::session::{Context, Session};
+use self::session::Session;
 use self::topics::Topics;
-use super::background::Background;
-use super::{Cluster, SignControl, StartError};
+use super::cluster::{BROKER_LOST, BROKER_UNREACHABLE, Cluster};
+use super::thread::ServiceThread;
+use super::{SignControl, StartError};
 use crate::layout::Mqtt;
 use crate::status::Severity;
 use crate::time::{Clock, SystemClock};
@@ -41,72 +44,73 @@ use crate::time::{Clock, SystemClock};
 pub(super) fn start(
     table: &Mqtt,
     credentials: &Credentials,
-    hub: Arc<Cluster>,
-) -> Result<Background, StartError> {
-    let topics = Topics::new(table, &hub.about().name, hub.host());
-    let options = options::make(&table.broker, credentials, &topics)?;
+    cluster: Arc<Cluster>,
+) -> Result<ServiceThread, StartError> {
+    let topics = Topics::new(table, &cluster.about().name, cluster.host());
+    let options = options::build(&table.broker, credentials, &topics)?;
     let broker = table.broker.to_string();
-    let context = Context { hub, topics };
-    Background::start("mqtt", || Ok(keep_connected(context, options, broker))).map_err(|error| {
-        let remedy = "check free memory, and the limits that `ulimit -a` lists";
-        StartError::new(format!("cannot start MQTT: {error}"), remedy)
+
+    ServiceThread::start("mqtt", || {
+        Ok(keep_connected(cluster, topics, options, broker))
     })
+    .map_err(|error| StartError::exhausted(format!("cannot start MQTT: {error}")))
 }
 
-/// However the connection ends, the other hosts are then out of sight.
-struct Farewell<'a>(&'a Cluster);
+/// Marks the other hosts as offline when the connection ends, for whatever reason.
+struct DisconnectGuard<'a>(&'a Cluster);
 
-impl Drop for Farewell<'_> {
+impl Drop for DisconnectGuard<'_> {
     fn drop(&mut self) {
-        if let Some(team) = self.0.team() {
-            team.handle_disconnection();
+        if let Some(replica) = self.0.replica() {
+            replica.handle_disconnection();
         }
     }
 }
 
-async fn keep_connected(context: Context, options: MqttOptions, broker: String) -> Infallible {
-    let hub = &*context.hub;
-    let mut backoff = Backoff::default();
-    // Why it is away, if that has been announced.
-    let mut trouble: Option<String> = None;
-    let mut met_oversize = false;
+async fn keep_connected(
+    cluster: Arc<Cluster>,
+    topics: Topics,
+    options: MqttOptions,
+    broker: String,
+) -> Infallible {
+    let mut backoff = ReconnectBackoff::default();
+    // The latest reason for the current outage, once that outage has been announced.
+    let mut outage_reason: Option<String> = None;
+    let mut had_oversize_packet = false;
     loop {
         // A fresh client each time, so that nothing stale is sent on the new connection.
-        let (client, mut connection) = AsyncClient::new(options.clone(), OUTGOING);
+        let (client, mut connection) = AsyncClient::new(options.clone(), MAX_OUTGOING);
         connection.network_options = options::network();
         let (what, error) = if let Err(error) = connection.poll().await {
-            ("cannot reach", error)
+            (BROKER_UNREACHABLE, error)
         } else {
-            let (began, _farewell) = (Instant::now(), Farewell(hub));
-            let greet = async {
-                // A connection that keeps dropping is one trouble, not many.
+            let (began, _guard) = (Instant::now(), DisconnectGuard(&cluster));
+            let announce_connection = async {
+                // A connection that keeps dropping counts as one outage until it is stable.
                 if backoff.short_sessions >= 2 {
-                    sleep(STEADY).await;
+                    sleep(STABLE_AFTER).await;
                 }
-                trouble = None;
-                hub.announce(
+                outage_reason = None;
+                cluster.announce(
                     Severity::Info,
                     format!("connected to the broker at {broker}"),
                 );
                 std::future::pending().await
             };
-            let session = Session::new(&context, client);
+            let session = Session::new(&cluster, &topics, client);
             let error: ConnectionError = tokio::select! {
                 biased;
-                error = greet => error,
-                error = session.run(&mut connection, met_oversize) => error,
+                error = announce_connection => error,
+                error = tasks::run(&session, &mut connection, had_oversize_packet) => error,
             };
-            met_oversize = options::is_oversize(&error);
-            backoff.note_session(began.elapsed());
-            ("lost", error)
+            had_oversize_packet = options::is_oversize(&error);
+            backoff.record_session(began.elapsed());
+            (BROKER_LOST, error)
         };
         drop(connection);
         let reason = options::explain(&error);
-        match trouble.replace(reason.clone()) {
-            None => hub.announce(
-                Severity::Warning,
-                format!("{what} the broker at {broker}: {reason}"),
-            ),
+        match outage_reason.replace(reason.clone()) {
+            None => cluster.announce(Severity::Warning, format!("{what} at {broker}: {reason}")),
             Some(before) if before != reason => tracing::info!("still no broker: {reason}"),
             Some(_) => {}
         }
@@ -115,25 +119,25 @@ async fn keep_connected(context: Context, options: MqttOptions, broker: String) 
 }
 
 #[derive(Debug, Default)]
-struct Backoff {
+struct ReconnectBackoff {
     failures: u32,
     short_sessions: u32,
 }
 
-impl Backoff {
-    fn note_session(&mut self, lasted: Duration) {
-        if lasted >= STEADY {
+impl ReconnectBackoff {
+    fn record_session(&mut self, lasted: Duration) {
+        if lasted >= STABLE_AFTER {
             *self = Self::default();
         } else {
             self.short_sessions = self.short_sessions.saturating_add(1);
         }
     }
 
-    /// Up to a quarter is taken off by `chance`, so that signs that lost a broker together do not
-    /// all return together.
-    fn next_wait(&mut self, chance: u32) -> Duration {
-        let wait = (FIRST_RETRY * (1 << self.failures.min(16))).min(LONGEST_RETRY);
+    /// `jitter` shortens the wait by up to a quarter, so that signs that lost a broker together do
+    /// not all reconnect together.
+    fn next_wait(&mut self, jitter: u32) -> Duration {
+        let wait = (MIN_RETRY_DELAY * (1 << self.failures.min(16))).min(MAX_RETRY_DELAY);
         self.failures = self.failures.saturating_add(1);
-        wait.saturating_sub(wait * (chance % 250) / 1000)
+        wait.saturating_sub(wait * (jitter % 250) / 1000)
     }
 }

@@ -1,4 +1,4 @@
-//! How to reach the broker, and why that failed.
+//! Builds the connection's options, and explains connection errors.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -12,12 +12,12 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{ClientConfig, RootCertStore};
 
-use super::limits::{KEEP_ALIVE, MESSAGE_BYTES, PATIENCE};
+use super::limits::{KEEP_ALIVE, MAX_PACKET_BYTES, NETWORK_TIMEOUT};
 use super::topics::{OFFLINE, Topics};
 use crate::layout::Broker;
 use crate::remote::StartError;
 
-/// What one machine shows to a broker, and whom it trusts. None of it belongs in a layout.
+/// One host's login and certificates for the broker. They are kept out of the layout.
 #[derive(Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Credentials {
@@ -42,7 +42,7 @@ impl fmt::Debug for Credentials {
     }
 }
 
-pub(super) fn make(
+pub(super) fn build(
     broker: &Broker,
     credentials: &Credentials,
     topics: &Topics,
@@ -52,8 +52,8 @@ pub(super) fn make(
     let mut options = MqttOptions::new(topics.client_id(), host, broker.port);
     let will = LastWill::new(topics.availability(), OFFLINE, QoS::AtLeastOnce, true);
     options.set_last_will(will).set_keep_alive(KEEP_ALIVE);
-    // What was taken in as a picture goes out to other hosts a third longer.
-    options.set_max_packet_size(MESSAGE_BYTES, 2 * MESSAGE_BYTES);
+    // A received picture is forwarded to other hosts in base64, which is a third longer.
+    options.set_max_packet_size(MAX_PACKET_BYTES, 2 * MAX_PACKET_BYTES);
     match (&credentials.username, &credentials.password) {
         (Some(username), password) => {
             options.set_credentials(username, password.as_deref().unwrap_or_default());
@@ -79,7 +79,7 @@ pub(super) fn make(
 pub(super) fn network() -> NetworkOptions {
     let mut options = NetworkOptions::new();
     options.set_tcp_nodelay(true);
-    options.set_connection_timeout(PATIENCE.as_secs());
+    options.set_connection_timeout(NETWORK_TIMEOUT.as_secs());
     options
 }
 
@@ -140,7 +140,7 @@ pub(super) const fn is_oversize(error: &ConnectionError) -> bool {
     )
 }
 
-/// In words that point to the remedy.
+/// Describes an error in words that suggest the remedy.
 pub(super) fn explain(error: &ConnectionError) -> String {
     use ConnectReturnCode::{BadUserNamePassword, NotAuthorized};
     let reason = match error {
@@ -159,7 +159,7 @@ pub(super) fn explain(error: &ConnectionError) -> String {
         _ if is_oversize(error) => {
             format!(
                 "it sent a message over the limit of {} MiB",
-                MESSAGE_BYTES >> 20
+                MAX_PACKET_BYTES >> 20
             )
         }
         _ => error.to_string(),

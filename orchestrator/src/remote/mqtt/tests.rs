@@ -1,11 +1,11 @@
-//! Payloads, topics and back-off. The command's own tests use a real broker.
+//! Payloads, topics and back-off. `tui/tests/cli` uses a real broker.
 
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::topics::{self, Subject, Topics};
-use super::{Backoff, input};
+use super::topics::{self, TopicKind, Topics};
+use super::{ReconnectBackoff, parse};
 use crate::canvas::{Depth, Point, Rect, Size};
 use crate::command::Command;
 use crate::content::{Programme, Surface};
@@ -14,7 +14,10 @@ use crate::layout::{Broker, Mqtt};
 #[track_caller]
 fn assert_reads(topic: &str, payload: &str, expected: Value) {
     let expected: Command = serde_json::from_value(expected).unwrap();
-    assert_eq!(input::read(topic, payload.as_bytes(), false), Ok(expected));
+    assert_eq!(
+        parse::command(topic, payload.as_bytes(), false),
+        Ok(expected)
+    );
 }
 
 #[test]
@@ -68,7 +71,7 @@ fn values_and_settings_come_as_people_send_them() {
 
 #[test]
 fn refusals_say_why() {
-    for (topic, payload, is_replay, phrase) in [
+    for (topic, payload, is_retained, phrase) in [
         ("message", &br#"{"txet": "Hi"}"#[..], false, "txet"),
         ("message", br#"{"text": "Hi""#, false, "not the JSON"),
         ("message", br#"{"image": "logo.png"}"#, false, "not a path"),
@@ -84,10 +87,10 @@ fn refusals_say_why() {
             "retained",
         ),
     ] {
-        let reason = input::read(topic, payload, is_replay).unwrap_err();
+        let reason = parse::command(topic, payload, is_retained).unwrap_err();
         assert!(reason.contains(phrase), "{topic}: {reason}");
     }
-    assert!(input::read("value/a", b"1", true).is_ok());
+    assert!(parse::command("value/a", b"1", true).is_ok());
 }
 
 fn topics_of(sign: &str, host: Option<&str>) -> Topics {
@@ -108,8 +111,8 @@ fn topics_of(sign: &str, host: Option<&str>) -> Topics {
 fn names_stay_one_level_of_a_topic() {
     let topics = topics_of("shop #1", Some("a/+"));
     assert_eq!(topics.tile("ü/#"), "tilesign/shop%20%231/tile/%C3%BC%2F%23");
-    let presence = Subject::Presence(Some("a/+".into()));
-    assert_eq!(topics.subject(&topics.availability()), Some(presence));
+    let presence = TopicKind::Presence(Some("a/+".into()));
+    assert_eq!(topics.kind(&topics.availability()), Some(presence));
     assert_eq!(
         ["a/b", "a_2fb"].map(topics::identifier),
         ["a_2fb", "a_5f2fb"]
@@ -118,18 +121,18 @@ fn names_stay_one_level_of_a_topic() {
 
 #[test]
 fn waits_double_to_half_a_minute_until_a_connection_lasts() {
-    let mut backoff = Backoff::default();
-    let waits = [0; 8].map(|chance| backoff.next_wait(chance).as_millis());
+    let mut backoff = ReconnectBackoff::default();
+    let waits = [0; 8].map(|jitter| backoff.next_wait(jitter).as_millis());
     assert_eq!(waits, [500, 1000, 2000, 4000, 8000, 16_000, 30_000, 30_000]);
-    backoff.note_session(Duration::from_secs(1));
+    backoff.record_session(Duration::from_secs(1));
     assert_eq!(backoff.next_wait(100).as_millis(), 27_000);
-    backoff.note_session(Duration::from_secs(10));
+    backoff.record_session(Duration::from_secs(10));
     assert_eq!(backoff.next_wait(0).as_millis(), 500);
 }
 
 #[test]
-fn garbage_is_obeyed_or_refused() {
-    let sound = [
+fn garbage_is_accepted_or_refused_without_a_panic() {
+    let valid = [
         (
             "message",
             r#"{"text": "[red]a{b}", "speed": 9, "font": "5x7", "priority": 1}"#,
@@ -147,9 +150,9 @@ fn garbage_is_obeyed_or_refused() {
         vec![(Rect::new(Point::default(), size), Depth::ThreeLevels)],
     );
     let (programme, topics) = (Programme::default(), topics_of("s", None));
-    let (mut random, mut obeyed, mut refused) = (fastrand::Rng::with_seed(1883), 0, 0);
+    let (mut random, mut accepted, mut refused) = (fastrand::Rng::with_seed(1883), 0, 0);
     for _ in 0..5000 {
-        let (topic, payload) = sound[random.usize(..sound.len())];
+        let (topic, payload) = valid[random.usize(..valid.len())];
         let mut parts = [topic, payload].map(|part| part.as_bytes().to_vec());
         for _ in 0..random.usize(..4) {
             let part = &mut parts[random.usize(..5).min(1)];
@@ -163,15 +166,15 @@ fn garbage_is_obeyed_or_refused() {
             );
         }
         let topic = topics.below(&String::from_utf8_lossy(&parts[0]));
-        if let Some(Subject::Input(topic)) = topics.subject(&topic) {
-            match input::read(topic, &parts[1], random.u8(..10) == 0) {
+        if let Some(TopicKind::Command(topic)) = topics.kind(&topic) {
+            match parse::command(topic, &parts[1], random.u8(..10) == 0) {
                 Ok(Command::Show(cue)) => {
-                    obeyed += usize::from(programme.prepare(cue, &surface).is_ok());
+                    accepted += usize::from(programme.prepare(cue, &surface).is_ok());
                 }
-                Ok(_) => obeyed += 1,
+                Ok(_) => accepted += 1,
                 Err(_) => refused += 1,
             }
         }
     }
-    assert!(obeyed > 500 && refused > 500, "{obeyed}, {refused}");
+    assert!(accepted > 500 && refused > 500, "{accepted}, {refused}");
 }

@@ -11,7 +11,7 @@ const UNSAFE: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.
 pub(super) const ONLINE: &str = "online";
 pub(super) const OFFLINE: &str = "offline";
 /// The topics below the root that take commands, other than `set/` and `value/`.
-pub(super) const PLAIN_INPUTS: [&str; 3] = ["message", "image", "command"];
+pub(super) const COMMAND_TOPICS: [&str; 3] = ["message", "image", "command"];
 
 /// A name as one level of a topic: no wildcard, no slash, and nothing that a broker would refuse.
 pub(super) fn escape(name: &str) -> String {
@@ -45,18 +45,18 @@ pub(super) struct Topics {
     pub node: String,
 }
 
-/// What a message is about.
+/// What a topic carries.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Subject<'a> {
-    /// With its topic below the root.
-    Input(&'a str),
-    Order,
-    /// Of a host, or with none, of a sign of one machine.
+pub(super) enum TopicKind<'a> {
+    /// A command, with its topic below the root.
+    Command(&'a str),
+    StampedCommand,
+    /// The availability of the named host, or of a sign that has only one.
     Presence(Option<String>),
     Report(String),
     Frame(String),
     /// What this sign published about a tile, perhaps on an earlier run.
-    Leftover,
+    TileTopic,
 }
 
 impl Topics {
@@ -86,7 +86,8 @@ impl Topics {
         self.below(&format!("host/{}/{leaf}", escape(host)))
     }
 
-    /// This machine's, since a last will belongs to one connection.
+    /// This host's availability topic. Each host has its own, since a last will belongs to one
+    /// connection.
     pub(super) fn availability(&self) -> String {
         match &self.host {
             Some(host) => self.of_host(host, "availability"),
@@ -98,7 +99,7 @@ impl Topics {
         self.below(&format!("tile/{}", escape(name)))
     }
 
-    pub(super) fn order(&self, (sequence, host): (u64, &str)) -> String {
+    pub(super) fn stamped_command(&self, (sequence, host): (u64, &str)) -> String {
         self.below(&format!("order/{sequence}-{}", escape(host)))
     }
 
@@ -111,34 +112,37 @@ impl Topics {
         ))
     }
 
-    /// In the order in which their retained messages are wanted.
+    /// The subscriptions, in the order in which their retained payloads must arrive.
     pub(super) fn filters(&self) -> Vec<String> {
         let own: &[&str] = match self.host {
             Some(_) => &["host/+/+", "order/+"],
             None => &["availability"],
         };
-        let all = own.iter().chain(&PLAIN_INPUTS).chain(&["set/#", "value/+"]);
+        let all = own
+            .iter()
+            .chain(&COMMAND_TOPICS)
+            .chain(&["set/#", "value/+"]);
         all.map(|filter| self.below(filter)).collect()
     }
 
-    pub(super) fn leftover_filters(&self) -> Vec<String> {
+    pub(super) fn tile_topic_filters(&self) -> Vec<String> {
         let filters = [Some(self.below("tile/+")), self.config("+", "+")];
         filters.into_iter().flatten().collect()
     }
 
-    pub(super) fn subject<'a>(&self, topic: &'a str) -> Option<Subject<'a>> {
+    pub(super) fn kind<'a>(&self, topic: &'a str) -> Option<TopicKind<'a>> {
         let rest = (topic.strip_prefix(&self.root)).and_then(|rest| rest.strip_prefix('/'));
         let levels: Vec<_> = rest.unwrap_or_default().splitn(4, '/').collect();
         Some(match levels[..] {
-            ["availability"] => Subject::Presence(None),
-            ["host", host, "availability"] => Subject::Presence(Some(unescape(host))),
-            ["host", host, "report"] => Subject::Report(unescape(host)),
-            ["host", host, "frame"] => Subject::Frame(unescape(host)),
-            ["order", _] => Subject::Order,
-            ["tile", _] => Subject::Leftover,
-            ["set" | "value", ..] => Subject::Input(rest?),
-            [input] if PLAIN_INPUTS.contains(&input) => Subject::Input(input),
-            _ if topic.ends_with("/config") => Subject::Leftover,
+            ["availability"] => TopicKind::Presence(None),
+            ["host", host, "availability"] => TopicKind::Presence(Some(unescape(host))),
+            ["host", host, "report"] => TopicKind::Report(unescape(host)),
+            ["host", host, "frame"] => TopicKind::Frame(unescape(host)),
+            ["order", _] => TopicKind::StampedCommand,
+            ["tile", _] => TopicKind::TileTopic,
+            ["set" | "value", ..] => TopicKind::Command(rest?),
+            [input] if COMMAND_TOPICS.contains(&input) => TopicKind::Command(input),
+            _ if topic.ends_with("/config") => TopicKind::TileTopic,
             _ => return None,
         })
     }

@@ -1,4 +1,4 @@
-//! The other end of the socket.
+//! The client side of the control socket.
 
 use std::io;
 use std::path::Path;
@@ -8,19 +8,19 @@ use tokio::io::{AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
 use tokio::time::timeout;
 
-use super::lines::{Allowance, Line};
-use super::message::{Reply, Request, to_line};
+use super::json_line::{JsonLine, MemoryBudget};
+use super::protocol::{Reply, Request, to_line};
 use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::remote::{About, FaultRequest};
 use crate::status::Status;
 
 /// How long an answer may take.
-const PATIENCE: Duration = Duration::from_secs(10);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
 /// The same for a command: a small Pi is slow to decode a large picture.
-const COMMAND_PATIENCE: Duration = Duration::from_secs(60);
+const COMMAND_TIMEOUT: Duration = Duration::from_secs(60);
 
-/// Why a request came to nothing.
+/// Why a request failed.
 #[derive(Debug, thiserror::Error)]
 pub enum ClientError {
     /// The sign said no, and why. The reason may quote users' text.
@@ -41,7 +41,7 @@ pub enum ClientError {
 #[derive(Debug)]
 pub struct Client {
     stream: BufReader<UnixStream>,
-    allowance: Allowance,
+    budget: MemoryBudget,
 }
 
 impl Client {
@@ -49,13 +49,13 @@ impl Client {
     pub async fn connect(path: &Path) -> io::Result<Self> {
         Ok(Self {
             stream: BufReader::new(UnixStream::connect(path).await?),
-            allowance: Allowance::default(),
+            budget: MemoryBudget::default(),
         })
     }
 
     /// Which sign it is.
     pub async fn about(&mut self) -> Result<About, ClientError> {
-        match self.ask(Request::About, PATIENCE).await? {
+        match self.ask(Request::About, REPLY_TIMEOUT).await? {
             Reply::About(about) => Ok(about),
             _ => Err(ClientError::Garbled),
         }
@@ -63,7 +63,7 @@ impl Client {
 
     /// The sign's health.
     pub async fn status(&mut self) -> Result<Status, ClientError> {
-        match self.ask(Request::Status, PATIENCE).await? {
+        match self.ask(Request::Status, REPLY_TIMEOUT).await? {
             Reply::Status(status) => Ok(status),
             _ => Err(ClientError::Garbled),
         }
@@ -71,48 +71,50 @@ impl Client {
 
     /// Returns once the sign has taken the command.
     pub async fn command(&mut self, command: Command) -> Result<(), ClientError> {
-        self.order(Request::Command(Box::new(command))).await
+        self.ask_until_done(Request::Command(Box::new(command)))
+            .await
     }
 
     /// Shows live pixels.
     pub async fn show_frame(&mut self, frame: &Canvas) -> Result<(), ClientError> {
-        self.order(Request::Frame(frame.into())).await
+        self.ask_until_done(Request::Frame(frame.into())).await
     }
 
-    /// Breaks or mends a simulated sign.
+    /// Injects or clears faults on a simulated sign.
     pub async fn simulate(&mut self, request: FaultRequest) -> Result<(), ClientError> {
-        self.order(Request::Simulate(request)).await
+        self.ask_until_done(Request::Simulate(request)).await
     }
 
-    /// Gives the connection over to updates.
+    /// Switches the connection to receiving updates.
     pub async fn watch(mut self) -> Watcher {
         self.send(Request::Watch).await;
         Watcher(self)
     }
 
-    async fn order(&mut self, request: Request) -> Result<(), ClientError> {
-        match self.ask(request, COMMAND_PATIENCE).await? {
+    async fn ask_until_done(&mut self, request: Request) -> Result<(), ClientError> {
+        match self.ask(request, COMMAND_TIMEOUT).await? {
             Reply::Done => Ok(()),
             _ => Err(ClientError::Garbled),
         }
     }
 
-    async fn ask(&mut self, request: Request, patience: Duration) -> Result<Reply, ClientError> {
+    async fn ask(&mut self, request: Request, limit: Duration) -> Result<Reply, ClientError> {
         let exchange = async {
             self.send(request).await;
             self.receive().await
         };
-        let reply = timeout(patience, exchange).await;
+        let reply = timeout(limit, exchange).await;
         reply.unwrap_or(Err(ClientError::Silent))
     }
 
-    /// A sign that hangs up says why first, so a failure here is left for the next read to explain.
+    /// A sign sends its reason before it hangs up, so a write error is ignored and the next read
+    /// reports it.
     async fn send(&mut self, request: Request) {
         let _ = self.stream.write_all(&to_line(&request)).await;
     }
 
     async fn receive(&mut self) -> Result<Reply, ClientError> {
-        let line = Line::read(&mut self.stream, &self.allowance).await;
+        let line = JsonLine::read(&mut self.stream, &self.budget).await;
         match serde_json::from_slice(&line.map_err(|_| ClientError::HungUp)?.bytes) {
             Ok(Reply::Refused(reason)) => Err(ClientError::Refused(reason)),
             Ok(reply) => Ok(reply),
@@ -126,7 +128,7 @@ impl Client {
 #[derive(Debug)]
 pub struct Watcher(Client);
 
-/// News from a sign.
+/// An update from a watched sign.
 #[derive(Debug)]
 pub enum Update {
     /// Its health, every [`STATUS_PERIOD`](super::STATUS_PERIOD).
@@ -138,7 +140,7 @@ pub enum Update {
 impl Watcher {
     /// Waits for the next update. After an error there are no more.
     pub async fn next(&mut self) -> Result<Update, ClientError> {
-        let reply = timeout(PATIENCE, self.0.receive()).await;
+        let reply = timeout(REPLY_TIMEOUT, self.0.receive()).await;
         match reply.unwrap_or(Err(ClientError::Silent))? {
             Reply::Status(status) => Ok(Update::Status(status)),
             Reply::Picture(pixels) => pixels

@@ -10,9 +10,9 @@ use tokio::net::UnixStream;
 use tokio::task::spawn_blocking;
 use tokio::time::{Instant, sleep_until};
 
-use super::limits::{MALFORMED, PACE, PICTURE_PERIOD, STATUS_PERIOD};
-use super::lines::{Allowance, Line, LineError};
-use super::message::{Reply, Request, to_line};
+use super::json_line::{JsonLine, JsonLineError, MemoryBudget};
+use super::limits::{MAX_MALFORMED_LINES, MIN_REQUEST_INTERVAL, PICTURE_PERIOD, STATUS_PERIOD};
+use super::protocol::{Reply, Request, to_line};
 use super::sampler::Sampler;
 use crate::canvas::Canvas;
 use crate::command::Command;
@@ -21,27 +21,27 @@ use crate::remote::SignControl;
 use crate::status::Status;
 
 /// What all connections have in common.
-pub(super) struct Shared {
-    service: Arc<dyn SignControl>,
-    allowance: Allowance,
+pub(super) struct ServerContext {
+    sign: Arc<dyn SignControl>,
+    budget: MemoryBudget,
     statuses: Sampler<Status>,
     pictures: Sampler<Canvas>,
     /// A small file can be a large picture, so only one is decoded at a time.
     decoder: Mutex<()>,
 }
 
-/// What a line comes to.
-enum Outcome {
+/// The result of handling one line.
+enum RequestOutcome {
     Answer(Vec<u8>),
     Malformed(Vec<u8>),
     Watch,
 }
 
-impl Shared {
-    pub(super) fn new(service: Arc<dyn SignControl>) -> Self {
+impl ServerContext {
+    pub(super) fn new(sign: Arc<dyn SignControl>) -> Self {
         Self {
-            service,
-            allowance: Allowance::default(),
+            sign,
+            budget: MemoryBudget::default(),
             statuses: Sampler::new(STATUS_PERIOD),
             pictures: Sampler::new(PICTURE_PERIOD),
             decoder: Mutex::new(()),
@@ -49,30 +49,30 @@ impl Shared {
     }
 
     /// May take long, so it is kept off the runtime's thread.
-    fn handle_line(&self, line: &Line) -> Outcome {
+    fn handle_line(&self, line: &JsonLine) -> RequestOutcome {
         let request = match serde_json::from_slice(&line.bytes) {
             Ok(request) => request,
             Err(error) => {
                 let reason = format!("not a request: {error}");
-                return Outcome::Malformed(to_line(&Reply::refused(&reason)));
+                return RequestOutcome::Malformed(to_line(&Reply::refused(&reason)));
             }
         };
         let reply = match request {
-            Request::Watch => return Outcome::Watch,
-            Request::About => Reply::About(self.service.about()),
-            Request::Status => Reply::Status(self.service.status()),
-            Request::Picture => Reply::Picture((&self.service.picture()).into()),
+            Request::Watch => return RequestOutcome::Watch,
+            Request::About => Reply::About(self.sign.about()),
+            Request::Status => Reply::Status(self.sign.status()),
+            Request::Picture => Reply::Picture((&self.sign.picture()).into()),
             Request::Command(command) => {
-                let _turn = has_picture(&command).then(|| self.decoder.lock());
-                acknowledge(self.service.command(*command))
+                let _lock = has_picture(&command).then(|| self.decoder.lock());
+                acknowledge(self.sign.command(*command))
             }
-            Request::Simulate(request) => acknowledge(self.service.simulate(request)),
+            Request::Simulate(request) => acknowledge(self.sign.simulate(request)),
             Request::Frame(pixels) => match pixels.try_into() {
-                Ok(frame) => acknowledge(self.service.show_frame(frame)),
+                Ok(frame) => acknowledge(self.sign.show_frame(frame)),
                 Err(reason) => Reply::Refused(reason),
             },
         };
-        Outcome::Answer(to_line(&reply))
+        RequestOutcome::Answer(to_line(&reply))
     }
 }
 
@@ -84,35 +84,39 @@ fn acknowledge(result: Result<(), impl ToString>) -> Reply {
     result.map_or_else(|reason| Reply::refused(&reason), |()| Reply::Done)
 }
 
-/// When a client last took a message.
+/// When a reply was last written to a client.
 #[derive(Clone)]
-pub(super) struct Activity(Arc<Mutex<Instant>>);
+pub(super) struct LastActivity(Arc<Mutex<Instant>>);
 
-impl Activity {
+impl LastActivity {
     pub(super) fn new() -> Self {
         Self(Arc::new(Mutex::new(Instant::now())))
     }
 
-    pub(super) fn silence(&self) -> Duration {
+    pub(super) fn idle_time(&self) -> Duration {
         self.0.lock().elapsed()
     }
 
-    fn note(&self) {
+    fn touch(&self) {
         *self.0.lock() = Instant::now();
     }
 }
 
 pub(super) struct Connection {
     stream: BufReader<UnixStream>,
-    shared: Arc<Shared>,
-    activity: Activity,
+    context: Arc<ServerContext>,
+    activity: LastActivity,
 }
 
 impl Connection {
-    pub(super) fn new(stream: UnixStream, shared: Arc<Shared>, activity: Activity) -> Self {
+    pub(super) fn new(
+        stream: UnixStream,
+        context: Arc<ServerContext>,
+        activity: LastActivity,
+    ) -> Self {
         Self {
             stream: BufReader::new(stream),
-            shared,
+            context,
             activity,
         }
     }
@@ -125,43 +129,43 @@ impl Connection {
 
     async fn answer_requests(&mut self) -> io::Result<()> {
         let mut malformed = 0;
-        while malformed < MALFORMED {
-            let line = match Line::read(&mut self.stream, &self.shared.allowance).await {
+        while malformed < MAX_MALFORMED_LINES {
+            let line = match JsonLine::read(&mut self.stream, &self.context.budget).await {
                 Ok(line) => line,
-                Err(LineError::Closed) => break,
+                Err(JsonLineError::Closed) => break,
                 Err(error) => return self.send(&to_line(&Reply::refused(&error))).await,
             };
-            let next_turn = Instant::now() + PACE;
-            let shared = Arc::clone(&self.shared);
-            match spawn_blocking(move || shared.handle_line(&line)).await? {
-                Outcome::Watch => return self.send_updates().await,
-                Outcome::Answer(reply) => {
+            let next_request = Instant::now() + MIN_REQUEST_INTERVAL;
+            let context = Arc::clone(&self.context);
+            match spawn_blocking(move || context.handle_line(&line)).await? {
+                RequestOutcome::Watch => return self.send_updates().await,
+                RequestOutcome::Answer(reply) => {
                     malformed = 0;
                     self.send(&reply).await?;
                 }
-                Outcome::Malformed(reply) => {
+                RequestOutcome::Malformed(reply) => {
                     malformed += 1;
                     self.send(&reply).await?;
                 }
             }
-            sleep_until(next_turn).await;
+            sleep_until(next_request).await;
         }
         Ok(())
     }
 
     /// Goes on until a write fails. Every status is sent, to show that the sign is alive.
     async fn send_updates(&mut self) -> io::Result<()> {
-        let shared = Arc::clone(&self.shared);
+        let context = Arc::clone(&self.context);
         let (mut status_due, mut picture_sent) = (Instant::now(), Arc::default());
         loop {
             if Instant::now() >= status_due {
                 let reply = |status: &Status| Reply::Status(status.clone());
-                let (status, due) = shared.statuses.sample(|| shared.service.status(), reply);
+                let (status, due) = context.statuses.sample(|| context.sign.status(), reply);
                 self.send(&status).await?;
                 status_due = due;
             }
             let reply = |picture: &Canvas| Reply::Picture(picture.into());
-            let (picture, due) = shared.pictures.sample(|| shared.service.picture(), reply);
+            let (picture, due) = context.pictures.sample(|| context.sign.picture(), reply);
             if !Arc::ptr_eq(&picture, &picture_sent) {
                 self.send(&picture).await?;
                 picture_sent = picture;
@@ -172,7 +176,7 @@ impl Connection {
 
     async fn send(&mut self, line: &[u8]) -> io::Result<()> {
         self.stream.write_all(line).await?;
-        self.activity.note();
+        self.activity.touch();
         Ok(())
     }
 }

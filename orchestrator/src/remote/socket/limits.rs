@@ -1,25 +1,26 @@
-//! What a client may cost.
+//! The limits on the time and memory that clients may use.
 
 use std::time::Duration;
 
-/// From one status to the next, for those who watch.
+/// How often watchers are sent the status.
 pub const STATUS_PERIOD: Duration = Duration::from_millis(250);
-/// From one look at the LEDs to the next, for those who watch.
+/// How often the LEDs are sampled for watchers.
 pub const PICTURE_PERIOD: Duration = Duration::from_nanos(1_000_000_000 / 30);
 
-pub(super) const CLIENTS: usize = 64;
-/// When every place is taken, a client that has been quiet this long gives up its own.
-pub(super) const QUIET: Duration = Duration::from_secs(2);
+pub(super) const MAX_CLIENTS: usize = 64;
+/// At the client limit, a client that has been idle this long is dropped to admit a new one.
+pub(super) const IDLE_TIMEOUT: Duration = Duration::from_secs(2);
 /// The least time between two requests of one client, and between two new clients.
-pub(super) const PACE: Duration = Duration::from_millis(4);
-/// Lines in a row that are no request, after which the client is dropped.
-pub(super) const MALFORMED: usize = 8;
+pub(super) const MIN_REQUEST_INTERVAL: Duration = Duration::from_millis(4);
+/// A client is dropped after this many malformed lines in a row.
+pub(super) const MAX_MALFORMED_LINES: usize = 8;
 
 /// Room for the largest picture file, or a frame of the largest canvas, in base64.
-pub(super) const MESSAGE_BYTES: usize = 24 << 20;
-/// What any client may send, whatever the others are doing.
-pub(super) const FREE_BYTES: usize = 64 << 10;
-/// What all clients together may have in memory beyond that.
-pub(super) const SHARED_BYTES: usize = 2 * MESSAGE_BYTES;
-/// From a message's first byte to its last, so that half a message does not hold memory for ever.
-pub(super) const MESSAGE_TIME: Duration = Duration::from_secs(10);
+pub(super) const MAX_LINE_BYTES: usize = 24 << 20;
+/// A line of up to this size is always accepted, without using the shared budget.
+pub(super) const UNBUDGETED_BYTES: usize = 64 << 10;
+/// The memory that the longer lines of all clients share.
+pub(super) const BUDGET_BYTES: usize = 2 * MAX_LINE_BYTES;
+/// The time allowed from a line's first byte to its last, so that half a line cannot hold memory
+/// for ever.
+pub(super) const LINE_TIMEOUT: Duration = Duration::from_secs(10);

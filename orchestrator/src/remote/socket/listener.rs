@@ -37,7 +37,7 @@ pub struct Listener {
 impl Listener {
     /// Listens at `path`, for its owner and group only. A socket that nobody answers is replaced.
     pub async fn bind(path: &Path) -> Result<Self, BindError> {
-        let _turn = lock_directory(path).await;
+        let _lock = lock_directory(path).await;
         remove_if_stale(path).await?;
 
         // Linux gives the file the socket's own mode less the umask, so it is never wider than

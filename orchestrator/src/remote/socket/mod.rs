@@ -4,10 +4,10 @@
 
 mod client;
 mod connection;
+mod json_line;
 mod limits;
-mod lines;
 mod listener;
-mod message;
+mod protocol;
 mod sampler;
 mod server;
 #[cfg(test)]

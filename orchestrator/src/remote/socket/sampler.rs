@@ -1,7 +1,7 @@
-//! Shares one look at the sign between all who watch it.
+//! Shares one sample of the sign's status or picture between all watchers.
 //!
-//! Watchers pull. So nothing is done for one that has stalled, nothing queues up behind it, and
-//! with no watchers nothing is done at all.
+//! Watchers ask for samples. So a stalled watcher causes no work and no queue, and nothing is
+//! sampled while there are no watchers.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,7 +9,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use tokio::time::Instant;
 
-use super::message::{Reply, to_line};
+use super::protocol::{Reply, to_line};
 
 /// The latest value of one kind, taken at most once in each period.
 pub(super) struct Sampler<T> {
@@ -19,7 +19,7 @@ pub(super) struct Sampler<T> {
 }
 
 struct Sample<T> {
-    good_until: Instant,
+    expires_at: Instant,
     value: T,
     line: Arc<Vec<u8>>,
 }
@@ -36,24 +36,24 @@ impl<T: PartialEq> Sampler<T> {
     /// The value as a line, and when to ask again. An unchanged value gives the same `Arc`.
     pub(super) fn sample(
         &self,
-        look: impl FnOnce() -> T,
+        read: impl FnOnce() -> T,
         reply: impl FnOnce(&T) -> Reply,
     ) -> (Arc<Vec<u8>>, Instant) {
         let (now, mut latest) = (Instant::now(), self.latest.lock());
         let sample = match latest.take() {
-            Some(sample) if now < sample.good_until => sample,
+            Some(sample) if now < sample.expires_at => sample,
             old => {
-                let value = look();
+                let value = read();
                 let same = old.filter(|old| old.value == value);
                 Sample {
-                    good_until: self.end_of_period(now),
+                    expires_at: self.end_of_period(now),
                     line: same.map_or_else(|| Arc::new(to_line(&reply(&value))), |old| old.line),
                     value,
                 }
             }
         };
         let sample = latest.insert(sample);
-        (Arc::clone(&sample.line), sample.good_until)
+        (Arc::clone(&sample.line), sample.expires_at)
     }
 
     /// Periods lie on a fixed grid, so that lateness does not add up and scrolling stays even.

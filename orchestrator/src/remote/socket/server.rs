@@ -1,4 +1,4 @@
-//! Takes in clients, up to a limit.
+//! Accepts clients, up to a limit.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -9,22 +9,24 @@ use tokio::net::UnixStream;
 use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
 
-use super::connection::{Activity, Connection, Shared};
-use super::limits::{CLIENTS, PACE, QUIET};
+use super::connection::{Connection, LastActivity, ServerContext};
+use super::limits::{IDLE_TIMEOUT, MAX_CLIENTS, MIN_REQUEST_INTERVAL};
 use super::listener::Listener;
-use super::message::{Reply, to_line};
+use super::protocol::{Reply, to_line};
 use crate::remote::SignControl;
 
 const FILE_CHECK_PERIOD: Duration = Duration::from_secs(2);
 
 /// Answers clients until it is dropped, which also hangs up on them.
-pub async fn serve(mut listener: Listener, service: Arc<dyn SignControl>) -> Infallible {
-    let shared = Arc::new(Shared::new(service));
-    let mut places = Vec::new();
+pub async fn serve(mut listener: Listener, sign: Arc<dyn SignControl>) -> Infallible {
+    let context = Arc::new(ServerContext::new(sign));
+    let mut clients = Vec::new();
     loop {
         match timeout(FILE_CHECK_PERIOD, listener.accept()).await {
-            Ok(Ok(stream)) if make_room(&mut places) => places.push(Place::new(stream, &shared)),
-            Ok(Ok(stream)) => turn_away(stream).await,
+            Ok(Ok(stream)) if make_room(&mut clients) => {
+                clients.push(ClientTask::new(stream, &context));
+            }
+            Ok(Ok(stream)) => reject(stream).await,
             Ok(Err(error)) => {
                 // Most likely out of file descriptors, which trying at once would not mend.
                 tracing::warn!("the control socket cannot take a client: {error}");
@@ -32,20 +34,20 @@ pub async fn serve(mut listener: Listener, service: Arc<dyn SignControl>) -> Inf
             }
             Err(_) => listener.restore().await,
         }
-        sleep(PACE).await;
+        sleep(MIN_REQUEST_INTERVAL).await;
     }
 }
 
 /// A client that is being served, until this is dropped.
-struct Place {
+struct ClientTask {
     task: JoinHandle<()>,
-    activity: Activity,
+    activity: LastActivity,
 }
 
-impl Place {
-    fn new(stream: UnixStream, shared: &Arc<Shared>) -> Self {
-        let activity = Activity::new();
-        let connection = Connection::new(stream, Arc::clone(shared), activity.clone());
+impl ClientTask {
+    fn new(stream: UnixStream, context: &Arc<ServerContext>) -> Self {
+        let activity = LastActivity::new();
+        let connection = Connection::new(stream, Arc::clone(context), activity.clone());
         Self {
             task: tokio::spawn(connection.run()),
             activity,
@@ -53,27 +55,27 @@ impl Place {
     }
 }
 
-impl Drop for Place {
+impl Drop for ClientTask {
     fn drop(&mut self) {
         self.task.abort();
     }
 }
 
-/// Drops the quietest client if need be, so that stalled ones cannot lock the owner out.
-fn make_room(places: &mut Vec<Place>) -> bool {
-    places.retain(|place| !place.task.is_finished());
-    if places.len() == CLIENTS {
-        let silences = places.iter().map(|place| place.activity.silence());
-        let quietest = silences.zip(0..).max();
-        if let Some((_, index)) = quietest.filter(|&(silence, _)| silence >= QUIET) {
-            places.swap_remove(index);
+/// At the limit, drops the longest-idle client, so that stalled clients cannot lock the owner out.
+fn make_room(clients: &mut Vec<ClientTask>) -> bool {
+    clients.retain(|client| !client.task.is_finished());
+    if clients.len() == MAX_CLIENTS {
+        let idle_times = clients.iter().map(|client| client.activity.idle_time());
+        let most_idle = idle_times.zip(0..).max();
+        if let Some((_, index)) = most_idle.filter(|&(idle_time, _)| idle_time >= IDLE_TIMEOUT) {
+            clients.swap_remove(index);
         }
     }
-    places.len() < CLIENTS
+    clients.len() < MAX_CLIENTS
 }
 
-async fn turn_away(mut stream: UnixStream) {
-    let reason = format!("the sign already has {CLIENTS} clients: close one and try again");
+async fn reject(mut stream: UnixStream) {
+    let reason = format!("the sign already has {MAX_CLIENTS} clients: close one and try again");
     // A new socket's buffer has room for this, so the client cannot make it wait.
     let _ = stream.write_all(&to_line(&Reply::Refused(reason))).await;
 }

@@ -1,4 +1,4 @@
-//! The server, a real socket and clients of all kinds, around a sign that only takes notes.
+//! The server on a real socket, with a mock sign and clients of all kinds.
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -12,24 +12,26 @@ use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
 use tokio::time::{Instant, sleep};
 
-use super::limits::{CLIENTS, FREE_BYTES, MALFORMED, MESSAGE_BYTES, PACE};
-use super::lines::{Allowance, Line, LineError};
+use super::json_line::{JsonLine, JsonLineError, MemoryBudget};
+use super::limits::{
+    MAX_CLIENTS, MAX_LINE_BYTES, MAX_MALFORMED_LINES, MIN_REQUEST_INTERVAL, UNBUDGETED_BYTES,
+};
 use super::{BindError, Client, ClientError, Listener, Update, Watcher, serve};
 use crate::canvas::{Canvas, Pixel, Size};
 use crate::command::{Command, Setting};
-use crate::remote::notebook::Notebook;
+use crate::remote::mock::MockSign;
 use crate::units::Brightness;
 
-struct Served {
-    sign: Arc<Notebook>,
+struct TestServer {
+    sign: Arc<MockSign>,
     path: PathBuf,
     _directory: TempDir,
 }
 
-impl Served {
+impl TestServer {
     async fn start() -> Self {
         let (directory, path) = fresh_path();
-        let sign = Arc::new(Notebook::default());
+        let sign = Arc::new(MockSign::default());
         tokio::spawn(serve(Listener::bind(&path).await.unwrap(), sign.clone()));
         Self {
             sign,
@@ -53,15 +55,15 @@ impl Served {
         String::from_utf8(bytes).unwrap()
     }
 
-    fn looks(&self) -> usize {
-        self.sign.looks.load(Ordering::Relaxed)
+    fn samples(&self) -> usize {
+        self.sign.samples.load(Ordering::Relaxed)
     }
 
-    async fn until_nobody_looks(&self) {
+    async fn until_sampling_stops(&self) {
         eventually(async || {
-            let before = self.looks();
+            let before = self.samples();
             sleep(super::STATUS_PERIOD * 2).await;
-            self.looks() == before
+            self.samples() == before
         })
         .await;
     }
@@ -81,6 +83,15 @@ async fn eventually(mut holds: impl AsyncFnMut() -> bool) {
     }
 }
 
+/// Stops tokio's clock until the result is dropped, so that a slow machine meets no timeout. A
+/// paused clock jumps to the next timer unless a blocking task is running.
+fn freeze_time() -> std::sync::mpsc::Sender<()> {
+    let (guard, dropped) = std::sync::mpsc::channel();
+    tokio::time::pause();
+    tokio::task::spawn_blocking(move || dropped.recv());
+    guard
+}
+
 async fn next_picture(watcher: &mut Watcher) -> Canvas {
     loop {
         if let Update::Picture(picture) = watcher.next().await.unwrap() {
@@ -91,7 +102,7 @@ async fn next_picture(watcher: &mut Watcher) -> Canvas {
 
 #[tokio::test]
 async fn each_line_gets_the_documented_answer() {
-    let served = Served::start().await;
+    let server = TestServer::start().await;
     let requests = r#"{"command": {"set": {"setting": {"brightness": 40}}}}
 {"frame": {"width": 2, "height": 1, "rgb": "/wAAAAD/"}}
 "picture"
@@ -103,27 +114,27 @@ async fn each_line_gets_the_documented_answer() {
 {"refused":"3 bytes are not 65535x65535 pixels of 3 bytes each"}
 {"refused":"no tile is named \"dor\"; the nearest name is \"door\""}
 "#;
-    assert_eq!(served.exchange(requests.as_bytes()).await, answers);
+    assert_eq!(server.exchange(requests.as_bytes()).await, answers);
     let setting = Setting::Brightness(Brightness::new(40).unwrap());
     assert_eq!(
-        *served.sign.commands.lock(),
+        *server.sign.commands.lock(),
         [Command::Set {
             setting,
             tile: None
         }]
     );
     assert_eq!(
-        served.sign.picture.lock().pixels(),
+        server.sign.picture.lock().pixels(),
         [Pixel::rgb(255, 0, 0), Pixel::rgb(0, 0, 255)]
     );
 }
 
 #[tokio::test]
 async fn watchers_get_a_picture_only_when_it_changes() {
-    let served = Served::start().await;
+    let server = TestServer::start().await;
     let mut watchers = [
-        served.client().await.watch().await,
-        served.client().await.watch().await,
+        server.client().await.watch().await,
+        server.client().await.watch().await,
     ];
     for watcher in &mut watchers {
         assert_eq!(next_picture(watcher).await, Canvas::default());
@@ -132,44 +143,44 @@ async fn watchers_get_a_picture_only_when_it_changes() {
         }
     }
     let frame = Canvas::from_ascii("#+. ..#");
-    served.client().await.show_frame(&frame).await.unwrap();
+    server.client().await.show_frame(&frame).await.unwrap();
     for watcher in &mut watchers {
         assert_eq!(next_picture(watcher).await, frame);
     }
 }
 
 #[tokio::test]
-async fn the_sign_is_looked_at_only_while_somebody_watches() {
-    let served = Served::start().await;
-    served.client().await.about().await.unwrap();
-    served.until_nobody_looks().await;
-    assert_eq!(served.looks(), 0);
+async fn the_sign_is_sampled_only_while_a_client_watches() {
+    let server = TestServer::start().await;
+    server.client().await.about().await.unwrap();
+    server.until_sampling_stops().await;
+    assert_eq!(server.samples(), 0);
 
-    let watcher = served.client().await.watch().await;
-    eventually(async || served.looks() > 2).await;
+    let watcher = server.client().await.watch().await;
+    eventually(async || server.samples() > 2).await;
     drop(watcher);
-    served.until_nobody_looks().await;
+    server.until_sampling_stops().await;
 }
 
 #[tokio::test]
 async fn a_stalled_watcher_costs_nothing_and_holds_up_nobody() {
-    let served = Served::start().await;
+    let server = TestServer::start().await;
     // One picture is more than a socket's buffer holds.
-    *served.sign.picture.lock() = Canvas::new(Size::new(1024, 512));
-    let _stalled = served.client().await.watch().await;
-    eventually(async || served.looks() >= 2).await;
-    served.until_nobody_looks().await;
+    *server.sign.picture.lock() = Canvas::new(Size::new(1024, 512));
+    let _stalled = server.client().await.watch().await;
+    eventually(async || server.samples() >= 2).await;
+    server.until_sampling_stops().await;
 
     let frame = Canvas::from_ascii("#.");
-    served.client().await.show_frame(&frame).await.unwrap();
-    let mut lively = served.client().await.watch().await;
-    assert_eq!(next_picture(&mut lively).await, frame);
+    server.client().await.show_frame(&frame).await.unwrap();
+    let mut active = server.client().await.watch().await;
+    assert_eq!(next_picture(&mut active).await, frame);
 }
 
 #[tokio::test]
 async fn garbage_is_refused_and_reaches_nothing() {
-    let served = Served::start().await;
-    let mut bystander = served.client().await;
+    let server = TestServer::start().await;
+    let mut bystander = server.client().await;
     let mut random = fastrand::Rng::with_seed(2);
     let request = br#"{"command":{"set":{"setting":{"brightness":40},"tile":"door"}}}"#;
     for round in 0..150 {
@@ -183,9 +194,9 @@ async fn garbage_is_refused_and_reaches_nothing() {
                 .skip(random.usize(..70))
                 .collect(),
         };
-        let answers = served.exchange(&garbage).await;
+        let answers = server.exchange(&garbage).await;
         assert!(
-            (1..=MALFORMED).contains(&answers.lines().count()),
+            (1..=MAX_MALFORMED_LINES).contains(&answers.lines().count()),
             "{round}: {answers}"
         );
         for answer in answers.lines() {
@@ -195,42 +206,47 @@ async fn garbage_is_refused_and_reaches_nothing() {
             );
         }
     }
-    assert_eq!((served.looks(), served.sign.commands.lock().len()), (0, 0));
+    assert_eq!(
+        (server.samples(), server.sign.commands.lock().len()),
+        (0, 0)
+    );
     bystander.status().await.unwrap();
 }
 
 #[tokio::test]
 async fn requests_are_paced() {
-    let served = Served::start().await;
+    let server = TestServer::start().await;
     let began = Instant::now();
-    let answers = served.exchange(&b"\"about\"\n".repeat(51)).await;
+    let answers = server.exchange(&b"\"about\"\n".repeat(51)).await;
     assert_eq!(answers.lines().count(), 51);
-    assert!(began.elapsed() >= PACE * 50);
+    assert!(began.elapsed() >= MIN_REQUEST_INTERVAL * 50);
 }
 
 #[tokio::test]
 async fn an_endless_line_is_cut_off() {
-    let served = Served::start().await;
+    let _frozen = freeze_time();
+    let server = TestServer::start().await;
     assert_eq!(
-        served.exchange(&vec![b' '; MESSAGE_BYTES + 1]).await,
+        server.exchange(&vec![b' '; MAX_LINE_BYTES + 1]).await,
         "{\"refused\":\"a message may have at most 24 MiB\"}\n"
     );
 }
 
 #[tokio::test]
-async fn long_lines_share_an_allowance_that_short_ones_do_not_need() {
-    let allowance = Allowance::default();
+async fn long_lines_share_a_memory_budget_that_short_ones_do_not_need() {
+    let _frozen = freeze_time();
+    let budget = MemoryBudget::default();
     let read = async |length| {
         let (mut client, server) = UnixStream::pair().unwrap();
         tokio::spawn(async move { client.write_all(&vec![b' '; length]).await });
-        Line::read(&mut BufReader::new(server), &allowance).await
+        JsonLine::read(&mut BufReader::new(server), &budget).await
     };
     let held = [
-        read(MESSAGE_BYTES).await.unwrap(),
-        read(MESSAGE_BYTES).await.unwrap(),
+        read(MAX_LINE_BYTES).await.unwrap(),
+        read(MAX_LINE_BYTES).await.unwrap(),
     ];
-    assert!(matches!(read(1 << 20).await, Err(LineError::Busy)));
-    assert!(read(FREE_BYTES).await.is_ok());
+    assert!(matches!(read(1 << 20).await, Err(JsonLineError::Busy)));
+    assert!(read(UNBUDGETED_BYTES).await.is_ok());
     drop(held);
     assert!(read(1 << 20).await.is_ok());
 }
@@ -239,31 +255,32 @@ async fn long_lines_share_an_allowance_that_short_ones_do_not_need() {
 async fn half_a_line_is_not_waited_for_for_ever() {
     let (mut client, server) = UnixStream::pair().unwrap();
     client.write_all(b"\"sta").await.unwrap();
-    let line = Line::read(&mut BufReader::new(server), &Allowance::default()).await;
-    assert!(matches!(line, Err(LineError::TooSlow)));
+    let line = JsonLine::read(&mut BufReader::new(server), &MemoryBudget::default()).await;
+    assert!(matches!(line, Err(JsonLineError::TooSlow)));
 }
 
 #[tokio::test]
 async fn silent_clients_cannot_lock_others_out() {
-    let served = Served::start().await;
+    let server = TestServer::start().await;
     let mut silent = Vec::new();
-    for _ in 0..CLIENTS {
-        silent.push(UnixStream::connect(&served.path).await.unwrap());
+    for _ in 0..MAX_CLIENTS {
+        silent.push(UnixStream::connect(&server.path).await.unwrap());
     }
-    eventually(async || served.client().await.status().await.is_ok()).await;
+    eventually(async || server.client().await.status().await.is_ok()).await;
     assert_eq!(silent[0].read(&mut [0]).await.unwrap(), 0);
 }
 
-#[tokio::test]
-async fn one_lively_client_too_many_is_told_so() {
-    let served = Served::start().await;
-    for _ in 0..CLIENTS {
-        let mut stream = BufReader::new(UnixStream::connect(&served.path).await.unwrap());
+/// On real time, a stalled machine would make the active clients look idle.
+#[tokio::test(start_paused = true)]
+async fn a_client_over_the_limit_is_refused_while_all_are_active() {
+    let server = TestServer::start().await;
+    for _ in 0..MAX_CLIENTS {
+        let mut stream = BufReader::new(UnixStream::connect(&server.path).await.unwrap());
         stream.write_all(b"\"watch\"\n").await.unwrap();
         stream.fill_buf().await.unwrap();
         tokio::spawn(async move { tokio::io::copy(&mut stream, &mut tokio::io::sink()).await });
     }
-    let answer = served.client().await.status().await;
+    let answer = server.client().await.status().await;
     assert!(matches!(answer, Err(ClientError::Refused(reason)) if reason.contains("64 clients")));
 }
 
@@ -281,12 +298,12 @@ async fn the_file_is_for_owner_and_group_and_goes_with_its_listener() {
 
 #[tokio::test]
 async fn a_second_listener_is_refused_and_the_first_carries_on() {
-    let served = Served::start().await;
+    let server = TestServer::start().await;
     assert!(matches!(
-        Listener::bind(&served.path).await,
+        Listener::bind(&server.path).await,
         Err(BindError::InUse)
     ));
-    served.client().await.status().await.unwrap();
+    server.client().await.status().await.unwrap();
 }
 
 #[tokio::test]
@@ -313,8 +330,8 @@ async fn a_file_that_is_no_socket_is_never_deleted() {
 
 #[tokio::test]
 async fn a_removed_socket_comes_back() {
-    let served = Served::start().await;
-    fs::remove_file(&served.path).unwrap();
-    eventually(async || served.path.exists()).await;
-    served.client().await.status().await.unwrap();
+    let server = TestServer::start().await;
+    fs::remove_file(&server.path).unwrap();
+    eventually(async || server.path.exists()).await;
+    server.client().await.status().await.unwrap();
 }

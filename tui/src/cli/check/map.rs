@@ -19,7 +19,7 @@ const JOINTS: [char; 16] = [
 ];
 
 /// Draws the tiles, numbered from 1. The error is the width needed, if that is over `widest`.
-pub(super) fn draw(tiles: &[TileReport], widest: usize) -> Result<String, usize> {
+pub(super) fn draw(tiles: &[TileReport], max_width: usize) -> Result<String, usize> {
     let labels: Vec<_> = tiles.iter().zip(1..).map(label).collect();
     let label_width = labels
         .iter()
@@ -34,7 +34,7 @@ pub(super) fn draw(tiles: &[TileReport], widest: usize) -> Result<String, usize>
         .map(|tile| (tile.area.origin.y, tile.area.bottom()));
     let (columns, width) = place_edges(across, label_width.unwrap_or(0) + MARGINS);
     let (rows, height) = place_edges(down, LABEL_LINES);
-    if width > widest {
+    if width > max_width {
         return Err(width);
     }
 
@@ -56,8 +56,8 @@ pub(super) fn draw(tiles: &[TileReport], widest: usize) -> Result<String, usize>
     for (tile, label) in tiles.iter().zip(&labels) {
         let (left, top) = (columns[&tile.area.origin.x], rows[&tile.area.origin.y]);
         for (row, line) in cells[top + 1..].iter_mut().zip(label) {
-            for (cell, letter) in row[left + 2..].iter_mut().zip(line.chars()) {
-                *cell = letter;
+            for (cell, character) in row[left + 2..].iter_mut().zip(line.chars()) {
+                *cell = character;
             }
         }
     }

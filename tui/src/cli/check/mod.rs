@@ -10,16 +10,16 @@ use serde::Serialize;
 use tilesign_orchestrator::bus::Linux;
 use tilesign_orchestrator::layout::{BusReport, Layout, Problem, Report, Severity, TileReport};
 
-use crate::failure::{Outcome, illustrate};
+use crate::failure::{Outcome, render_diagnostic};
+use crate::format::{counted, current, frequency, printable, table};
 use crate::output::{print, print_json};
 use crate::settings::Settings;
-use crate::wording::{counted, current, frequency, printable, table};
 
 /// How wide the map may be in a file or a pipe.
-const WIDEST_MAP: usize = 400;
+const MAX_MAP_WIDTH: usize = 400;
 
 #[derive(Debug, Args)]
-pub(super) struct Check {
+pub(super) struct CheckArgs {
     /// The layout file [default: the `layout` setting]
     layout: Option<PathBuf>,
     /// Which of the layout's hosts this machine is [default: the `host` setting]
@@ -31,7 +31,7 @@ pub(super) struct Check {
 }
 
 #[derive(Serialize)]
-struct Verdict<'a, T> {
+struct CheckJson<'a, T> {
     valid: bool,
     errors: Vec<&'a Problem>,
     #[serde(flatten)]
@@ -39,11 +39,11 @@ struct Verdict<'a, T> {
 }
 
 #[derive(Serialize)]
-struct Warnings<'a> {
+struct WarningsJson<'a> {
     warnings: Vec<&'a Problem>,
 }
 
-impl Check {
+impl CheckArgs {
     pub(super) fn execute(self, settings: &Settings) -> Outcome {
         let path = settings.layout(self.layout)?;
         let loaded = Layout::load(&path);
@@ -51,10 +51,10 @@ impl Check {
             let problems = error.problems().iter();
             let (errors, warnings) =
                 problems.partition(|problem| problem.severity == Severity::Error);
-            print_json(&Verdict {
+            print_json(&CheckJson {
                 valid: false,
                 errors,
-                rest: Warnings { warnings },
+                rest: WarningsJson { warnings },
             })?;
         }
         let layout = loaded?;
@@ -69,7 +69,7 @@ impl Check {
                 .extend(part.check_adapters(&path, adapter_of));
         }
         if self.json {
-            return print_json(&Verdict {
+            return print_json(&CheckJson {
                 valid: true,
                 errors: Vec::new(),
                 rest: report,
@@ -86,7 +86,7 @@ impl Check {
             .join("\n"),
         )?;
         for warning in &report.warnings {
-            let _ = writeln!(io::stderr(), "{}", illustrate(warning));
+            let _ = writeln!(io::stderr(), "{}", render_diagnostic(warning));
         }
         print(&summary(&path, &report))
     }
@@ -97,7 +97,7 @@ fn wall(report: &Report) -> String {
     let columns = terminal
         .map(|size| usize::from(size.ws_col))
         .filter(|&columns| columns > 0);
-    match map::draw(&report.tiles, columns.unwrap_or(WIDEST_MAP)) {
+    match map::draw(&report.tiles, columns.unwrap_or(MAX_MAP_WIDTH)) {
         Ok(map) => format!("Seen from the front; an arrow points to its tile's top edge.\n{map}"),
         Err(needed) => format!("The map is left out: it is {needed} columns wide.\n"),
     }

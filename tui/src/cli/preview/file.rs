@@ -11,7 +11,7 @@ use image::codecs::png::PngEncoder;
 use image::{Delay, Frame, ImageResult, RgbImage, RgbaImage};
 use tilesign_orchestrator::canvas::Canvas;
 
-use super::lamps::Lamps;
+use super::leds::LedPainter;
 use crate::failure::{Failure, Outcome};
 
 /// A GIF counts time in these.
@@ -72,7 +72,7 @@ pub(super) fn png(file: &mut dyn Write, picture: &RgbaImage) -> ImageResult<()> 
 /// A loop of `duration`, in which a picture that does not change is stored once.
 pub(super) fn gif(
     file: &mut dyn Write,
-    lamps: &Lamps<'_>,
+    painter: &LedPainter<'_>,
     mut leds_at: impl FnMut(Duration) -> Canvas,
     duration: Duration,
     fps: u32,
@@ -81,7 +81,7 @@ pub(super) fn gif(
     encoder.set_repeat(Repeat::Infinite)?;
     let mut encode = |leds: &Canvas, time: Duration| {
         let delay = Delay::from_saturating_duration(time);
-        encoder.encode_frame(Frame::from_parts(lamps.draw(leds), 0, 0, delay))
+        encoder.encode_frame(Frame::from_parts(painter.draw(leds), 0, 0, delay))
     };
 
     let (mut showing, mut since) = (leds_at(Duration::ZERO), Duration::ZERO);

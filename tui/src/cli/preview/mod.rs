@@ -1,8 +1,8 @@
 //! `tilesign preview`
 
 mod file;
-mod lamps;
-mod rehearsal;
+mod leds;
+mod playback;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -14,15 +14,15 @@ use tilesign_orchestrator::content::{ParseValueError, Period};
 use tilesign_orchestrator::layout::Layout;
 
 use self::file::Format;
-use self::lamps::Lamps;
-use self::rehearsal::{Date, Rehearsal};
+use self::leds::LedPainter;
+use self::playback::{Date, Playback};
 use crate::failure::{Failure, Outcome};
 use crate::settings::Settings;
 
-const LONGEST_GIF: Duration = Duration::from_secs(600);
+const MAX_GIF_DURATION: Duration = Duration::from_secs(600);
 
 #[derive(Debug, Args)]
-pub(super) struct Preview {
+pub(super) struct PreviewArgs {
     /// The layout file [default: the `layout` setting]
     layout: Option<PathBuf>,
     /// The file to write, ending in .png or .gif
@@ -61,31 +61,31 @@ fn assignment(word: &str) -> Result<(String, String), &'static str> {
     Ok((name.into(), value.into()))
 }
 
-impl Preview {
+impl PreviewArgs {
     pub(super) fn execute(self, settings: &Settings) -> Outcome {
         let format = Format::of(&self.output)?;
-        if self.duration.get() > LONGEST_GIF {
+        if self.duration.get() > MAX_GIF_DURATION {
             return Err(Failure::new(
                 format!("a GIF of {} is too long", self.duration),
-                format!("give --duration at most {}", Period::from(LONGEST_GIF)),
+                format!("give --duration at most {}", Period::from(MAX_GIF_DURATION)),
             ));
         }
         let layout = Layout::load(settings.layout(self.layout)?)?;
-        let lamps = Lamps::new(&layout, self.scale)?;
-        let mut rehearsal = Rehearsal::new(&layout, self.date, self.values)?;
+        let painter = LedPainter::new(&layout, self.scale)?;
+        let mut playback = Playback::new(&layout, self.date, self.values)?;
 
         let mut any_lit = false;
         let mut leds_at = |time| {
-            let leds = rehearsal.leds(self.at + time);
+            let leds = playback.leds(self.at + time);
             any_lit |= leds.pixels().iter().any(|&led| led != Pixel::BLACK);
             leds
         };
         file::write(&self.output, |file| match format {
-            Format::Png => file::png(file, &lamps.draw(&leds_at(Duration::ZERO))),
-            Format::Gif => file::gif(file, &lamps, leds_at, self.duration.get(), self.fps),
+            Format::Png => file::png(file, &painter.draw(&leds_at(Duration::ZERO))),
+            Format::Gif => file::gif(file, &painter, leds_at, self.duration.get(), self.fps),
         })?;
         if !any_lit {
-            explain_darkness(rehearsal.is_switched_off(self.at));
+            explain_darkness(playback.is_switched_off(self.at));
         }
         Ok(())
     }

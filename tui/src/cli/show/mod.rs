@@ -11,14 +11,14 @@ use clap::{Args, Subcommand};
 use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::content::{Cue, Period, PictureData, SceneSpec};
 
-use self::frames::Frames;
-use self::style::Style;
-use super::send;
+use self::frames::FramesArgs;
+use self::style::StyleArgs;
+use crate::control_socket::send_command;
 use crate::failure::{Failure, Outcome};
 use crate::settings::Settings;
 
 #[derive(Debug, Subcommand)]
-pub(super) enum Show {
+pub(super) enum ShowArgs {
     /// Show text
     Text {
         #[arg(help = "The words, with [red]tags[/] and {values}")]
@@ -28,7 +28,7 @@ pub(super) enum Show {
         #[arg(long, value_name = "FILE")]
         image: Option<PathBuf>,
         #[command(flatten)]
-        message: Message,
+        message: MessageArgs,
     },
     /// Show a PNG, JPEG, BMP or animated GIF
     Image {
@@ -38,16 +38,16 @@ pub(super) enum Show {
         #[arg(long, allow_hyphen_values = true)]
         text: Option<String>,
         #[command(flatten)]
-        message: Message,
+        message: MessageArgs,
     },
     /// End all messages and go back to the layout's playlist
     Playlist,
     /// Show raw RGB24 frames of the canvas's size from standard input, as ffmpeg writes them
-    Frames(Frames),
+    Frames(FramesArgs),
 }
 
 #[derive(Debug, Args)]
-pub(super) struct Message {
+pub(super) struct MessageArgs {
     /// Give way after this long, such as 30s [default: at `show playlist`]
     #[arg(long = "for", alias = "duration", value_name = "TIME")]
     duration: Option<Period>,
@@ -55,10 +55,10 @@ pub(super) struct Message {
     #[arg(long, value_name = "N", default_value_t = 0)]
     priority: u8,
     #[command(flatten)]
-    style: Style,
+    style: StyleArgs,
 }
 
-impl Show {
+impl ShowArgs {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
         match self {
             Self::Text {
@@ -71,13 +71,13 @@ impl Show {
                 text,
                 message,
             } => message.send(text, Some(&file), settings).await,
-            Self::Playlist => send(Command::Show(Cue::Playlist), settings).await,
+            Self::Playlist => send_command(Command::Show(Cue::Playlist), settings).await,
             Self::Frames(frames) => frames.execute(settings).await,
         }
     }
 }
 
-impl Message {
+impl MessageArgs {
     async fn send(
         self,
         text: Option<String>,
@@ -93,8 +93,8 @@ impl Message {
             duration: self.duration,
             priority: self.priority,
         };
-        // The sign is sent bytes, so only this end can say which file it has refused.
-        match (send(Command::Show(cue), settings).await, picture) {
+        // The sign receives only bytes, so the file's name is added to the error here.
+        match (send_command(Command::Show(cue), settings).await, picture) {
             (Err(Failure::Plain { message, hint }), Some(path)) => Err(Failure::Plain {
                 message: format!("cannot show {}: {message}", path.display()),
                 hint,
@@ -104,7 +104,7 @@ impl Message {
     }
 }
 
-/// The client reads the file, with its own rights: a sign opens no file on anybody's word.
+/// The client reads the file with its own permissions. A sign never opens a path for a client.
 fn read_picture(path: &Path) -> Outcome<PictureData> {
     let mut bytes = Vec::new();
     let limit = PictureData::MAX_BYTES as u64 + 1;

@@ -8,7 +8,7 @@ use tilesign_orchestrator::content::{
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Style")]
-pub(super) struct Style {
+pub(super) struct StyleArgs {
     /// left, right, up, down or none [default: only if it does not fit]
     #[arg(long, value_name = "WAY")]
     scroll: Option<Scroll>,
@@ -62,8 +62,8 @@ pub(super) struct Style {
 }
 
 /// Every key is named, so that a new one does not compile until it has a flag.
-impl From<Style> for SceneSpec {
-    fn from(style: Style) -> Self {
+impl From<StyleArgs> for SceneSpec {
+    fn from(style: StyleArgs) -> Self {
         Self {
             text: None,
             image: None,

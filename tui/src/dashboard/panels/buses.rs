@@ -7,9 +7,9 @@ use ratatui::text::{Line, Span};
 use tilesign_orchestrator::status::{BusState, BusStatus, Status};
 use unicode_width::UnicodeWidthStr;
 
-use super::frame::{Frame, draw_lines, padded};
+use super::panel::{Panel, draw_lines, padded};
 use crate::dashboard::app::App;
-use crate::dashboard::text::{elide, join_fitting, narrow};
+use crate::dashboard::text::{elide, join_fitting, to_u16};
 use crate::dashboard::theme;
 
 /// Narrower than this, a bus takes several lines.
@@ -17,7 +17,7 @@ const ONE_LINE_WIDTH: u16 = 32;
 
 /// With a line for each bus.
 pub(in crate::dashboard) fn height(status: &Status) -> u16 {
-    narrow(status.buses.len() + 2)
+    to_u16(status.buses.len() + 2)
 }
 
 pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
@@ -32,11 +32,11 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
         (rows / buses.len().max(1)).clamp(2, 4)
     };
     let hidden = buses.len().saturating_sub(rows / rows_each);
-    let mut frame = Frame::new("buses");
+    let mut panel = Panel::new("buses");
     if hidden > 0 {
-        frame = frame.footnote(format!("{hidden} more"));
+        panel = panel.footnote(format!("{hidden} more"));
     }
-    let inside = padded(frame.draw(area, buffer));
+    let inside = padded(panel.draw(area, buffer));
 
     let lines = buses
         .iter()
@@ -51,7 +51,7 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
 fn one_line(bus: &BusStatus, all: &[BusStatus], width: u16) -> Line<'static> {
     let widest = |text: fn(&BusStatus) -> &str| {
         all.iter()
-            .map(|bus| narrow(text(bus).width()))
+            .map(|bus| to_u16(text(bus).width()))
             .max()
             .unwrap_or(0)
     };
@@ -84,7 +84,7 @@ fn one_line(bus: &BusStatus, all: &[BusStatus], width: u16) -> Line<'static> {
 
 fn stacked(bus: &BusStatus, all: &[BusStatus], width: u16, rows: usize) -> Vec<Line<'static>> {
     let rate = rate(bus, 0);
-    let beside = width.saturating_sub(narrow(rate.width() + 1));
+    let beside = width.saturating_sub(to_u16(rate.width() + 1));
     let names_fit = all.iter().all(|bus| bus.name.width() <= beside.into());
     let mut lines = if rows == 2 || names_fit {
         vec![format!("{} ", fill(&bus.name, beside)).fg(theme::BRIGHT) + rate]
@@ -118,7 +118,7 @@ fn load(bus: &BusStatus, width: u16) -> Line<'static> {
     let (steps, load) = (u32::from(width.saturating_sub(5)), bus.load.clamp(0.0, 1.0));
     let step = |step: u32| {
         if f64::from(step) + 0.25 < load * f64::from(steps) {
-            "■".fg(theme::STRAIN.at(u8::try_from(step * 100 / steps).unwrap_or(100)))
+            "■".fg(theme::SEVERITY.at(u8::try_from(step * 100 / steps).unwrap_or(100)))
         } else {
             "·".fg(theme::BORDER)
         }

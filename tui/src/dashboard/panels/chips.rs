@@ -7,14 +7,14 @@ use ratatui::text::Line;
 use ratatui::widgets::Widget;
 use tilesign_orchestrator::status::TileStatus;
 
-use super::frame::{Frame, padded};
 use super::graph;
+use super::panel::{Panel, padded};
 use crate::dashboard::app::App;
 use crate::dashboard::area::{cut_left, cut_top};
 use crate::dashboard::keys::Page;
-use crate::dashboard::order::SortKey;
 use crate::dashboard::reading::Reading;
-use crate::dashboard::text::{choose_fitting, elide_start, narrow};
+use crate::dashboard::sort::SortKey;
+use crate::dashboard::text::{choose_fitting, elide_start, to_u16};
 use crate::dashboard::theme;
 
 const TREND_WIDTH: u16 = 16;
@@ -32,7 +32,7 @@ enum Column {
     Errors,
 }
 
-/// From left to right, each with its rank: the highest goes first when room is short.
+/// From left to right, each with its rank. When space is short, the highest rank is dropped first.
 const COLUMNS: [(Column, u8); 11] = [
     (Column::Name, 0),
     (Column::State, 4),
@@ -95,17 +95,17 @@ impl Column {
                     .iter()
                     .enumerate()
                     .map(|(index, tile)| self.cell(app, index, tile, most).width());
-                cells.chain([self.title().len()]).max().map(narrow)
+                cells.chain([self.title().len()]).max().map(to_u16)
             }
         }
     }
 
     fn cell(self, app: &App, index: usize, tile: &TileStatus, width: u16) -> Line<'static> {
-        let (sign, word, colour) = theme::condition(tile);
+        let (symbol, word, colour) = theme::condition(tile);
         let quiet = |text: &str| elide_start(text, width).fg(theme::MUTED).into();
         match self {
             Self::Name => {
-                format!("{sign} ").fg(colour)
+                format!("{symbol} ").fg(colour)
                     + elide_start(&tile.name, width.saturating_sub(2)).into()
             }
             Self::State => word.fg(colour).into(),
@@ -144,7 +144,7 @@ pub(in crate::dashboard) fn draw(app: &mut App, area: Rect, buffer: &mut Buffer)
         .position(|&index| index == app.selected)
         .unwrap_or(0);
     let reversed = if app.order.reversed { ", reversed" } else { "" };
-    let mut rest = Frame::of(Page::Chips)
+    let mut rest = Panel::of(Page::Chips)
         .note(format!("by {}{reversed}", app.order.key.name()))
         .footnote(format!("{}/{}", row + 1, order.len()))
         .draw(area, buffer);
@@ -205,7 +205,7 @@ fn columns(app: &App, room: u16) -> (Vec<(Column, u16)>, u16) {
         .collect();
 
     let spare = room.saturating_sub(columns.iter().map(|&(_, width)| width).sum());
-    let gaps = narrow(columns.len().saturating_sub(1)).max(1);
+    let gaps = to_u16(columns.len().saturating_sub(1)).max(1);
     let gap = (spare / gaps).min(6);
     if let Some((_, width)) = columns.first_mut().filter(|_| gap < 6) {
         *width += spare % gaps;

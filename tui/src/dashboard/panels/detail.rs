@@ -6,12 +6,12 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 use tilesign_orchestrator::status::{Register, Status, TileStatus};
 
-use super::frame::{Frame, draw_lines, padded};
 use super::graph;
+use super::panel::{Panel, draw_lines, padded};
 use crate::dashboard::app::App;
 use crate::dashboard::area::{cut_left, cut_top};
 use crate::dashboard::reading::Reading;
-use crate::dashboard::text::{clean, elide, elide_start, join_fitting, narrow, wrap};
+use crate::dashboard::text::{clean, elide, elide_start, join_fitting, to_u16, wrap};
 use crate::dashboard::theme;
 
 const LABEL_WIDTH: u16 = 10;
@@ -23,13 +23,13 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let Some(tile) = app.selected_tile() else {
         return;
     };
-    let (sign, word, colour) = theme::condition(tile);
-    let frame = Frame::new(elide_start(
+    let (symbol, word, colour) = theme::condition(tile);
+    let panel = Panel::new(elide_start(
         &tile.name,
-        Frame::room(area).saturating_sub(12),
+        Panel::room(area).saturating_sub(12),
     ))
-    .note(format!("{sign} {word}").fg(colour));
-    let mut rest = padded(frame.draw(area, buffer));
+    .note(format!("{symbol} {word}").fg(colour));
+    let mut rest = padded(panel.draw(area, buffer));
 
     let graphs_beside = rest.width >= FACTS_WIDTH + 26 && rest.height < 20;
     let width = if graphs_beside {
@@ -45,7 +45,7 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let facts_area = if graphs_beside {
         cut_left(&mut rest, FACTS_WIDTH + 3)
     } else {
-        cut_top(&mut rest, narrow(lines.len()))
+        cut_top(&mut rest, to_u16(lines.len()))
     };
     draw_lines(lines, facts_area, buffer);
     draw_graphs(app, tile, rest, buffer);
@@ -120,7 +120,7 @@ fn registers(registers: &[Register], width: u16) -> Vec<Line<'static>> {
     let rows = registers.len().div_ceil(columns);
     let spans = |register: &Register| {
         [
-            format!("{:02x} ", register.address).fg(theme::CALM),
+            format!("{:02x} ", register.address).fg(theme::INFO),
             format!("{:15}", elide(&register.name, 14)).fg(theme::MUTED),
             format!("{:04x}  ", register.value).into(),
         ]
@@ -156,7 +156,7 @@ fn draw_graphs(app: &App, tile: &TileStatus, area: Rect, buffer: &mut Buffer) {
     for (reading, &(mut rest)) in readings.into_iter().zip(layout.split(area).iter()) {
         let heading = cut_top(&mut rest, 1);
         let value = reading.span(tile).bold();
-        let room = heading.width.saturating_sub(narrow(value.width() + 1));
+        let room = heading.width.saturating_sub(to_u16(value.width() + 1));
         let name = [reading.name(), reading.short_name()]
             .into_iter()
             .find(|name| name.len() <= room.into());

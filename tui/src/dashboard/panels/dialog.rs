@@ -5,15 +5,15 @@ use ratatui::layout::{Rect, Size};
 use ratatui::style::{Color, Stylize};
 use ratatui::text::Line;
 
-use super::frame::{Frame, draw_lines};
+use super::panel::{Panel, draw_lines};
 use crate::dashboard::app::App;
 use crate::dashboard::area::{centre, cut_bottom};
 use crate::dashboard::menu::Menu;
 use crate::dashboard::prompt::Prompt;
-use crate::dashboard::text::{clean, elide, elide_start, narrow, wrap};
+use crate::dashboard::text::{clean, elide, elide_start, to_u16, wrap};
 use crate::dashboard::theme;
 
-const MOST_LINES: usize = 8;
+const MAX_LINES: usize = 8;
 
 pub(in crate::dashboard) fn draw_prompt(
     app: &App,
@@ -30,17 +30,11 @@ pub(in crate::dashboard) fn draw_prompt(
         clean(&under_cursor.to_string()).reversed(),
         clean(after.as_str()).fg(theme::BRIGHT),
     ])];
-    lines.extend(match &prompt.problem {
-        Some(problem) => paragraph(&format!("× {problem}"), theme::BAD, columns),
-        None => paragraph(&prompt.question.advice(&app.status), theme::MUTED, columns),
+    lines.extend(match &prompt.error {
+        Some(error) => paragraph(&format!("× {error}"), theme::BAD, columns),
+        None => paragraph(&prompt.kind.advice(&app.status), theme::MUTED, columns),
     });
-    draw_at_bottom(
-        prompt.question.title(),
-        theme::ACCENT,
-        lines,
-        screen,
-        buffer,
-    );
+    draw_at_bottom(prompt.kind.title(), theme::ACCENT, lines, screen, buffer);
 }
 
 /// On a short terminal, the entries scroll to keep the chosen one in view.
@@ -75,8 +69,8 @@ pub(in crate::dashboard) fn draw_disconnected(app: &App, screen: Rect, buffer: &
     } else {
         ("reconnecting", "The sign has stopped or cannot be reached.")
     };
-    let area = centre(screen, Size::new(narrow(words.len() + 8), 5));
-    let inside = Frame::new(title).draw_on_top(theme::WARNING, area, buffer);
+    let area = centre(screen, Size::new(to_u16(words.len() + 8), 5));
+    let inside = Panel::new(title).draw_on_top(theme::WARNING, area, buffer);
     draw_lines(
         [Line::default(), Line::from(words).centered()],
         inside,
@@ -89,7 +83,7 @@ fn text_width(screen: Rect) -> u16 {
 }
 
 fn paragraph(text: &str, colour: Color, columns: u16) -> Vec<Line<'static>> {
-    let lines = wrap(text, columns).into_iter().take(MOST_LINES);
+    let lines = wrap(text, columns).into_iter().take(MAX_LINES);
     lines.map(|line| line.fg(colour).into()).collect()
 }
 
@@ -101,8 +95,8 @@ fn draw_at_bottom(
     mut screen: Rect,
     buffer: &mut Buffer,
 ) {
-    let size = Size::new(text_width(screen) + 4, narrow(lines.len() + 2));
+    let size = Size::new(text_width(screen) + 4, to_u16(lines.len() + 2));
     let area = centre(cut_bottom(&mut screen, size.height), size);
-    let inside = Frame::new(title).draw_on_top(border, area, buffer);
+    let inside = Panel::new(title).draw_on_top(border, area, buffer);
     draw_lines(lines, inside, buffer);
 }

@@ -6,18 +6,18 @@ use ratatui::style::Stylize;
 use ratatui::text::Line;
 use tilesign_orchestrator::status::{Event, Severity};
 
-use super::frame::{Frame, draw_lines, padded};
+use super::panel::{Panel, draw_lines, padded};
 use crate::dashboard::app::App;
 use crate::dashboard::keys::Page;
-use crate::dashboard::text::{elide, narrow, wrap};
+use crate::dashboard::text::{elide, to_u16, wrap};
 use crate::dashboard::theme;
 
 pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
-    let mut frame = Frame::of(Page::Events);
+    let mut panel = Panel::of(Page::Events);
     if app.events_skipped > 0 {
-        frame = frame.note(format!("↑ {} newer", app.events_skipped));
+        panel = panel.note(format!("↑ {} newer", app.events_skipped));
     }
-    let inside = padded(frame.draw(area, buffer));
+    let inside = padded(panel.draw(area, buffer));
     if app.status.events.is_empty() {
         draw_lines(
             ["Nothing has happened yet.".fg(theme::MUTED).into()],
@@ -36,8 +36,8 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
 /// On the events' own page, the date is given and a long message is given whole.
 fn lines(app: &App, event: &Event, width: u16) -> Vec<Line<'static>> {
     let in_full = app.page == Page::Events;
-    let (sign, sign_colour, colour) = match event.severity {
-        Severity::Info => ("·", theme::CALM, theme::TEXT),
+    let (symbol, symbol_colour, colour) = match event.severity {
+        Severity::Info => ("·", theme::INFO, theme::TEXT),
         Severity::Warning => ("!", theme::WARNING, theme::WARNING),
         Severity::Error => ("×", theme::BAD, theme::BAD),
     };
@@ -50,7 +50,7 @@ fn lines(app: &App, event: &Event, width: u16) -> Vec<Line<'static>> {
         })
         .to_string();
     let indent = time.len() + 2;
-    let room = width.saturating_sub(narrow(indent));
+    let room = width.saturating_sub(to_u16(indent));
     let mut parts = if in_full {
         wrap(&event.message, room)
     } else {
@@ -60,7 +60,7 @@ fn lines(app: &App, event: &Event, width: u16) -> Vec<Line<'static>> {
 
     let first = parts.next().unwrap_or_default();
     let mut lines =
-        vec![time.fg(theme::MUTED) + format!("{sign} ").fg(sign_colour) + first.fg(colour)];
+        vec![time.fg(theme::MUTED) + format!("{symbol} ").fg(symbol_colour) + first.fg(colour)];
     lines.extend(parts.map(|part| format!("{:indent$}{part}", "").fg(colour).into()));
     lines
 }

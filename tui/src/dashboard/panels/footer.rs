@@ -6,7 +6,7 @@ use ratatui::style::{Style, Stylize};
 use ratatui::text::Line;
 use ratatui::widgets::Widget;
 
-use super::frame::padded;
+use super::panel::padded;
 use crate::dashboard::app::{App, Overlay};
 use crate::dashboard::text::join_fitting;
 use crate::dashboard::{keys, theme};

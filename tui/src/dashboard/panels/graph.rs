@@ -7,8 +7,8 @@ use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 
-use super::frame::draw_lines;
 use super::leds::braille;
+use super::panel::draw_lines;
 use crate::dashboard::area::cut_left;
 use crate::dashboard::reading::Reading;
 use crate::dashboard::theme;

@@ -7,12 +7,12 @@ use ratatui::text::Line;
 use ratatui::widgets::Widget;
 use tilesign_orchestrator::status::{BusState, Status, TileState};
 
-use super::frame::padded;
+use super::panel::padded;
 use crate::dashboard::app::App;
 use crate::dashboard::area::cut_right;
 use crate::dashboard::keys::Page;
 use crate::dashboard::reading::Reading;
-use crate::dashboard::text::{duration, elide_start, join_fitting, narrow};
+use crate::dashboard::text::{duration, elide_start, join_fitting, to_u16};
 use crate::dashboard::theme;
 
 pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
@@ -29,17 +29,17 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
         ),
     ];
     if app.options.simulated {
-        name.push((0, "simulated".fg(theme::CALM).into()));
+        name.push((0, "simulated".fg(theme::INFO).into()));
     }
     let name = join_fitting(name, &" ".into(), rest.width / 2);
 
-    let room = rest.width.saturating_sub(narrow(name.width() + 2));
+    let room = rest.width.saturating_sub(to_u16(name.width() + 2));
     let health = if app.is_connected() {
         join_fitting(health(&app.status), &"  ".into(), room)
     } else {
         "× no connection".fg(theme::BAD).bold().into()
     };
-    let health_area = cut_right(&mut rest, narrow(health.width()));
+    let health_area = cut_right(&mut rest, to_u16(health.width()));
     health.render(health_area, buffer);
     join_fitting(
         vec![(0, name), (1, tabs(app))],
@@ -77,9 +77,9 @@ fn health(status: &Status) -> Vec<(u8, Line<'static>)> {
             .iter()
             .filter(|tile| tile.state == state)
             .count();
-        let (sign, colour) = theme::state(state);
+        let (symbol, colour) = theme::state(state);
         if count > 0 {
-            parts.push((rank, format!("{sign} {count} {state}").fg(colour).into()));
+            parts.push((rank, format!("{symbol} {count} {state}").fg(colour).into()));
         }
     }
     if let Some(bus) = status

@@ -5,11 +5,11 @@ use ratatui::layout::{Rect, Size};
 use ratatui::style::Stylize;
 use ratatui::text::Line;
 
-use super::frame::{Frame, draw_lines};
+use super::panel::{Panel, draw_lines};
 use crate::dashboard::app::App;
 use crate::dashboard::area::{centre, cut_left};
 use crate::dashboard::keys::{Action, Binding, GROUPS};
-use crate::dashboard::text::narrow;
+use crate::dashboard::text::to_u16;
 use crate::dashboard::theme;
 
 const COLUMN_WIDTH: u16 = 36;
@@ -25,10 +25,10 @@ pub(in crate::dashboard) fn draw(app: &App, screen: Rect, buffer: &mut Buffer) {
         .map(|groups| groups.iter().flat_map(|group| lines(app, group)).collect())
         .collect();
     let height = columns.iter().map(Vec::len).max().unwrap_or(0);
-    let size = Size::new(narrow(column_count) * COLUMN_WIDTH + 4, narrow(height + 3));
+    let size = Size::new(to_u16(column_count) * COLUMN_WIDTH + 4, to_u16(height + 3));
 
-    let frame = Frame::new("keys").footnote(concat!("tilesign ", env!("CARGO_PKG_VERSION")));
-    let mut rest = frame.draw_on_top(theme::ACCENT, centre(screen, size), buffer);
+    let panel = Panel::new("keys").footnote(concat!("tilesign ", env!("CARGO_PKG_VERSION")));
+    let mut rest = panel.draw_on_top(theme::ACCENT, centre(screen, size), buffer);
     for column in columns {
         draw_lines(column, cut_left(&mut rest, COLUMN_WIDTH), buffer);
     }

@@ -129,7 +129,8 @@ impl<'a> Leds<'a> {
         Dot { pixel, tile }
     }
 
-    /// The brightest of several LEDs if a third are lit: thin strokes stay, and text does not clot.
+    /// The brightest of several LEDs, if at least a third are lit. This keeps thin strokes without
+    /// filling in the gaps in text.
     fn summary(&self, origin: Point, size: Size) -> Pixel {
         let pixels = || {
             size.points()
@@ -162,13 +163,13 @@ impl<'a> Leds<'a> {
 
     fn blocks(&self, top: Dot, bottom: Dot) -> (char, Style) {
         let (upper, lower) = (self.colour(top), self.colour(bottom));
-        let (glyph, ink, paper) = match (self.is_lit(top), self.is_lit(bottom)) {
+        let (glyph, foreground, background) = match (self.is_lit(top), self.is_lit(bottom)) {
             (false, false) if upper == lower => (' ', theme::ACCENT, upper),
             (true, true) if upper == lower => ('█', upper, theme::UNLIT),
             (false, true) => ('▄', lower, upper),
             _ => ('▀', upper, lower),
         };
-        (glyph, Style::new().fg(ink).bg(paper))
+        (glyph, Style::new().fg(foreground).bg(background))
     }
 
     /// A cell has one colour, that of its brightest dot. Beside that, much fainter dots are thinned
@@ -186,13 +187,13 @@ impl<'a> Leds<'a> {
             let level = u16::from(dot.pixel.level());
             self.is_lit(dot) && (level * 4 >= peak * 3 || (level * 4 >= peak && (x + y) % 2 == 0))
         });
-        let ink = if self.is_lit(brightest) {
+        let foreground = if self.is_lit(brightest) {
             self.colour(brightest)
         } else {
             theme::ACCENT
         };
         let tile = all.iter().find_map(|dot| dot.tile);
-        let style = Style::new().fg(ink).bg(backdrop(tile));
+        let style = Style::new().fg(foreground).bg(backdrop(tile));
         let faint = self.palette == Palette::Plain && glyph != ' ' && peak < FULL_FROM.into();
         (glyph, if faint { style.dim() } else { style })
     }
@@ -200,7 +201,7 @@ impl<'a> Leds<'a> {
 
 fn backdrop(tile: Option<&TileStatus>) -> Color {
     match tile.map(|tile| tile.state) {
-        Some(TileState::Asleep) => theme::RESTING,
+        Some(TileState::Asleep) => theme::ASLEEP,
         Some(_) => theme::UNLIT,
         None => theme::BACKGROUND,
     }

@@ -7,23 +7,23 @@ use ratatui::text::Line;
 use tilesign_orchestrator::canvas::{self, Point};
 use tilesign_orchestrator::status::Status;
 
-use super::frame::Frame;
 use super::leds::Leds;
+use super::panel::Panel;
 use crate::dashboard::app::App;
 use crate::dashboard::area::{centre, cut_top};
 use crate::dashboard::keys::Page;
 use crate::dashboard::text::join_fitting;
 use crate::dashboard::theme;
 use crate::dashboard::viewport::{Projection, Scale};
-use crate::wording::current;
+use crate::format::current;
 
 pub(in crate::dashboard) fn draw(app: &mut App, area: Rect, buffer: &mut Buffer) {
     let room = Size::new(area.width.saturating_sub(2), area.height.saturating_sub(2));
     let projection = app.viewport.project(app.status.canvas, room);
-    let inside = Frame::of(Page::Sign)
+    let inside = Panel::of(Page::Sign)
         .note(extent(app.status.canvas, projection))
         .subtitle(&app.status.showing, area)
-        .footnote(settings(&app.status, Frame::room(area)))
+        .footnote(settings(&app.status, Panel::room(area)))
         .draw(area, buffer);
 
     let leds = Leds::new(app, projection.scale);

@@ -9,20 +9,20 @@ use tilesign_orchestrator::canvas;
 use tilesign_orchestrator::status::{Status, TileState, TileStatus};
 use unicode_width::UnicodeWidthStr;
 
-use super::frame::{Frame, draw_lines};
+use super::panel::{Panel, draw_lines};
 use crate::dashboard::app::App;
 use crate::dashboard::area::{centre, cut_bottom, cut_left, cut_top};
 use crate::dashboard::keys::Page;
 use crate::dashboard::reading::Reading;
-use crate::dashboard::text::{elide_start, narrow};
+use crate::dashboard::text::{elide_start, to_u16};
 use crate::dashboard::theme::{self, Palette};
 
-pub(in crate::dashboard) const LEAST_WIDTH: u16 = 20;
+pub(in crate::dashboard) const MIN_WIDTH: u16 = 20;
 /// The cells of the smallest tile, with the gap to its right and below.
-const USUAL_TILE: Size = Size::new(4, 1);
-const LARGEST_TILE: Size = Size::new(20, 4);
+const DEFAULT_TILE: Size = Size::new(4, 1);
+const MAX_TILE: Size = Size::new(20, 4);
 /// A wall of this many rows or fewer may be folded into bands.
-const THIN_ROWS: u16 = 2;
+const MAX_FOLDED_ROWS: u16 = 2;
 
 /// The wall, measured in its smallest tile.
 #[derive(Clone, Copy)]
@@ -60,24 +60,23 @@ impl Grid {
 }
 
 /// Where tiles go in a panel.
-struct Plan {
+struct MapLayout {
     grid: Grid,
     shape: Grid,
     tile: Size,
 }
 
-impl Plan {
+impl MapLayout {
     fn new(grid: Grid, room: Size) -> Self {
-        let folds = (1..=USUAL_TILE.width)
+        let folds = (1..=DEFAULT_TILE.width)
             .rev()
             .map(|width| grid.folded(room.width / width));
         let shape = folds
-            .filter(|_| grid.rows <= THIN_ROWS)
+            .filter(|_| grid.rows <= MAX_FOLDED_ROWS)
             .find(|shape| shape.rows <= room.height)
             .unwrap_or(grid);
-        let width = (room.width / shape.columns).clamp(1, LARGEST_TILE.width);
-        let height =
-            (room.height / shape.rows).clamp(1, LARGEST_TILE.height.min(width.div_ceil(2)));
+        let width = (room.width / shape.columns).clamp(1, MAX_TILE.width);
+        let height = (room.height / shape.rows).clamp(1, MAX_TILE.height.min(width.div_ceil(2)));
         Self {
             grid,
             shape,
@@ -96,9 +95,9 @@ impl Plan {
     fn place(&self, area: canvas::Rect) -> Rect {
         let unit = self.grid.unit;
         let across =
-            |x: u16| narrow(u32::from(x) * u32::from(self.tile.width) / u32::from(unit.width));
+            |x: u16| to_u16(u32::from(x) * u32::from(self.tile.width) / u32::from(unit.width));
         let down =
-            |y: u16| narrow(u32::from(y) * u32::from(self.tile.height) / u32::from(unit.height));
+            |y: u16| to_u16(u32::from(y) * u32::from(self.tile.height) / u32::from(unit.height));
         let (x, y, band_width) = (
             across(area.origin.x),
             down(area.origin.y),
@@ -119,26 +118,26 @@ impl Plan {
 /// The panel that shows a figure in every tile.
 pub(in crate::dashboard) fn size(status: &Status) -> Size {
     let mut grid = Grid::of(status);
-    if grid.rows <= THIN_ROWS {
+    if grid.rows <= MAX_FOLDED_ROWS {
         grid = grid.folded(16);
     }
     let width = grid
         .columns
-        .saturating_mul(USUAL_TILE.width)
+        .saturating_mul(DEFAULT_TILE.width)
         .saturating_add(3);
     Size::new(width.max(28), grid.rows.saturating_add(2))
 }
 
 pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let room = Size::new(area.width.saturating_sub(3), area.height.saturating_sub(2));
-    let plan = Plan::new(Grid::of(&app.status), room);
-    let size = plan.size();
+    let map_layout = MapLayout::new(Grid::of(&app.status), room);
+    let size = map_layout.size();
     let footnote = if size.width > room.width || size.height > room.height {
         Line::from("part of the wall")
     } else {
         legend(app)
     };
-    let mut inside = Frame::of(Page::Wall)
+    let mut inside = Panel::of(Page::Wall)
         .note(app.map_reading.map_or("state", Reading::name))
         .footnote(footnote)
         .draw(area, buffer);
@@ -148,7 +147,7 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     // A map too large for the panel keeps the selected tile in view.
     let focus = app
         .selected_tile()
-        .map(|tile| plan.place(tile.area))
+        .map(|tile| map_layout.place(tile.area))
         .unwrap_or_default();
     let start =
         |focus: u16, visible: u16, all: u16| focus.saturating_sub(visible / 2).min(all - visible);
@@ -157,9 +156,9 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
         y: start(focus.y, map.height, size.height),
         ..map
     };
-    let spaced = plan.tile.width >= 3;
+    let spaced = map_layout.tile.width >= 3;
     for (index, tile) in app.status.tiles.iter().enumerate() {
-        let mut place = plan.place(tile.area);
+        let mut place = map_layout.place(tile.area);
         place.width = place.width.saturating_sub(u16::from(spaced));
         let mut place = place.intersection(window);
         if !place.is_empty() {
@@ -200,8 +199,8 @@ fn draw_tile(
     buffer: &mut Buffer,
 ) {
     let plain = app.palette == Palette::Plain;
-    let (spellings, fill) = appearance(app, tile);
-    let (ink, fill) = if selected {
+    let (labels, fill) = appearance(app, tile);
+    let (foreground, fill) = if selected {
         (theme::UNLIT, theme::BRIGHT)
     } else {
         (theme::BRIGHT, fill)
@@ -216,7 +215,7 @@ fn draw_tile(
     if area.height >= 2 {
         draw_edge(if outlined { "─" } else { "▀" }, cut_bottom(&mut area, 1));
     }
-    let style = Style::new().fg(ink).bg(fill);
+    let style = Style::new().fg(foreground).bg(fill);
     buffer.set_style(
         area,
         if selected && plain {
@@ -228,8 +227,8 @@ fn draw_tile(
 
     // Figures would run into their neighbours' if there were no gap.
     let room = usize::from(if spaced { area.width } else { 1 });
-    let with_margin = spellings.iter().take(2).find(|text| text.width() < room);
-    let value = with_margin.or_else(|| spellings.iter().find(|text| text.width() <= room));
+    let with_margin = labels.iter().take(2).find(|text| text.width() < room);
+    let value = with_margin.or_else(|| labels.iter().find(|text| text.width() <= room));
     let value = Line::from(value.cloned().unwrap_or_default());
     let lines = if area.height >= 2 && area.width >= 4 {
         let name = match tile.address {
@@ -240,26 +239,26 @@ fn draw_tile(
     } else {
         vec![value]
     };
-    let text_area = centre(area, Size::new(area.width, narrow(lines.len())));
+    let text_area = centre(area, Size::new(area.width, to_u16(lines.len())));
     draw_lines(lines.into_iter().map(Line::centered), text_area, buffer);
 }
 
 /// Ways to label a tile, from the longest to the shortest, and its colour.
 fn appearance(app: &App, tile: &TileStatus) -> (Vec<String>, Color) {
     let Some(reading) = app.map_reading.filter(|_| tile.state == TileState::Online) else {
-        let (sign, _) = theme::state(tile.state);
+        let (symbol, _) = theme::state(tile.state);
         return (
-            vec![tile.state.to_string(), sign.to_owned()],
+            vec![tile.state.to_string(), symbol.to_owned()],
             theme::state_fill(tile.state),
         );
     };
     let Some(value) = reading.fresh(tile) else {
         return (vec!["–".to_owned()], theme::RAISED);
     };
-    let mut spellings = reading.spellings(value);
+    let mut labels = reading.labels(value);
     if app.palette == Palette::Plain {
         let shade = ["░", "▒", "▓", "█"][usize::from(reading.severity(value) / 26)];
-        spellings.push(shade.to_owned());
+        labels.push(shade.to_owned());
     }
-    (spellings, reading.fill(value))
+    (labels, reading.fill(value))
 }

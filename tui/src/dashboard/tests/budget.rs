@@ -29,7 +29,7 @@ fn jittering(ms: u64) -> Status {
     status
 }
 
-fn snow(ms: u64) -> Canvas {
+fn random_picture(ms: u64) -> Canvas {
     let mut canvas = Canvas::new(Size::new(128, 48));
     for (index, pixel) in canvas.pixels_mut().iter_mut().enumerate() {
         let [r, g, b, ..] = noise((ms, index));
@@ -68,7 +68,7 @@ fn bytes_per_s(frames: &[Vec<u8>]) -> u64 {
 
 #[test]
 fn a_still_sign_costs_under_2_kb_a_second() {
-    let picture = snow(0);
+    let picture = random_picture(0);
     for (width, height) in [(80, 24), (120, 40)] {
         let rate = bytes_per_s(&frames(width, height, |_| picture.clone()));
         assert!(
@@ -80,14 +80,14 @@ fn a_still_sign_costs_under_2_kb_a_second() {
 
 #[test]
 fn a_moving_sign_costs_under_30_kb_a_second() {
-    let rate = bytes_per_s(&frames(80, 24, snow));
+    let rate = bytes_per_s(&frames(80, 24, random_picture));
     assert!((15_000..30_000).contains(&rate), "{rate} B/s");
 }
 
 #[test]
 fn the_changes_add_up_to_the_screen() {
     let (mut painter, mut terminal) = (Painter::default(), vt100::Parser::default());
-    let mut app = showing(troubled_wall());
+    let mut app = showing(wall_with_faults());
     for keys in [
         "1",
         "j",

@@ -13,7 +13,7 @@ fn effects(bytes: &str) -> Vec<Effect> {
 }
 
 fn selection(bytes: &str) -> String {
-    let mut app = showing(troubled_wall());
+    let mut app = showing(wall_with_faults());
     press(&mut app, bytes);
     app.selected_tile().unwrap().name.clone()
 }
@@ -129,7 +129,7 @@ fn patterns_are_shown_and_ended() {
 }
 
 #[test]
-fn a_fault_strikes_the_selected_chip_of_a_simulated_sign_only() {
+fn a_fault_is_injected_at_the_selected_chip_of_a_simulated_sign_only() {
     let heat = FaultRequest::Inject {
         fault: "heat".into(),
         tile: "upper/0x70.0/0x11".into(),

@@ -21,9 +21,9 @@ use tilesign_orchestrator::status::{
 use tilesign_orchestrator::units::{Celsius, Millivolts};
 
 use super::app::{App, Effect};
-use super::input::Decoder;
+use super::decoder::KeyDecoder;
 use super::theme::Palette;
-use super::{Options, screen};
+use super::{DashboardOptions, screen};
 
 /// A healthy wall of 16x8 tiles, its upper half on one bus and its lower half on another.
 fn wall(columns: u16, rows: u16) -> Status {
@@ -95,7 +95,7 @@ fn wall(columns: u16, rows: u16) -> Status {
 }
 
 /// 48 tiles, of which one is offline and one asleep.
-fn troubled_wall() -> Status {
+fn wall_with_faults() -> Status {
     let mut status = wall(8, 6);
     let lost = &mut status.tiles[2];
     (lost.state, lost.stale, lost.errors) = (TileState::Offline, true, 3);
@@ -131,7 +131,7 @@ fn test_card(size: Size) -> Canvas {
 }
 
 fn unconnected(palette: Palette) -> App {
-    let options = Options {
+    let options = DashboardOptions {
         title: "lobby".into(),
         simulated: true,
         owns_sign: true,
@@ -149,7 +149,10 @@ fn showing(status: Status) -> App {
 
 /// Takes what a terminal would send, all at one instant.
 fn press(app: &mut App, bytes: &str) -> Vec<Effect> {
-    let (keys, now) = (Decoder::default().decode(bytes.as_bytes()), Instant::now());
+    let (keys, now) = (
+        KeyDecoder::default().decode(bytes.as_bytes()),
+        Instant::now(),
+    );
     keys.into_iter()
         .filter_map(|key| app.handle_key(key, now))
         .collect()

@@ -10,7 +10,7 @@ use super::*;
 
 #[test]
 fn overview() {
-    let mut app = showing(troubled_wall());
+    let mut app = showing(wall_with_faults());
     for (width, height) in [(80, 24), (120, 40), (200, 55), (40, 12), (20, 5)] {
         assert_snapshot!(
             format!("overview_{width}x{height}"),
@@ -30,7 +30,7 @@ fn pages_and_overlays() {
         ("prompt", "b5\r"),
         ("faults", "fj"),
     ] {
-        let mut app = showing(troubled_wall());
+        let mut app = showing(wall_with_faults());
         for key in keys.chars() {
             render(&mut app, 80, 24);
             press(&mut app, &key.to_string());
@@ -114,7 +114,7 @@ fn a_lost_sign_is_announced_until_it_is_back() {
 
 #[test]
 fn no_size_panics() {
-    let mut odd = troubled_wall();
+    let mut odd = wall_with_faults();
     odd.tiles[0].area.size = Size::new(7, 17);
     odd.tiles[1].phase_error_us = Some(i32::MIN);
     odd.tiles[1].temperature_c = Some(Celsius(i16::MIN));
@@ -139,7 +139,7 @@ fn no_size_panics() {
 }
 
 #[test]
-fn users_text_cannot_steer_the_terminal() {
+fn users_text_cannot_control_the_terminal() {
     let hostile = "a\x1b[2J\x07\u{9b}\r\n\u{202e}z";
     let mut status = wall(1, 1);
     let tile = &mut status.tiles[0];
@@ -171,13 +171,15 @@ fn users_text_cannot_steer_the_terminal() {
             .map(ratatui::buffer::Cell::symbol)
             .collect();
         assert!(text.contains("a�[2J��"));
-        assert!(!text.contains(|letter: char| letter.is_control() || letter == '\u{202e}'));
+        assert!(
+            !text.contains(|character: char| character.is_control() || character == '\u{202e}')
+        );
     }
 }
 
 #[test]
 fn colours_stay_within_the_palette() {
-    let mut status = troubled_wall();
+    let mut status = wall_with_faults();
     status.tiles[0].depth = Some(Depth::Rgb888);
     let mut app = showing(status);
     let mut colours = |palette| {

@@ -1,0 +1,124 @@
+//! Every host's tiles and buses, as the layout has them.
+
+use std::collections::HashMap;
+
+use crate::canvas::Size;
+use crate::command::{Command, Setting};
+use crate::engine::{CommandError, Scope};
+use crate::layout::{BusSpec, Layout, Tile};
+use crate::status::{BusState, BusStatus, Status, TileState, TileStatus};
+
+#[derive(Debug)]
+pub(super) struct Inventory {
+    canvas: Size,
+    tiles: Vec<Tile>,
+    buses: Vec<BusSpec>,
+}
+
+/// What is known of one host's part.
+#[derive(Clone, Copy)]
+pub(super) enum HostStatus<'a> {
+    Reported(&'a Status),
+    /// The host is online but has not reported yet.
+    Pending,
+    /// The host is offline. This holds its last report, if there was one.
+    Offline(Option<&'a Status>),
+}
+
+impl Inventory {
+    pub(super) fn new(whole: &Layout) -> Self {
+        Self {
+            canvas: whole.canvas,
+            tiles: whole.tiles.clone(),
+            buses: whole.buses.clone(),
+        }
+    }
+
+    fn host_of(&self, tile: &Tile) -> &str {
+        self.buses[tile.bus.0].host.as_deref().unwrap_or_default()
+    }
+
+    /// Whether a host's status could have come from this layout.
+    pub(super) fn agrees_with(&self, host: &str, status: &Status) -> bool {
+        let expected = self.tiles.iter().filter(|tile| self.host_of(tile) == host);
+        let reported = status.tiles.iter().map(|tile| (&tile.name, tile.area));
+        status.canvas == self.canvas && reported.eq(expected.map(|tile| (&tile.name, tile.area())))
+    }
+
+    /// Whether `host` must apply a command. Fails if the host that owns the tile would refuse it.
+    pub(super) fn involves(&self, host: &str, command: &Command) -> Result<bool, CommandError> {
+        let (name, keep) = match command {
+            Command::Sleep { keep, tile } => (tile, *keep),
+            Command::Set { tile, .. } | Command::Wake { tile } => (tile, None),
+            Command::Show(_) | Command::Pattern { .. } => return Ok(true),
+        };
+        let scope = Scope::find(name.as_deref(), &self.tiles)?;
+        keep.map_or(Ok(()), |keep| scope.check_line(keep, &self.tiles))?;
+        match (command, scope) {
+            (_, Scope::Wall) => Ok(true),
+            (Command::Set { setting, .. }, _) if is_wall_wide(*setting) => {
+                Err(CommandError::WallWide("that setting"))
+            }
+            (_, Scope::Tile(index)) => Ok(self.host_of(&self.tiles[index]) == host),
+        }
+    }
+
+    /// All tiles and buses in the layout's order.
+    pub(super) fn join<'a>(
+        &self,
+        status_of: impl Fn(&str) -> HostStatus<'a>,
+    ) -> (Vec<TileStatus>, Vec<BusStatus>) {
+        let mut known = HashMap::new();
+        let mut hosts: Vec<_> = self.buses.iter().flat_map(|bus| &bus.host).collect();
+        hosts.sort();
+        hosts.dedup();
+        for host in hosts {
+            if let HostStatus::Reported(status) | HostStatus::Offline(Some(status)) =
+                status_of(host)
+            {
+                let tiles = status.tiles.iter();
+                known.extend(tiles.map(|tile| ((host.as_str(), tile.name.as_str()), tile)));
+            }
+        }
+        let tiles = self.tiles.iter().map(|tile| {
+            let host = self.host_of(tile);
+            let last = known.get(&(host, tile.name.as_str()));
+            let last = last.map_or_else(
+                || tile.blank_status(&self.buses[tile.bus.0]),
+                |&last| last.clone(),
+            );
+            match status_of(host) {
+                HostStatus::Reported(_) | HostStatus::Pending => last,
+                HostStatus::Offline(_) => TileStatus {
+                    state: TileState::Offline,
+                    stale: last.temperature_c.is_some(),
+                    heat_alarm: None,
+                    phase_error_us: None,
+                    last_error: Some(format!("no word from host {host}")),
+                    ..last
+                },
+            }
+        });
+        let buses = self.buses.iter().map(|bus| {
+            let host_status = status_of(bus.host.as_deref().unwrap_or_default());
+            let (reported, state) = match host_status {
+                HostStatus::Reported(status) => (&status.buses[..], BusState::Unplugged),
+                HostStatus::Pending => (&[][..], BusState::Running),
+                HostStatus::Offline(_) => (&[][..], BusState::Unplugged),
+            };
+            let reported = reported.iter().find(|reported| reported.name == bus.name);
+            reported.cloned().unwrap_or_else(|| BusStatus {
+                state,
+                ..bus.blank_status()
+            })
+        });
+        (tiles.collect(), buses.collect())
+    }
+}
+
+const fn is_wall_wide(setting: Setting) -> bool {
+    matches!(
+        setting,
+        Setting::ScanUs(_) | Setting::BlinkMs(_) | Setting::Sync(_)
+    )
+}

@@ -1,0 +1,166 @@
+//! Polls the connection, and routes each incoming MQTT message.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use rumqttc::{ConnectionError, Event, EventLoop, Packet, Publish};
+use tokio::sync::mpsc::UnboundedSender;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::limits::{
+    COMMAND_BURST, COMMANDS_PER_SECOND, MAX_FOUND_TILE_TOPICS, MAX_INBOX_BYTES, MIN_INBOUND_BYTES,
+};
+use super::session::Session;
+use super::topics::{ONLINE, TopicKind};
+use crate::remote::rate_limiter::RateLimiter;
+
+/// An MQTT message for the command task. It holds its share of the inbox's capacity until dropped.
+pub(super) struct Inbound {
+    pub message: Publish,
+    _permit: OwnedSemaphorePermit,
+}
+
+pub(super) struct Dispatcher<'a> {
+    session: &'a Session<'a>,
+    inbox: UnboundedSender<Inbound>,
+    capacity: Arc<Semaphore>,
+    commands: RateLimiter,
+    /// Commands that have arrived since the leader last showed that it was alive. If the leader
+    /// turns out to be dead, the next leader executes them.
+    standby: Vec<Inbound>,
+}
+
+impl<'a> Dispatcher<'a> {
+    pub(super) fn new(session: &'a Session<'a>, inbox: UnboundedSender<Inbound>) -> Self {
+        Self {
+            session,
+            inbox,
+            capacity: Arc::new(Semaphore::new(MAX_INBOX_BYTES)),
+            commands: RateLimiter::new(COMMANDS_PER_SECOND, COMMAND_BURST),
+            standby: Vec::new(),
+        }
+    }
+
+    pub(super) async fn run(mut self, connection: &mut EventLoop) -> ConnectionError {
+        loop {
+            match connection.poll().await {
+                Ok(Event::Incoming(Packet::Publish(message))) => {
+                    if let Err(error) = self.handle_message(message) {
+                        return error.into();
+                    }
+                }
+                // Only events are published at QoS 1, and a broker acknowledges them in order.
+                Ok(Event::Incoming(Packet::PubAck(_))) => {
+                    if let Some(id) = self.session.unacked_events.lock().pop_front() {
+                        self.session
+                            .cluster
+                            .next_event
+                            .store(id + 1, Ordering::Relaxed);
+                    }
+                }
+                Ok(_) => {}
+                Err(error) => return error,
+            }
+            if !self.standby.is_empty() && self.session.is_leader() {
+                for inbound in self.standby.drain(..) {
+                    // This cannot fail, because the command task lives as long as the dispatcher.
+                    let _ = self.inbox.send(inbound);
+                }
+            }
+        }
+    }
+
+    fn handle_message(&mut self, message: Publish) -> io::Result<()> {
+        let session = self.session;
+        let (replica, own_host) = (session.cluster.replica(), session.cluster.host());
+        match (session.topics.kind(&message.topic), replica) {
+            (Some(TopicKind::Command(_)), _) => self.handle_command(message),
+            (Some(TopicKind::Presence(host)), _) => {
+                let online = message.payload == ONLINE;
+                if host.as_deref() == own_host {
+                    // A retained presence is older than this connection's own "online".
+                    if message.retain {
+                        return Ok(());
+                    }
+                    (session.is_marked_offline).store(!online, Ordering::Relaxed);
+                }
+                if let Some((replica, host)) = replica.zip(host) {
+                    replica.handle_presence(&host, online);
+                    session.changed.notify_one();
+                }
+            }
+            (Some(TopicKind::Report(host)), Some(replica)) if !message.retain => {
+                replica.handle_report(&host, &message.payload);
+                if replica.leader() == Some(host) {
+                    self.standby.clear();
+                }
+            }
+            (Some(TopicKind::Frame(host)), Some(replica))
+                if !message.retain && host != replica.host =>
+            {
+                replica.handle_frame(&message.payload);
+            }
+            (Some(TopicKind::StampedCommand), Some(replica)) if !message.payload.is_empty() => {
+                let origin = message
+                    .topic
+                    .rsplit('/')
+                    .next()
+                    .and_then(|id| id.split_once('-'));
+                let origin = origin.map(|(_, host)| super::topics::unescape(host));
+                if !message.retain && origin == replica.leader() {
+                    self.standby.clear();
+                }
+                // A host that missed a command would stay out of step. Reconnecting fetches them
+                // all again.
+                let inbound = self.reserve(message).ok();
+                let _ = (self.inbox)
+                    .send(inbound.ok_or_else(|| io::Error::other("orders came too fast"))?);
+            }
+            (Some(TopicKind::TileTopic), _) if message.retain => {
+                let mut found_tile_topics = session.found_tile_topics.lock();
+                if found_tile_topics.len() < MAX_FOUND_TILE_TOPICS {
+                    found_tile_topics.insert(message.topic);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn handle_command(&mut self, message: Publish) {
+        let inbound = if self.commands.try_acquire(Instant::now()) {
+            self.reserve(message)
+        } else {
+            Err(message.topic)
+        };
+        match inbound {
+            Ok(inbound) => self.standby.push(inbound),
+            Err(topic) if self.session.is_leader() => {
+                let reason = format!(
+                    "commands are coming too fast: the limits are {COMMANDS_PER_SECOND} a second \
+                     and {} MiB waiting",
+                    MAX_INBOX_BYTES >> 20
+                );
+                self.session.refuse(&topic, &reason);
+            }
+            Err(_) => {}
+        }
+    }
+
+    /// Reserves space in the inbox. The error is the topic, if the inbox is full.
+    fn reserve(&self, mut message: Publish) -> Result<Inbound, String> {
+        let bytes = (message.payload.len() + message.topic.len()).max(MIN_INBOUND_BYTES);
+        let bytes = u32::try_from(bytes).unwrap_or(u32::MAX);
+        let Ok(capacity) = Arc::clone(&self.capacity).try_acquire_many_owned(bytes) else {
+            return Err(message.topic);
+        };
+        // A slice of the connection's buffer would keep all of that alive.
+        message.payload = message.payload.to_vec().into();
+        Ok(Inbound {
+            message,
+            _permit: capacity,
+        })
+    }
+}

@@ -1,0 +1,263 @@
+//! Runs a whole sign: the engine, the cluster, the network services and the state file.
+//!
+//! A program adds only what belongs to its process, such as signals and the choice of paths.
+//!
+//! ```
+//! use std::path::Path;
+//! use std::sync::Arc;
+//!
+//! use tilesign_orchestrator::command::{Command, Setting};
+//! use tilesign_orchestrator::layout::Layout;
+//! use tilesign_orchestrator::remote::socket::{self, Client, Listener};
+//! use tilesign_orchestrator::runner::SignRunner;
+//! use tilesign_orchestrator::units::Brightness;
+//! # use tilesign_orchestrator::bus::{Bus, BusError, Connector, Device, I2cBus, OpenError};
+//! # use tilesign_orchestrator::{address::ChipAddress, time::Clock};
+//! # struct EmptyBus;
+//! # impl I2cBus for EmptyBus {
+//! #     fn write(&mut self, _: ChipAddress, _: &[u8]) -> Result<(), BusError> {
+//! #         Err(BusError::Nak)
+//! #     }
+//! #     fn read(&mut self, _: ChipAddress, _: &mut [u8]) -> Result<(), BusError> {
+//! #         Err(BusError::Nak)
+//! #     }
+//! #     fn write_read(&mut self, _: ChipAddress, _: &[u8], _: &mut [u8]) -> Result<(), BusError> {
+//! #         Err(BusError::Nak)
+//! #     }
+//! # }
+//! # impl Connector for EmptyBus {
+//! #     fn open(&self, _: Device, _: u32, _: Arc<dyn Clock>) -> Result<Bus, OpenError> {
+//! #         Ok(Bus::I2c(Box::new(Self)))
+//! #     }
+//! # }
+//!
+//! const WALL: &str = r#"
+//!     bus.main.device = "/dev/i2c-1"
+//!     tile = [{ board = "xmega-16x8", bus = "main", address = 0x10 }]
+//! "#;
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let temporary = tempfile::tempdir()?;
+//! # let folder = temporary.path();
+//! // On a Pi, the connector is `bus::Linux::new()`. Here it is a bus on which no chip answers.
+//! let connector = Arc::new(EmptyBus);
+//! let layout = Layout::parse(WALL, Path::new("lobby.toml"))?;
+//! let mut sign = SignRunner::builder("lobby")
+//!     .state_file(folder.join("state.json"))
+//!     .start(&layout, connector)?;
+//!
+//! // Serve the control socket, through which the `tilesign` commands reach a sign.
+//! let path = folder.join("lobby.sock");
+//! tokio::spawn(socket::serve(Listener::bind(&path).await?, sign.control()));
+//! let mut client = Client::connect(&path).await?;
+//! let setting = Setting::Brightness(Brightness::new(40)?);
+//! client.command(Command::Set { setting, tile: None }).await?;
+//!
+//! // A reload keeps what was set at run time.
+//! let source = format!("{WALL}\n[sync]\nblink_ms = 600");
+//! sign.reload(&Layout::parse(&source, Path::new("lobby.toml"))?)?;
+//! let status = client.status().await?;
+//! assert_eq!((status.blink_ms, status.brightness.percent()), (600, 40));
+//!
+//! // Dropping the runner saves the state and stops the sign.
+//! drop(sign);
+//! assert!(folder.join("state.json").exists());
+//! # Ok(())
+//! # }
+//! ```
+
+mod error;
+mod local;
+mod simulation;
+mod state_file;
+mod state_saver;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use self::error::RunError;
+use self::local::LocalSign;
+pub use self::simulation::Simulation;
+use self::state_file::StateFile;
+use self::state_saver::StateSaver;
+use crate::bus::Connector;
+use crate::engine::Sign;
+use crate::layout::{Layout, Network};
+use crate::remote::{About, Cluster, Credentials, NetworkServices, SignControl, StartError};
+use crate::status::Severity;
+
+/// A running sign with all its services. Dropping it stops them.
+#[must_use = "the sign stops when this is dropped"]
+pub struct SignRunner {
+    // Fields are dropped in this order, so that no network command arrives after the last save.
+    network: Option<NetworkServices>,
+    _state_saver: Option<StateSaver>,
+    engine: Sign,
+    cluster: Arc<Cluster>,
+    simulation: Option<Arc<dyn Simulation>>,
+    credentials: Credentials,
+}
+
+/// The options of a [`SignRunner`].
+#[must_use = "nothing runs until `start` is called"]
+pub struct SignRunnerBuilder {
+    name: String,
+    host: Option<String>,
+    credentials: Credentials,
+    state_file: Option<StateFile>,
+    fresh: bool,
+    simulation: Option<Arc<dyn Simulation>>,
+}
+
+impl SignRunnerBuilder {
+    /// Says which of the layout's hosts this machine is. A layout without hosts needs none.
+    pub fn host(mut self, host: impl Into<String>) -> Self {
+        self.host = Some(host.into());
+        self
+    }
+
+    /// Sets the login and certificates for the layout's MQTT broker.
+    pub fn credentials(mut self, credentials: Credentials) -> Self {
+        self.credentials = credentials;
+        self
+    }
+
+    /// Restores what was set at run time from this file, and saves changes to it. A file that
+    /// cannot be used is renamed and reported in an event. By default nothing is saved.
+    pub fn state_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.state_file = Some(StateFile(path.into()));
+        self
+    }
+
+    /// If true, starts from the layout alone and overwrites the state file.
+    pub const fn fresh(mut self, fresh: bool) -> Self {
+        self.fresh = fresh;
+        self
+    }
+
+    /// Marks the sign as simulated, and gives access to the chips behind its connector.
+    pub fn simulation(mut self, simulation: Arc<dyn Simulation>) -> Self {
+        self.simulation = Some(simulation);
+        self
+    }
+
+    /// Opens this host's buses, starts to play, and starts the layout's network services.
+    /// `layout` holds every host's tiles.
+    pub fn start(
+        self,
+        layout: &Layout,
+        connector: Arc<dyn Connector>,
+    ) -> Result<SignRunner, RunError> {
+        let host = self.host.as_deref();
+        let part = layout.clone().for_host(host)?;
+        for warning in &part.warnings {
+            tracing::warn!("{}", warning.one_line());
+        }
+
+        let restore_from = self.state_file.as_ref().filter(|_| !self.fresh);
+        let (state, event) = restore_from.map(StateFile::load).unwrap_or_default();
+        let engine = Sign::resume(part.clone(), connector, state)?;
+        if let Some((severity, message)) = event {
+            engine.handle().announce(severity, message);
+        }
+
+        let local = LocalSign {
+            about: About {
+                name: self.name,
+                version: env!("CARGO_PKG_VERSION").into(),
+                simulated: self.simulation.is_some(),
+                canvas: part.canvas,
+            },
+            handle: engine.handle(),
+            simulation: self.simulation.clone(),
+        };
+        let cluster = Arc::new(Cluster::new(Arc::new(local), layout, host));
+        let network = NetworkServices::start(&part.network, &cluster, &self.credentials)?;
+        let state_saver = self
+            .state_file
+            .map(|file| StateSaver::start(file, engine.handle(), self.fresh));
+        let state_saver = state_saver
+            .transpose()
+            .map_err(|error| StartError::exhausted(format!("cannot start: {error}")))?;
+        Ok(SignRunner {
+            network: Some(network),
+            _state_saver: state_saver,
+            engine,
+            cluster,
+            simulation: self.simulation,
+            credentials: self.credentials,
+        })
+    }
+}
+
+impl SignRunner {
+    /// Begins to configure a sign. `name` identifies it to clients and in its default MQTT topics.
+    pub fn builder(name: impl Into<String>) -> SignRunnerBuilder {
+        SignRunnerBuilder {
+            name: name.into(),
+            host: None,
+            credentials: Credentials::default(),
+            state_file: None,
+            fresh: false,
+            simulation: None,
+        }
+    }
+
+    /// Controls and monitors the whole sign, including the other hosts' tiles.
+    pub fn control(&self) -> Arc<dyn SignControl> {
+        Arc::clone(&self.cluster) as _
+    }
+
+    /// Returns false once a thread of the engine has died. It blocks for ever if the engine is
+    /// deadlocked, so a watchdog that is fed after each call catches that too.
+    pub fn is_alive(&self) -> bool {
+        self.engine.handle().saved_state();
+        self.engine.is_alive()
+    }
+
+    /// Changes the engine, the network services and the cluster to a new layout. After an error,
+    /// all of them continue with the old one.
+    pub fn reload(&mut self, layout: &Layout) -> Result<(), RunError> {
+        let old = self.engine.handle().layout();
+        let part = layout.clone().for_host(old.host.as_deref())?;
+        if !self.cluster.can_reload(layout) {
+            return Err(RunError::NeedsRestart);
+        }
+
+        let is_new_network = part.network != old.network;
+        let outcome = if is_new_network {
+            self.restart_network(&part.network)
+                .and_then(|()| self.reload_engine(&part))
+        } else {
+            self.reload_engine(&part)
+        };
+        if outcome.is_ok() {
+            self.cluster.reload(layout);
+            for warning in &part.warnings {
+                self.cluster.announce(Severity::Warning, warning.one_line());
+            }
+        } else if is_new_network && let Err(error) = self.restart_network(&old.network) {
+            self.cluster.announce(Severity::Error, error.one_line());
+        }
+        outcome
+    }
+
+    fn restart_network(&mut self, network: &Network) -> Result<(), RunError> {
+        // The old services stop first, since the new ones may need the same ports.
+        self.network = None;
+        self.network = Some(NetworkServices::start(
+            network,
+            &self.cluster,
+            &self.credentials,
+        )?);
+        Ok(())
+    }
+
+    fn reload_engine(&mut self, part: &Layout) -> Result<(), RunError> {
+        if let Some(simulation) = &self.simulation {
+            simulation.rewire(part);
+        }
+        Ok(self.engine.reload(part.clone())?)
+    }
+}
