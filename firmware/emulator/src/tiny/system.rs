@@ -41,13 +41,13 @@ pub(super) struct TinySystem {
     /// How many cycles each hold of SCL lasted.
     pub(super) holds: Vec<u64>,
     sram: [u8; 512],
-    io: Peripherals,
+    io: TinyPeripherals,
     held_since: Option<u64>,
     sda_changed: u64,
 }
 
 /// What a reset clears.
-struct Peripherals {
+struct TinyPeripherals {
     usi: Usi,
     direction: u8,
     port: u8,
@@ -60,7 +60,7 @@ struct Peripherals {
     watchdog_unlocked_until: u64,
 }
 
-impl Peripherals {
+impl TinyPeripherals {
     fn new(wires: Wires, cycle: u64, by_watchdog: bool) -> Self {
         Self {
             usi: Usi::new(wires),
@@ -83,7 +83,7 @@ impl TinySystem {
             strip_edges: Vec::new(),
             holds: Vec::new(),
             sram: [0xA5; 512],
-            io: Peripherals::new(Wires::RELEASED, 0, false),
+            io: TinyPeripherals::new(Wires::RELEASED, 0, false),
             held_since: None,
             sda_changed: 0,
         }
@@ -93,7 +93,7 @@ impl TinySystem {
         if self.is_strip_high() {
             self.strip_edges.push(self.cycle);
         }
-        self.io = Peripherals::new(self.io.usi.wires, self.cycle, by_watchdog);
+        self.io = TinyPeripherals::new(self.io.usi.wires, self.cycle, by_watchdog);
         self.note_hold(self.cycle);
     }
 

@@ -18,7 +18,7 @@ use crate::leds::Recording;
 pub(super) const SRAM_BYTES: usize = 1024;
 
 /// What a reset restores.
-pub(super) struct Peripherals {
+pub(super) struct XmegaPeripherals {
     pub(super) gpior: [u8; 4],
     pub(super) pmic: Pmic,
     /// TCC4, TCC5 and TCD5.
@@ -35,7 +35,7 @@ pub(super) struct Peripherals {
     pub(super) power: Power,
 }
 
-impl Peripherals {
+impl XmegaPeripherals {
     fn new(board: &Board) -> Self {
         Self {
             gpior: [0; 4],
@@ -73,7 +73,7 @@ pub(super) struct XmegaSystem {
     pub(super) sram: [u8; SRAM_BYTES],
     pub(super) clock: SystemClock,
     pub(super) ports: Ports,
-    pub(super) io: Peripherals,
+    pub(super) io: XmegaPeripherals,
     /// RST.STATUS.
     pub(super) reset_flags: u8,
     pub(super) pending_reset: Option<Reset>,
@@ -96,7 +96,7 @@ impl XmegaSystem {
             sram: std::array::from_fn(|at| (at * 167).to_le_bytes()[0] | 1),
             clock: SystemClock::new(board.clock_error),
             ports: Ports::new(&board),
-            io: Peripherals::new(&board),
+            io: XmegaPeripherals::new(&board),
             reset_flags: 0x01,
             pending_reset: None,
             request: None,
@@ -115,7 +115,7 @@ impl XmegaSystem {
         self.reset_flags |= cause as u8;
         self.clock.reset();
         self.ports.reset(&self.board, self.clock.now());
-        self.io = Peripherals::new(&self.board);
+        self.io = XmegaPeripherals::new(&self.board);
         self.record_lines();
         self.update_watchdog();
     }
