@@ -22,7 +22,7 @@ pub(crate) trait ChipDriver: Send {
 
     /// Called about once a second while the chip is awake, and followed by an update. Takes
     /// readings, and forgets whatever proves wrong or is due to be sent again.
-    fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError>;
+    fn check(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError>;
 
     /// Assumes nothing more about the chip.
     fn forget(&mut self);
@@ -33,8 +33,8 @@ pub(crate) trait ChipDriver: Send {
     }
 
     /// Whether the chip follows the shared time base.
-    fn timing(&self) -> Timing {
-        Timing::Own
+    fn sync_state(&self) -> SyncState {
+        SyncState::Own
     }
 
     /// Its settings as last written, for people to look at.
@@ -144,7 +144,7 @@ pub(crate) enum Power {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Timing {
+pub(crate) enum SyncState {
     /// It knows nothing of the time base, and shows what it is sent at once.
     Own,
     /// It could follow the time base, but is dark or asleep.
@@ -157,17 +157,17 @@ pub(crate) enum Timing {
 
 /// The outcome of a check.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Checkup {
+pub(crate) struct CheckResult {
     pub readings: Option<Readings>,
     pub phase_error_us: Option<i32>,
-    pub finding: Option<Finding>,
+    pub fault: Option<ChipFault>,
 }
 
-impl Checkup {
+impl CheckResult {
     /// Of a chip with no sensors.
-    pub(super) fn finding(finding: Option<Finding>) -> Self {
+    pub(super) fn fault(fault: Option<ChipFault>) -> Self {
         Self {
-            finding,
+            fault,
             ..Self::default()
         }
     }
@@ -183,13 +183,13 @@ pub(crate) struct Readings {
 
 /// Something wrong that caused no bus error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Finding {
+pub(crate) enum ChipFault {
     Reset,
     /// This part of the chip did not read back as it was written.
     Wrong(&'static str),
 }
 
-impl fmt::Display for Finding {
+impl fmt::Display for ChipFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Reset => write!(f, "was reset"),

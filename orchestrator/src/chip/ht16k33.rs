@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::lit_picture::{LitPicture, is_lit, set_bit};
 use super::shadow::{ShadowRam, ShadowRegister, pieces, register};
-use super::{Board, Checkup, ChipDriver, Finding, I2cPort, Power, Target, Wiring};
+use super::{Board, CheckResult, ChipDriver, ChipFault, I2cPort, Power, Target, Wiring};
 use crate::bus::BusError;
 use crate::canvas::Depth;
 use crate::status::Register;
@@ -98,7 +98,7 @@ impl ChipDriver for Ht16k33 {
     }
 
     /// RAM may outlast a dip that resets the settings, so they are sent again whatever it holds.
-    fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+    fn check(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError> {
         self.commands = Commands::default();
         let mut ram = [0; RAM_BYTES];
         // A read also takes the register's address, and the chip's a second time.
@@ -109,8 +109,8 @@ impl ChipDriver for Ht16k33 {
         if is_wrong {
             self.ram.forget_all();
         }
-        Ok(Checkup::finding(
-            is_wrong.then_some(Finding::Wrong("picture")),
+        Ok(CheckResult::fault(
+            is_wrong.then_some(ChipFault::Wrong("picture")),
         ))
     }
 

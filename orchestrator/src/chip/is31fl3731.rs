@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::lit_picture::{LitPicture, set_bit};
 use super::shadow::{ShadowRam, ShadowRegister, pieces, register};
-use super::{Board, Checkup, ChipDriver, Finding, I2cPort, Target};
+use super::{Board, CheckResult, ChipDriver, ChipFault, I2cPort, Target};
 use crate::bus::BusError;
 use crate::status::Register;
 
@@ -128,15 +128,15 @@ impl Is31fl3731 {
         Ok(())
     }
 
-    fn read_back(&mut self, port: &mut dyn I2cPort) -> Result<Option<Finding>, BusError> {
+    fn read_back(&mut self, port: &mut dyn I2cPort) -> Result<Option<ChipFault>, BusError> {
         // A reset loses the page too.
         self.page.0 = None;
         for function in [RUN, READ_BACK[self.checks % READ_BACK.len()]] {
             let value = self.read(port, function)?;
             if self.functions.contradicts(function.into(), &[value]) {
                 return Ok(Some(match (function, value) {
-                    (RUN, 0) => Finding::Reset,
-                    _ => Finding::Wrong("settings"),
+                    (RUN, 0) => ChipFault::Reset,
+                    _ => ChipFault::Wrong("settings"),
                 }));
             }
         }
@@ -166,14 +166,14 @@ impl ChipDriver for Is31fl3731 {
         self.set(port, RUN, 1)
     }
 
-    fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
-        let finding = self.read_back(port)?;
-        match finding {
+    fn check(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError> {
+        let fault = self.read_back(port)?;
+        match fault {
             Some(_) => self.forget(),
             None => self.rewrite(port)?,
         }
         self.checks = self.checks.wrapping_add(1);
-        Ok(Checkup::finding(finding))
+        Ok(CheckResult::fault(fault))
     }
 
     fn forget(&mut self) {

@@ -24,8 +24,8 @@ pub(crate) mod xmega;
 pub(crate) use board::outputs;
 pub use board::{Board, Outputs, Wiring};
 pub(crate) use driver::{
-    ChainDriver, Checkup, ChipDriver, ChipSettings, Finding, HostScan, I2cPort, Power, Readings,
-    SpiPort, Target, Timing,
+    ChainDriver, CheckResult, ChipDriver, ChipFault, ChipSettings, HostScan, I2cPort, Power,
+    Readings, SpiPort, SyncState, Target,
 };
 pub(crate) use factory::{Driver, DriverOptions, driver};
 pub(crate) use facts::{ClockStretching, WiringForm};

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::lit_picture::LitPicture;
 use super::shadow::{ShadowRam, pieces, register};
 use super::wire::neopixel_refresh_time;
-use super::{Board, Checkup, ChipDriver, Finding, I2cPort, Target};
+use super::{Board, CheckResult, ChipDriver, ChipFault, I2cPort, Target};
 use crate::bus::BusError;
 use crate::status::Register;
 
@@ -126,19 +126,19 @@ impl Neopixel {
         Ok(())
     }
 
-    fn read_back(&self, port: &mut dyn I2cPort) -> Result<Option<Finding>, BusError> {
+    fn read_back(&self, port: &mut dyn I2cPort) -> Result<Option<ChipFault>, BusError> {
         let header = read_header(port)?;
         if header == AT_POWER_ON {
-            return Ok(Some(Finding::Reset));
+            return Ok(Some(ChipFault::Reset));
         }
         if self.registers.contradicts(0, &header) {
-            return Ok(Some(Finding::Wrong("settings")));
+            return Ok(Some(ChipFault::Wrong("settings")));
         }
         let slice = self.registers.slice(self.checks, READ_BACK_BYTES);
         let mut bytes = vec![0; slice.len()];
         port.write_read(&[register(slice.start)], &mut bytes)?;
         let is_wrong = self.registers.contradicts(slice.start, &bytes);
-        Ok(is_wrong.then_some(Finding::Wrong("picture")))
+        Ok(is_wrong.then_some(ChipFault::Wrong("picture")))
     }
 }
 
@@ -156,16 +156,16 @@ impl ChipDriver for Neopixel {
         self.send(port, global.as_ref().map_or(&wanted, |header| header))
     }
 
-    fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
-        let finding = self.read_back(port)?;
+    fn check(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError> {
+        let fault = self.read_back(port)?;
         self.checks = self.checks.wrapping_add(1);
-        if finding.is_some() {
+        if fault.is_some() {
             self.forget();
-            self.has_rebooted = finding == Some(Finding::Reset);
+            self.has_rebooted = fault == Some(ChipFault::Reset);
         } else if self.checks.is_multiple_of(CHECKS_PER_REFRESH) {
             self.write_and_wait(port, &[CONTROL])?;
         }
-        Ok(Checkup::finding(finding))
+        Ok(CheckResult::fault(fault))
     }
 
     fn forget(&mut self) {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::lit_picture::LitPicture;
 use super::shadow::ShadowRegister;
-use super::{Board, Checkup, ChipDriver, Finding, HostScan, I2cPort, Power, Target};
+use super::{Board, CheckResult, ChipDriver, ChipFault, HostScan, I2cPort, Power, Target};
 use crate::bus::BusError;
 use crate::status::Register;
 
@@ -119,7 +119,7 @@ impl ChipDriver for Pca9622 {
     }
 
     /// Every other register that matters is written with each row.
-    fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+    fn check(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError> {
         let (mut modes, mut columns) = ([0; 2], [0; 2]);
         port.write_read(&[MODE1], &mut modes)?;
         port.write_read(&[COLUMN_OUTPUTS], &mut columns)?;
@@ -132,9 +132,9 @@ impl ChipDriver for Pca9622 {
         if self.rows == Rows::Blank {
             self.rows = Rows::Unknown;
         }
-        Ok(Checkup::finding(is_wrong.then_some(match modes[0] {
-            AT_POWER_ON => Finding::Reset,
-            _ => Finding::Wrong("settings"),
+        Ok(CheckResult::fault(is_wrong.then_some(match modes[0] {
+            AT_POWER_ON => ChipFault::Reset,
+            _ => ChipFault::Wrong("settings"),
         })))
     }
 

@@ -8,7 +8,7 @@ use self::window::RamWindow;
 use super::lit_picture::{LitPicture, is_lit};
 use super::shadow::{ShadowRam, ShadowRegister, register};
 use super::wire::{SH1106_WINDOW_BYTES, SSD1306_WINDOW_BYTES};
-use super::{Board, Checkup, ChipDriver, Family, Finding, I2cPort, Target, Wiring};
+use super::{Board, CheckResult, ChipDriver, ChipFault, Family, I2cPort, Target, Wiring};
 use crate::bus::BusError;
 use crate::status::Register;
 
@@ -243,16 +243,16 @@ impl ChipDriver for Oled {
         outcome
     }
 
-    fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+    fn check(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError> {
         if self.display.0 != Some(DISPLAY_ON) {
             self.display.0 = None;
-            return Ok(Checkup::default());
+            return Ok(CheckResult::default());
         }
         match self.reports_off(port)? {
             Some(true) => {
                 self.forget_state();
-                return Ok(Checkup::finding(
-                    self.has_reported_on.then_some(Finding::Reset),
+                return Ok(CheckResult::fault(
+                    self.has_reported_on.then_some(ChipFault::Reset),
                 ));
             }
             Some(false) => self.has_reported_on = true,
@@ -266,7 +266,7 @@ impl ChipDriver for Oled {
         if self.may_have_reset && self.checks.is_multiple_of(CHECKS_PER_SET_UP) {
             self.forget_state();
         }
-        Ok(Checkup::default())
+        Ok(CheckResult::default())
     }
 
     fn forget(&mut self) {

@@ -64,7 +64,7 @@ fn a_check_repeats_the_settings_and_mends_wrong_ram_before_lighting_it() {
     assert_eq!(chip.check(), None);
     assert_eq!(chip.update(), hex("21; A0; EF; 81"));
     chip.port.expect_read(&[0], &[0x5A; 16]);
-    assert_eq!(chip.check(), Some(Finding::Wrong("picture")));
+    assert_eq!(chip.check(), Some(ChipFault::Wrong("picture")));
     assert_eq!(chip.update(), hex("21; A0; 00 00*16; EF; 81"));
 }
 

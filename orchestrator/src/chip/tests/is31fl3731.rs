@@ -90,7 +90,7 @@ fn checks_rewrite_both_frames_within_a_minute() {
 fn a_chip_found_in_shutdown_is_set_up_again() {
     let mut chip = running();
     chip.port.expect_read(&[0x0A], &[0]);
-    assert_eq!(chip.check(), Some(Finding::Reset));
+    assert_eq!(chip.check(), Some(ChipFault::Reset));
     chip.port.expect_read(&[0x01], &[0]);
     let writes = format!("FD 0B; FD 0B; FD 01; 00 7F*17 00*163; {SETTINGS}; 01 01; 0A 01");
     assert_eq!(chip.update(), hex(&writes));

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use super::mock::MockPort;
 use super::{
-    Board, ChipDriver, ChipSettings, Driver, DriverOptions, Finding, Power, Target, driver,
+    Board, ChipDriver, ChipFault, ChipSettings, Driver, DriverOptions, Power, Target, driver,
 };
 use crate::canvas::{Canvas, Pixel, Point};
 use crate::units::Brightness;
@@ -108,10 +108,10 @@ impl TestChip {
         self.update()
     }
 
-    fn check(&mut self) -> Option<Finding> {
-        let checkup = self.driver.check(&mut self.port).unwrap();
-        assert_eq!(checkup.readings, None);
-        checkup.finding
+    fn check(&mut self) -> Option<ChipFault> {
+        let result = self.driver.check(&mut self.port).unwrap();
+        assert_eq!(result.readings, None);
+        result.fault
     }
 }
 

@@ -82,7 +82,7 @@ fn no_write_has_255_data_bytes() {
 fn checks_find_a_reboot_and_a_wrong_led() {
     let mut chip = running(16);
     chip.port.expect_read(&[0], &[0; 4]);
-    assert_eq!(chip.check(), Some(Finding::Reset));
+    assert_eq!(chip.check(), Some(ChipFault::Reset));
 
     let mut chip = running(16);
     chip.port.expect_read(&[0], &AFTER_RESET);
@@ -90,7 +90,7 @@ fn checks_find_a_reboot_and_a_wrong_led() {
     assert_eq!((chip.check(), chip.update()), (None, NOTHING));
     chip.port.expect_read(&[0], &AFTER_RESET);
     chip.port.expect_read(&[8], &hex("00*7 10")[0]);
-    assert_eq!(chip.check(), Some(Finding::Wrong("picture")));
+    assert_eq!(chip.check(), Some(ChipFault::Wrong("picture")));
     chip.port.expect_read(&[0], &AFTER_RESET);
     assert_eq!(chip.update(), hex("00 00 00 FF 00 FF*3 00*45"));
 }

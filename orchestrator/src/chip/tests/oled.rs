@@ -125,7 +125,7 @@ fn a_check_repeats_the_set_up_and_a_slice_until_the_status_tells_of_a_reset() {
         assert_eq!(chip.update(), hex(&writes));
     }
     chip.port.expect_read(&[0x00], &[0x43]);
-    assert_eq!(chip.check(), Some(Finding::Reset));
+    assert_eq!(chip.check(), Some(ChipFault::Reset));
     assert_eq!(chip.update(), ssd1306_from_scratch());
 }
 

@@ -45,15 +45,19 @@ fn a_blank_that_fails_is_tried_again() {
 
 #[test]
 fn all_call_is_switched_off_again_after_a_reset() {
-    for (modes, columns, finding) in [
+    for (modes, columns, fault) in [
         ([0x80, 0x05], [0xAA, 0xAA], None),
-        ([0x91, 0x05], [0x00, 0x00], Some(Finding::Reset)),
-        ([0x80, 0x05], [0xAA, 0xAB], Some(Finding::Wrong("settings"))),
+        ([0x91, 0x05], [0x00, 0x00], Some(ChipFault::Reset)),
+        (
+            [0x80, 0x05],
+            [0xAA, 0xAB],
+            Some(ChipFault::Wrong("settings")),
+        ),
     ] {
         let mut chip = running();
         chip.port.expect_read(&[0x80], &modes);
         chip.port.expect_read(&[0x96], &columns);
-        assert_eq!(chip.check(), finding);
-        assert_eq!(chip.update(), finding.map_or(NOTHING, |_| hex(SET_UP)));
+        assert_eq!(chip.check(), fault);
+        assert_eq!(chip.update(), fault.map_or(NOTHING, |_| hex(SET_UP)));
     }
 }

@@ -16,7 +16,8 @@ use self::burst::ShadowWords;
 use self::delta::BitmapDelta;
 use self::picture::Palette;
 use super::{
-    Board, Checkup, ChipDriver, ChipSettings, Finding, I2cPort, Power, Readings, Target, Timing,
+    Board, CheckResult, ChipDriver, ChipFault, ChipSettings, I2cPort, Power, Readings, SyncState,
+    Target,
 };
 use crate::address::ChipAddress;
 use crate::bus::BusError;
@@ -204,7 +205,7 @@ impl ChipDriver for Xmega {
         }
     }
 
-    fn check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+    fn check(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError> {
         self.run_check(port)
     }
 
@@ -225,12 +226,12 @@ impl ChipDriver for Xmega {
         }
     }
 
-    fn timing(&self) -> Timing {
+    fn sync_state(&self) -> SyncState {
         match (self.protocol, self.extension.held) {
-            (Protocol::Unknown | Protocol::Base, _) => Timing::Own,
-            (_, Some([.., 1])) => Timing::Latched,
-            _ if self.control_has(Control::SCAN_EN) => Timing::Measuring,
-            _ => Timing::Stopped,
+            (Protocol::Unknown | Protocol::Base, _) => SyncState::Own,
+            (_, Some([.., 1])) => SyncState::Latched,
+            _ if self.control_has(Control::SCAN_EN) => SyncState::Measuring,
+            _ => SyncState::Stopped,
         }
     }
 
@@ -281,55 +282,55 @@ enum Section {
 
 /// The check made each second: readings, a test for a reset, and one section read back in turn.
 impl Xmega {
-    fn run_check(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
-        let mut checkup = match self.protocol {
+    fn run_check(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError> {
+        let mut result = match self.protocol {
             Protocol::Extended => self.poll_extended(port)?,
             Protocol::Base | Protocol::Unknown => self.poll_base(port)?,
         };
-        if checkup.finding == Some(Finding::Reset) {
+        if result.fault == Some(ChipFault::Reset) {
             *self = Self::new(self.group_address);
-            return Ok(checkup);
+            return Ok(result);
         }
         if self.rates_unverified {
-            checkup.finding = checkup.finding.or(self.read_back(port, Section::Rates)?);
+            result.fault = result.fault.or(self.read_back(port, Section::Rates)?);
             self.rates_unverified = false;
         }
         if self.checks.is_multiple_of(CHECKS_PER_READ_BACK) {
             let section = READ_BACK_ORDER
                 [(self.checks / CHECKS_PER_READ_BACK) as usize % READ_BACK_ORDER.len()];
-            checkup.finding = checkup.finding.or(self.read_back(port, section)?);
+            result.fault = result.fault.or(self.read_back(port, section)?);
         }
         self.checks = self.checks.wrapping_add(1);
-        Ok(checkup)
+        Ok(result)
     }
 
-    fn poll_base(&self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+    fn poll_base(&self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError> {
         let [temperature, supply] = burst::read(port, register::TEMPERATURE)?;
         let [marker] = burst::read(port, register::STATIC_BITMAP)?;
         let was_reset = self.static_line.held.is_some() && marker != RESET_MARKER;
-        Ok(Checkup {
+        Ok(CheckResult {
             readings: readings(temperature, supply, true),
             phase_error_us: None,
-            finding: was_reset.then_some(Finding::Reset),
+            fault: was_reset.then_some(ChipFault::Reset),
         })
     }
 
-    fn poll_extended(&mut self, port: &mut dyn I2cPort) -> Result<Checkup, BusError> {
+    fn poll_extended(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError> {
         let [temperature, supply, status, checksum, error_low, error_high] =
             burst::read(port, register::TEMPERATURE)?;
         let status = Status(status);
         if !status.contains(Status::UNLOCKED) {
-            return Ok(Checkup {
-                finding: Some(Finding::Reset),
-                ..Checkup::default()
+            return Ok(CheckResult {
+                fault: Some(ChipFault::Reset),
+                ..CheckResult::default()
             });
         }
 
-        let timing = self.timing();
-        let mut finding = None;
-        if status.contains(Status::SYNC) != (timing == Timing::Latched) {
+        let timing = self.sync_state();
+        let mut fault = None;
+        if status.contains(Status::SYNC) != (timing == SyncState::Latched) {
             self.extension.held = None;
-            finding = Some(Finding::Wrong("sync setting"));
+            fault = Some(ChipFault::Wrong("sync setting"));
         }
         // A shift that was lost leaves the chip expecting its number, and dropping those after it.
         let lost_a_shift = self
@@ -342,15 +343,15 @@ impl Xmega {
                 .is_some_and(|held| extension::checksum(&held) != checksum)
         {
             self.bitmap = None;
-            finding = Some(Finding::Wrong("picture"));
+            fault = Some(ChipFault::Wrong("picture"));
         }
 
-        let measured = status.contains(Status::IN_STEP) || timing == Timing::Measuring;
+        let measured = status.contains(Status::IN_STEP) || timing == SyncState::Measuring;
         let error_us = (u32::from(error_high) << 16 | u32::from(error_low)).cast_signed();
-        Ok(Checkup {
+        Ok(CheckResult {
             readings: readings(temperature, supply, !status.contains(Status::UNCALIBRATED)),
             phase_error_us: measured.then_some(error_us),
-            finding,
+            fault,
         })
     }
 
@@ -358,7 +359,7 @@ impl Xmega {
         &mut self,
         port: &mut dyn I2cPort,
         section: Section,
-    ) -> Result<Option<Finding>, BusError> {
+    ) -> Result<Option<ChipFault>, BusError> {
         let is_base = self.protocol == Protocol::Base;
         let (name, right) = match section {
             Section::Rates => ("scan or blink rate", self.rates.verify(port, u16::MAX)?),
@@ -384,7 +385,7 @@ impl Xmega {
             }
             Section::Bitmap | Section::Identity => return Ok(None),
         };
-        Ok((!right).then_some(Finding::Wrong(name)))
+        Ok((!right).then_some(ChipFault::Wrong(name)))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::canvas::{Canvas, Pixel, Point, Size};
-use crate::chip::Finding;
+use crate::chip::ChipFault;
 use crate::chip::mock::MockPort;
 use crate::units::{Brightness, Celsius, Millivolts, Rates};
 
@@ -43,7 +43,7 @@ fn extended_chip() -> (Xmega, Vec<Vec<u8>>) {
     (chip, port.take_writes())
 }
 
-fn check_base(chip: &mut Xmega, readings: [u8; 4], marker: [u8; 2]) -> Checkup {
+fn check_base(chip: &mut Xmega, readings: [u8; 4], marker: [u8; 2]) -> CheckResult {
     let mut port = MockPort::default();
     port.expect_read(&[0x50], &readings);
     port.expect_read(&[0x30], &marker);
@@ -146,7 +146,7 @@ fn temperature_is_signed_and_all_zeros_is_no_reading() {
     assert_eq!(freezing.temperature, Celsius(0));
     assert_eq!(
         check_base(&mut chip, [0; 4], [0xC3, 0x5A]),
-        Checkup::default()
+        CheckResult::default()
     );
 }
 
@@ -154,8 +154,8 @@ fn temperature_is_signed_and_all_zeros_is_no_reading() {
 fn a_lost_reset_marker_means_a_reset() {
     let mut chip = base_chip();
     assert_eq!(
-        check_base(&mut chip, [0; 4], [0, 0]).finding,
-        Some(Finding::Reset)
+        check_base(&mut chip, [0; 4], [0, 0]).fault,
+        Some(ChipFault::Reset)
     );
     assert_eq!(update(&mut chip, &dark()).len(), 4);
 }
@@ -171,8 +171,8 @@ fn rates_that_read_back_wrong_are_written_again() {
     port.expect_read(&[0x30], &[0xC3, 0x5A]);
     port.expect_read(&[0x40], &[0xF4, 0x01, 0xFB, 0x00]);
     assert_eq!(
-        chip.check(&mut port).unwrap().finding,
-        Some(Finding::Wrong("scan or blink rate"))
+        chip.check(&mut port).unwrap().fault,
+        Some(ChipFault::Wrong("scan or blink rate"))
     );
     assert_eq!(update(&mut chip, &target), rates);
 }
@@ -184,7 +184,7 @@ fn only_our_signature_brings_extension_writes() {
         writes[1],
         [0x5C, 0x5A, 0xC3, 0x08, 0x00, 0xFF, 0x00, 0x01, 0x00]
     );
-    assert_eq!(chip.timing(), Timing::Latched);
+    assert_eq!(chip.sync_state(), SyncState::Latched);
 
     for identity in [
         Some(&[0; 8]),

@@ -8,7 +8,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use crate::canvas::Canvas;
-use crate::chip::{Readings, Timing};
+use crate::chip::{Readings, SyncState};
 use crate::layout::Layout;
 use crate::status::{BusState, Register, TileState};
 
@@ -47,7 +47,7 @@ fn carry_over<'a, T, K: Eq + Hash + 'a, R: Clone + Default + 'a>(
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PeripheralReport {
     pub state: TileState,
-    pub timing: Option<Timing>,
+    pub sync_state: Option<SyncState>,
     pub readings: Option<Readings>,
     /// When the chip last gave readings while its ADC was on.
     pub measured_at: Option<Duration>,
@@ -64,7 +64,8 @@ impl PeripheralReport {
 
     /// Whether the chip is known to have the protocol extension.
     pub(crate) fn is_extended(&self) -> bool {
-        self.timing.is_some_and(|timing| timing != Timing::Own)
+        self.sync_state
+            .is_some_and(|sync_state| sync_state != SyncState::Own)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Lets the engine treat the driver of a chip and that of a chain alike.
 
 use crate::bus::BusError;
-use crate::chip::{Checkup, Driver, I2cPort, Target, Timing};
+use crate::chip::{CheckResult, Driver, I2cPort, SyncState, Target};
 use crate::engine::io::Port;
 use crate::status::Register;
 
@@ -13,12 +13,12 @@ impl Driver {
         }
     }
 
-    pub(super) fn check(&mut self, port: &mut Port) -> Result<Checkup, BusError> {
+    pub(super) fn check(&mut self, port: &mut Port) -> Result<CheckResult, BusError> {
         match self {
             Self::Chip(chip) => return chip.check(port),
             Self::Chain(chain) => chain.refresh(),
         }
-        Ok(Checkup::default())
+        Ok(CheckResult::default())
     }
 
     pub(super) fn forget(&mut self, port: &mut Port) {
@@ -36,10 +36,10 @@ impl Driver {
         }
     }
 
-    pub(super) fn timing(&self) -> Timing {
+    pub(super) fn sync_state(&self) -> SyncState {
         match self {
-            Self::Chip(chip) => chip.timing(),
-            Self::Chain(_) => Timing::Own,
+            Self::Chip(chip) => chip.sync_state(),
+            Self::Chain(_) => SyncState::Own,
         }
     }
 

@@ -7,7 +7,7 @@ use super::health::Health;
 use crate::address::Route;
 use crate::bus::BusError;
 use crate::canvas::Canvas;
-use crate::chip::{self, ChipSettings, Driver, DriverOptions, Finding, Power, Target, Timing};
+use crate::chip::{self, ChipFault, ChipSettings, Driver, DriverOptions, Power, SyncState, Target};
 use crate::engine::io::Port;
 use crate::engine::policy::WallSettings;
 use crate::engine::report::{EventLog, PeripheralReport, Reports};
@@ -25,7 +25,7 @@ pub(super) struct Peripheral {
     pub route: Route,
     pub driver: Driver,
     /// A copy of the driver's, which every step asks for several times.
-    pub timing: Timing,
+    pub sync_state: SyncState,
     /// One for a chip; for a chain, nearest the host first.
     tiles: Vec<DrivenTile>,
     blink_lit: bool,
@@ -37,7 +37,7 @@ pub(super) struct Peripheral {
     next_check: Duration,
     /// Asks for a check out of turn.
     check_now: bool,
-    announced: Option<(Finding, Duration)>,
+    announced: Option<(ChipFault, Duration)>,
     events: Arc<EventLog>,
     report: PeripheralReport,
     report_changed: bool,
@@ -98,7 +98,7 @@ impl Peripheral {
         Some(Self {
             route: first.route,
             driver: chip::driver(&boards, options)?,
-            timing: Timing::Own,
+            sync_state: SyncState::Own,
             tiles: tiles.to_vec(),
             blink_lit: true,
             drawn: None,
@@ -151,7 +151,7 @@ impl Peripheral {
 
     /// A chip that does not know the time base is blinked by being drawn again.
     pub(super) fn set_blink(&mut self, lit: bool) {
-        if std::mem::replace(&mut self.blink_lit, lit) != lit && self.timing == Timing::Own {
+        if std::mem::replace(&mut self.blink_lit, lit) != lit && self.sync_state == SyncState::Own {
             self.drawn = None;
         }
     }
@@ -168,11 +168,11 @@ impl Peripheral {
         port: &mut Port,
     ) {
         self.crop(canvas, targets);
-        let was_latched = self.timing == Timing::Latched;
+        let was_latched = self.sync_state == SyncState::Latched;
         let drawn = self.attempt(port, |driver, port| driver.update(port, targets));
         // Latched chips are sent a later frame than the rest, so a change calls for another draw.
-        let same_timing = was_latched == (self.timing == Timing::Latched);
-        self.drawn = drawn.filter(|()| same_timing).map(|()| Arc::clone(canvas));
+        let same_frame = was_latched == (self.sync_state == SyncState::Latched);
+        self.drawn = drawn.filter(|()| same_frame).map(|()| Arc::clone(canvas));
     }
 
     /// Fills `targets` with what each tile should be doing while `canvas` shows.
@@ -213,22 +213,22 @@ impl Peripheral {
             self.next_check += Duration::from_secs(overdue.as_secs()) + CHECK_INTERVAL;
         }
         self.check_now = false;
-        let checkup = self.attempt(port, Driver::check);
+        let result = self.attempt(port, Driver::check);
         self.drawn = None;
         self.report_changed = true;
-        let Some(checkup) = checkup else { return };
+        let Some(result) = result else { return };
 
-        self.report.readings = checkup.readings.or(self.report.readings);
-        if checkup.readings.is_some() && self.tiles.iter().all(|tile| tile.settings.adc) {
+        self.report.readings = result.readings.or(self.report.readings);
+        if result.readings.is_some() && self.tiles.iter().all(|tile| tile.settings.adc) {
             self.report.measured_at = Some(now);
         }
-        self.report.phase_error_us = checkup.phase_error_us;
-        if let Some(finding) = checkup.finding {
-            self.count_error(&finding);
-            let is_new = |(last, at)| last != finding || now >= at + REANNOUNCE_INTERVAL;
+        self.report.phase_error_us = result.phase_error_us;
+        if let Some(fault) = result.fault {
+            self.count_error(&fault);
+            let is_new = |(last, at)| last != fault || now >= at + REANNOUNCE_INTERVAL;
             if self.announced.is_none_or(is_new) {
-                self.announced = Some((finding, now));
-                let what = format!("{finding}; setting it right");
+                self.announced = Some((fault, now));
+                let what = format!("{fault}; setting it right");
                 self.announce(port, Severity::Warning, &what);
             }
         }
@@ -255,7 +255,7 @@ impl Peripheral {
         if !std::mem::take(&mut self.report_changed) {
             return;
         }
-        self.report.timing = Some(self.timing);
+        self.report.sync_state = Some(self.sync_state);
         self.report.registers = self.driver.registers();
         for tile in &self.tiles {
             self.report.state = match (self.health, tile.settings.power) {
@@ -278,7 +278,7 @@ impl Peripheral {
         let transfers = port.transfers();
         loop {
             let outcome = work(&mut self.driver, port);
-            self.timing = self.driver.timing();
+            self.sync_state = self.driver.sync_state();
             let error = match outcome {
                 Ok(outcome) => {
                     // Work that needed no transfer proves nothing about the chip.
@@ -316,7 +316,7 @@ impl Peripheral {
         self.report_changed = true;
         if self.health.is_offline() {
             self.driver.forget(port);
-            self.timing = self.driver.timing();
+            self.sync_state = self.driver.sync_state();
             self.report.phase_error_us = None;
             if port.bus().state() == BusState::Running
                 && !std::mem::replace(&mut self.announced_offline, true)

@@ -8,7 +8,7 @@ use super::latch::{self, Latch};
 use super::peripheral::Peripheral;
 use super::time_base::TimeBroadcaster;
 use crate::canvas::Canvas;
-use crate::chip::{Target, Timing};
+use crate::chip::{SyncState, Target};
 use crate::engine::io::{Controller, Segment};
 use crate::engine::policy::WallSettings;
 use crate::engine::render::Frame;
@@ -120,7 +120,7 @@ impl BusScheduler {
         for group in self.visiting_order(controller) {
             for peripheral in &mut self.peripherals[self.groups[group].members.clone()] {
                 peripheral.set_blink(blink_lit);
-                if peripheral.timing != Timing::Latched
+                if peripheral.sync_state != SyncState::Latched
                     && peripheral.needs(&frame.canvas, now.uptime)
                 {
                     let port = &mut controller.port(self.slot, peripheral.route);
@@ -155,7 +155,9 @@ impl BusScheduler {
             let group = &mut self.groups[group];
             let transfers = controller.transfers;
             for peripheral in &mut self.peripherals[group.members.clone()] {
-                if peripheral.timing == Timing::Latched && peripheral.needs(&frame.canvas, began) {
+                if peripheral.sync_state == SyncState::Latched
+                    && peripheral.needs(&frame.canvas, began)
+                {
                     let port = &mut controller.port(self.slot, peripheral.route);
                     peripheral.draw(&frame.canvas, &mut self.crop_buffer, port);
                 }
@@ -198,14 +200,14 @@ impl BusScheduler {
         for group in self.visiting_order(controller) {
             let group = &mut self.groups[group];
             let members = &self.peripherals[group.members.clone()];
-            let has = |timing| members.iter().any(|member| member.timing == timing);
-            if (has(Timing::Latched) || has(Timing::Measuring))
+            let has = |sync_state| members.iter().any(|member| member.sync_state == sync_state);
+            if (has(SyncState::Latched) || has(SyncState::Measuring))
                 && let Some(mut port) = controller.group_port(self.slot, group.segment)
             {
                 // A missed report costs little: the chips keep their corrected rate until the next.
                 let _ = self.time.send(&mut port, rates);
             }
-            group.needs_show |= repeat && has(Timing::Latched);
+            group.needs_show |= repeat && has(SyncState::Latched);
         }
     }
 
