@@ -36,6 +36,8 @@ const FILES: &[(&str, &str)] = &[
     ("layouts", "usr/share/doc/tilesign/layouts"),
     ("docs", "usr/share/doc/tilesign/docs"),
     ("README.md", "usr/share/doc/tilesign/README.md"),
+    ("CHANGELOG.md", "usr/share/doc/tilesign/CHANGELOG.md"),
+    ("CONTRIBUTING.md", "usr/share/doc/tilesign/CONTRIBUTING.md"),
     ("LICENSE-APACHE", "usr/share/doc/tilesign/LICENSE-APACHE"),
     ("LICENSE-MIT", "usr/share/doc/tilesign/LICENSE-MIT"),
 ];
