@@ -4,6 +4,35 @@
 //! re-exported, since `use Alias::Variant` and `impl Alias for T` do not work through an alias.
 
 pub(crate) mod content {
+    use crate::content::{ElementSpec, SceneSpec};
+
+    impl From<SceneSpec> for ElementSpec {
+        fn from(scene: SceneSpec) -> Self {
+            Self {
+                text: scene.text,
+                literal: scene.literal,
+                image: scene.image,
+                scroll: scene.scroll,
+                speed: scene.speed,
+                blink: scene.blink,
+                duration: scene.duration,
+                font: scene.font,
+                color: scene.color,
+                background: scene.background,
+                align: scene.align,
+                valign: scene.valign,
+                wrap: scene.wrap,
+                fit: scene.fit,
+                dither: scene.dither,
+                transition: scene.transition,
+                zone: scene.zone,
+                time_zone: scene.time_zone,
+                countdown: scene.countdown,
+                ..Self::default()
+            }
+        }
+    }
+
     #[deprecated(note = "renamed to `TimeOrigin`")]
     #[doc(hidden)]
     pub use crate::content::TimeOrigin as Anchor;

@@ -3,9 +3,9 @@
 //! A layout's [`Programme`] is played on a [`Surface`] by a [`Compositor`], which [`Cue`]s interrupt.
 //!
 //! ```text
-//! SceneSpec -> Scene ------------> PlacedScene ------------> Player ------------> Compositor
-//! as written   parsed and decoded  typeset and dithered for  whose turn it is in  zones, messages,
-//!                                  one part of the canvas    one zone             live pixels
+//! ElementSpec -> Scene ------------> PlacedScene ------------> Player ------------> Compositor
+//! as written     parsed and decoded  typeset and dithered for  whose turn it is in  zones, messages,
+//!                                    one part of the canvas    one zone             live pixels
 //! ```
 //!
 //! ```
@@ -50,8 +50,8 @@ pub use playlist::{PreparedCue, Programme, Scheduled};
 pub(crate) use playlist::{ProgrammeBuilder, ScheduleRule};
 pub(crate) use spec::TimeWindow;
 pub use spec::{
-    Align, Color, Deadline, Fit, ParseValueError, Period, PictureData, SceneSpec, Scroll, Speed,
-    Transition, VerticalAlign,
+    Align, Color, Deadline, ElementKey, ElementSpec, Fit, KeySetter, ParseValueError, Period,
+    PictureData, SceneSpec, Scroll, Speed, Threshold, Transition, VerticalAlign,
 };
 pub use surface::Surface;
 pub use timeline::TimeOrigin;

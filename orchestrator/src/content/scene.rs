@@ -8,7 +8,7 @@ use super::data::TimeFormatter;
 use super::error::ContentError;
 use super::font::Font;
 use super::picture::{Picture, PictureOptions};
-use super::spec::{SceneSpec, Scroll, TimeWindow};
+use super::spec::{ElementSpec, Scroll, TimeWindow};
 use super::text::Template;
 use crate::canvas::{Pixel, Size};
 
@@ -16,7 +16,7 @@ use crate::canvas::{Pixel, Size};
 #[derive(Debug)]
 pub(super) struct Scene {
     /// Its settings. The text and the image have been taken out.
-    pub spec: SceneSpec,
+    pub spec: ElementSpec,
     pub template: Option<Template>,
     pub picture: Option<Arc<Picture>>,
     pub font: Option<Font>,
@@ -27,7 +27,7 @@ pub(super) struct Scene {
 impl Scene {
     /// Reads `spec` for a zone of `size`, given the font and the time zone that it names.
     pub(super) fn new(
-        mut spec: SceneSpec,
+        mut spec: ElementSpec,
         size: Size,
         font: Option<Font>,
         time_zone: TimeZone,

@@ -16,7 +16,7 @@ use crate::content::error::{ContentError, excerpt};
 use crate::content::font::{Face, Font};
 use crate::content::limit::{Limit, LimitUnit};
 use crate::content::scene::Scene;
-use crate::content::spec::{Period, SceneSpec, TimeWindow};
+use crate::content::spec::{ElementSpec, Period, TimeWindow};
 use crate::content::surface::Surface;
 use crate::content::text::{Typesetter, unpack_glyphs};
 use crate::content::timeline::{Nanos, nanos, wall_second};
@@ -139,7 +139,7 @@ impl ProgrammeBuilder {
 
     pub(crate) fn add_scene(
         &mut self,
-        spec: SceneSpec,
+        spec: ElementSpec,
         when: Vec<TimeWindow>,
         canvas: Size,
     ) -> Result<(), ContentError> {
@@ -159,7 +159,7 @@ impl ProgrammeBuilder {
     pub(crate) fn finish(mut self) -> Programme {
         if self.scenes().next().is_none() {
             // Plain text needs no size, and cannot be refused.
-            let _ = self.add_scene(SceneSpec::text("tilesign"), Vec::new(), Size::default());
+            let _ = self.add_scene(ElementSpec::text("tilesign"), Vec::new(), Size::default());
         }
         Programme(Arc::new(self))
     }
@@ -186,7 +186,7 @@ impl ProgrammeBuilder {
     /// Returns the index of the scene's zone, and the scene.
     fn read_scene(
         &self,
-        spec: SceneSpec,
+        spec: ElementSpec,
         canvas: Size,
         time_zones: &TimeZoneDatabase,
     ) -> Result<(usize, Scene), ContentError> {
@@ -221,7 +221,9 @@ impl Programme {
                 let duration = length(duration.or(scene.duration));
                 // The compiled-in time zones, since the system's are files and no cue may open one.
                 let time_zones = TimeZoneDatabase::bundled();
-                let (zone, scene) = self.0.read_scene(scene, surface.size(), &time_zones)?;
+                let (zone, scene) = self
+                    .0
+                    .read_scene(scene.into(), surface.size(), &time_zones)?;
                 let area = self.0.zones[zone].area(surface.size());
                 let message = Box::new(Message::new(Arc::new(scene), area, surface, priority));
                 PreparedAction::Message { message, duration }

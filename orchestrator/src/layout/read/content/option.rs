@@ -8,8 +8,15 @@ use crate::content::ParseValueError;
 use crate::layout::problem::quoted;
 use crate::layout::read::document::TomlValue;
 
-/// Takes a string, a number or a date alike, as its text.
 pub(super) fn parse_option<T: FromStr<Err = ParseValueError>>(value: TomlValue<'_>) -> Option<T> {
+    parse_with(value, str::parse)
+}
+
+/// Gives `parse` a string, a number or a date alike, as its text.
+pub(super) fn parse_with<T>(
+    value: TomlValue<'_>,
+    parse: impl FnOnce(&str) -> Result<T, ParseValueError>,
+) -> Option<T> {
     let text = match value.raw() {
         DeValue::String(text) => text.trim().to_owned(),
         DeValue::Float(number) => number.as_str().to_owned(),
@@ -19,7 +26,7 @@ pub(super) fn parse_option<T: FromStr<Err = ParseValueError>>(value: TomlValue<'
             .map(|number| number.to_string())
             .unwrap_or_default(),
     };
-    match text.parse() {
+    match parse(&text) {
         Ok(option) => Some(option),
         Err(error) => {
             let key = quoted(value.key());

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::error::message_and_help;
 use super::files::FileLoader;
-use super::option::parse_option;
+use super::option::parse_with;
 use super::schedule;
 use crate::canvas::Size;
-use crate::content::{ContentError, ProgrammeBuilder, SceneSpec};
+use crate::content::{ContentError, ElementKey, ElementSpec, KeySetter, ProgrammeBuilder};
 use crate::layout::problem::ProblemCollector;
 use crate::layout::read::document::{TomlTable, TomlValue};
 
@@ -19,40 +19,9 @@ pub(super) fn read(
     builder: &mut ProgrammeBuilder,
 ) {
     let (header, errors_before) = (table.span(), problems.errors());
+    let spec = read_element(&mut table, files, builder);
     let [text, image, font, zone, time_zone] =
         ["text", "image", "font", "zone", "time_zone"].map(|key| table.get(key));
-    let string = |value: Option<TomlValue<'_>>| Some(value?.string()?.to_owned());
-    let [color, british] = ["color", "colour"].map(|key| table.get(key));
-    if let (Some(_), Some(second)) = (color, british) {
-        second.reject::<()>("the colour is given twice", "keep \"color\" or \"colour\"");
-    }
-    let spec = SceneSpec {
-        text: string(text),
-        literal: table
-            .get("literal")
-            .and_then(TomlValue::boolean)
-            .unwrap_or(false),
-        image: image.and_then(|value| files.load_picture(value, builder)),
-        scroll: table.get("scroll").and_then(parse_option),
-        speed: table.get("speed").and_then(parse_option),
-        blink: table
-            .get("blink")
-            .and_then(TomlValue::boolean)
-            .unwrap_or(false),
-        duration: table.get("duration").and_then(parse_option),
-        font: font.and_then(|value| read_font(value, files, builder)),
-        color: color.or(british).and_then(parse_option),
-        background: table.get("background").and_then(parse_option),
-        align: table.get("align").and_then(parse_option),
-        valign: table.get("valign").and_then(parse_option),
-        wrap: table.get("wrap").and_then(TomlValue::boolean),
-        fit: table.get("fit").and_then(parse_option),
-        dither: table.get("dither").and_then(TomlValue::boolean),
-        transition: table.get("transition").and_then(parse_option),
-        zone: string(zone),
-        time_zone: string(time_zone),
-        countdown: table.get("countdown").and_then(parse_option),
-    };
     let when = table.get("when").and_then(schedule::read_when);
     table.finish();
 
@@ -71,6 +40,52 @@ pub(super) fn read(
     };
     let (problem, remedy) = message_and_help(&error);
     problems.error(culprit.map_or(header, TomlValue::span), problem, remedy);
+}
+
+/// Reads every key of an element that `table` has.
+fn read_element(
+    table: &mut TomlTable<'_>,
+    files: &FileLoader<'_>,
+    builder: &mut ProgrammeBuilder,
+) -> ElementSpec {
+    let mut spec = ElementSpec::default();
+    for key in ElementSpec::KEYS {
+        if let Some(value) = find_value(table, key) {
+            let spec = &mut spec;
+            match key.setter {
+                KeySetter::Text(set) => value.string().map(|text| set(spec, text.to_owned())),
+                KeySetter::Word(set) => parse_with(value, |word| set(spec, word)),
+                KeySetter::Flag(set) | KeySetter::Switch(set) => {
+                    value.boolean().map(|on| set(spec, on))
+                }
+                KeySetter::Font(set) => {
+                    read_font(value, files, builder).map(|font| set(spec, font))
+                }
+                KeySetter::Picture(set) => {
+                    (files.load_picture(value, builder)).map(|picture| set(spec, picture))
+                }
+            };
+        }
+    }
+    spec
+}
+
+/// The value of `key` under either of its spellings.
+fn find_value<'a>(
+    table: &mut TomlTable<'a>,
+    key: &ElementKey<ElementSpec>,
+) -> Option<TomlValue<'a>> {
+    let value = table.get(key.name);
+    let Some((alias, second)) = key.alias.and_then(|alias| Some((alias, table.get(alias)?))) else {
+        return value;
+    };
+    if value.is_some() {
+        second.reject::<()>(
+            format!("the {alias} is given twice"),
+            format!("keep \"{}\" or \"{alias}\"", key.name),
+        );
+    }
+    value.or(Some(second))
 }
 
 /// A font's name. One that is the path of a BDF file is loaded, and is known by that path.
