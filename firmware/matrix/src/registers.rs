@@ -3,6 +3,7 @@
 use core::mem;
 
 use tilesign_protocol::extension::{self as ext, Sequence, Shift, Status};
+use tilesign_protocol::update::{self, ENTER_KEY};
 use tilesign_protocol::{Bitmap, COLUMNS, Control, MIN_SCAN_PERIOD_US, StaticLine, register};
 
 use crate::frames::Frames;
@@ -14,6 +15,8 @@ const PHASE_ERROR_HIGH: u8 = ext::PHASE_ERROR + 1;
 const IDENTITY_1: u8 = ext::IDENTITY + 1;
 const IDENTITY_2: u8 = ext::IDENTITY + 2;
 const IDENTITY_VERSION: u8 = ext::IDENTITY + 3;
+const LAST_FIRMWARE: u8 = update::FIRMWARE + 5;
+const LAST_ENTER: u8 = update::ENTER + 3;
 
 /// Access to the [`Registers`] from outside the bus's interrupt handler.
 pub trait RegisterAccess {
@@ -75,6 +78,10 @@ pub struct Registers {
     pub(crate) mark_tick: u16,
     pub(crate) report: [u16; 5],
     pub(crate) pending: Pending,
+    /// The last words written to ENTER.
+    key: [u16; 4],
+    wants_loader: bool,
+    firmware: [u16; 6],
     pub(crate) frames: Frames,
 }
 
@@ -107,6 +114,9 @@ impl Registers {
             report: false,
             restart: false,
         },
+        key: [0; 4],
+        wants_loader: false,
+        firmware: [0; 6],
         frames: Frames::EMPTY,
     };
 
@@ -117,6 +127,16 @@ impl Registers {
         self.blink_period_ms = 1000;
         self.brightness = u8::MAX;
         self.pending.checksum = true;
+    }
+
+    /// The words of FIRMWARE, for the owner to fill from the end of the application's flash.
+    pub fn firmware_mut(&mut self) -> &mut [u16; 6] {
+        &mut self.firmware
+    }
+
+    /// Whether the host has written the key that asks for a reset into the boot loader.
+    pub fn wants_loader(&self) -> bool {
+        self.wants_loader
     }
 
     #[inline]
@@ -200,6 +220,7 @@ impl Registers {
             IDENTITY_1 => ext::SIGNATURE[1],
             IDENTITY_2 => ext::SIGNATURE[2],
             IDENTITY_VERSION => ext::VERSION,
+            update::FIRMWARE..=LAST_FIRMWARE => self.firmware[usize::from(address % 8)],
             _ if self.unlocked => self.read_extension(address),
             _ => 0,
         }
@@ -247,6 +268,10 @@ impl Registers {
             }
             register::BLINK_PERIOD => self.blink_period_ms = word,
             ext::UNLOCK if word == ext::KEY => self.unlocked = true,
+            update::ENTER..=LAST_ENTER => {
+                self.key[usize::from(address % 4)] = word;
+                self.wants_loader = self.key == ENTER_KEY;
+            }
             _ if self.unlocked => self.write_extension(address, word, tick),
             _ => {}
         }

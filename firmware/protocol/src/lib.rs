@@ -2,6 +2,7 @@
 //!
 //! Every register is a 16-bit word, low byte first, and a burst moves on to the next address.
 //! [`register`] lists the base protocol, and [`extension`] what tilesign's firmware adds to it.
+//! [`update`] is how that firmware is replaced.
 //!
 //! ```
 //! use tilesign_protocol::{Bitmap, Led};
@@ -17,6 +18,7 @@ mod bitmap;
 mod control;
 pub mod extension;
 pub mod register;
+pub mod update;
 
 pub use bitmap::{Bitmap, COLUMNS, Led, ROWS};
 pub use control::{Control, StaticLine};
