@@ -14,7 +14,7 @@ use crate::canvas::Canvas;
 use crate::chip::Power;
 use crate::command::Command;
 use crate::layout::{Layout, Tile};
-use crate::status::{Severity, Status};
+use crate::status::{FullStatus, Problem, Severity, Status};
 use crate::time::{Clock, Moment};
 
 /// Controls and watches a sign, from any thread. No call waits for a bus.
@@ -53,6 +53,29 @@ impl SignHandle {
     /// Adds an event to the log and to status.
     pub fn announce(&self, severity: Severity, message: String) {
         self.events.record(self.clock.now(), severity, message);
+    }
+
+    /// Lists a problem in the status until it is cleared, with an event when it begins or its
+    /// severity changes. Raising it again only updates its words.
+    pub fn raise(&self, problem: Problem) {
+        self.events.raise(self.clock.now(), problem);
+    }
+
+    /// Ends a problem, with `message` as the event. It does nothing if the problem does not stand.
+    pub fn clear(&self, kind: &str, subject: &str, message: &str) {
+        self.events.clear(self.clock.now(), kind, subject, message);
+    }
+
+    /// The sign's health and its problems.
+    pub fn full_status(&self) -> FullStatus {
+        let (mut problems, layout) = (self.events.problems(), self.layout());
+        for problem in &mut problems {
+            problem.host.clone_from(&layout.host);
+        }
+        FullStatus {
+            base: self.status(),
+            problems,
+        }
     }
 
     /// The sign's health.

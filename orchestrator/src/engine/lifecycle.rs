@@ -42,6 +42,7 @@ impl Engine {
             renderer: Arc::new(Mutex::new(renderer)),
             events: Arc::default(),
         };
+        handle.events.set_layout(&handle.layout());
         for message in saved.messages {
             // A Pi's clock may not have caught up since it was saved.
             let since = Duration::from_micros(message.since_us).min(now.wall);
@@ -82,6 +83,7 @@ impl Engine {
                 self.connector.open(bus.device, bus.clock_hz, clock)?;
             }
         }
+        handle.events.set_layout(&layout);
         let active = ActiveLayout::new(layout, self.connector.as_ref(), Some(&old));
         let mut renderer = handle.renderer.lock();
         renderer.reload(active);

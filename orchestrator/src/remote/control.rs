@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::canvas::{Canvas, Size};
 use crate::command::Command;
 use crate::engine::CommandError;
-use crate::status::{Severity, Status};
+use crate::status::{FullStatus, Problem, Severity, Status};
 
 /// The interface through which clients control a sign. Only commands may block for long.
 pub trait SignControl: Send + Sync {
@@ -16,6 +16,11 @@ pub trait SignControl: Send + Sync {
 
     /// The sign's health.
     fn status(&self) -> Status;
+
+    /// The sign's health and its problems.
+    fn full_status(&self) -> FullStatus {
+        self.status().into()
+    }
 
     /// The LEDs at this instant, blink resolved.
     fn picture(&self) -> Canvas;
@@ -31,6 +36,15 @@ pub trait SignControl: Send + Sync {
 
     /// Adds an event to the status and the log.
     fn announce(&self, severity: Severity, message: String);
+
+    /// Lists a problem in the status until it is cleared; see
+    /// [`SignHandle::raise`](crate::engine::SignHandle::raise). By default it is only an event.
+    fn raise(&self, problem: Problem) {
+        self.announce(problem.severity, problem.message);
+    }
+
+    /// Ends a problem if it stands, with `message` as the event.
+    fn clear(&self, _kind: &str, _subject: &str, _message: &str) {}
 
     /// Injects or clears faults on a simulated wall. Only the control socket offers this.
     fn simulate(&self, _request: FaultRequest) -> Result<(), CommandError> {

@@ -8,7 +8,7 @@ use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::engine::{CommandError, SignHandle};
 use crate::remote::{About, FaultRequest, SignControl};
-use crate::status::{Severity, Status};
+use crate::status::{FullStatus, Problem, Severity, Status};
 
 pub(super) struct LocalSign {
     pub about: About,
@@ -27,6 +27,10 @@ impl SignControl for LocalSign {
 
     fn status(&self) -> Status {
         self.handle.status()
+    }
+
+    fn full_status(&self) -> FullStatus {
+        self.handle.full_status()
     }
 
     /// Simulated LEDs are read back, so their drift shows. For real LEDs, only what was sent is
@@ -52,6 +56,14 @@ impl SignControl for LocalSign {
 
     fn show_frame(&self, frame: Canvas) -> Result<(), CommandError> {
         self.handle.show_frame(frame)
+    }
+
+    fn raise(&self, problem: Problem) {
+        self.handle.raise(problem);
+    }
+
+    fn clear(&self, kind: &str, subject: &str, message: &str) {
+        self.handle.clear(kind, subject, message);
     }
 
     fn simulate(&self, request: FaultRequest) -> Result<(), CommandError> {

@@ -2,6 +2,7 @@
 
 mod events;
 mod hardware;
+mod problems;
 
 pub(super) use events::EventLog;
 pub(super) use hardware::{PeripheralReport, Reports, Throughput};

@@ -27,7 +27,7 @@ use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::engine::CommandError;
 use crate::layout::Layout;
-use crate::status::{Severity, Status};
+use crate::status::{FullStatus, Problem, Severity, Status};
 
 /// The whole sign, as seen from one host. With only one host, it forwards to that host's sign.
 pub struct Cluster {
@@ -104,7 +104,11 @@ impl SignControl for Cluster {
     }
 
     fn status(&self) -> Status {
-        (self.replica.as_ref()).map_or_else(|| self.local.status(), |replica| replica.status())
+        self.full_status().base
+    }
+
+    fn full_status(&self) -> FullStatus {
+        (self.replica.as_ref()).map_or_else(|| self.local.full_status(), |replica| replica.status())
     }
 
     fn picture(&self) -> Canvas {
@@ -134,6 +138,14 @@ impl SignControl for Cluster {
 
     fn announce(&self, severity: Severity, message: String) {
         self.local.announce(severity, message);
+    }
+
+    fn raise(&self, problem: Problem) {
+        self.local.raise(problem);
+    }
+
+    fn clear(&self, kind: &str, subject: &str, message: &str) {
+        self.local.clear(kind, subject, message);
     }
 
     fn simulate(&self, request: FaultRequest) -> Result<(), CommandError> {

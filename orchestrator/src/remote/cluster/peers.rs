@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::inventory::HostStatus;
-use crate::status::{Severity, Status};
+use crate::status::{FullStatus, Severity};
 
 /// A host reports every second. Its last will usually arrives before this timeout, but a broker
 /// that has crashed sends none.
@@ -24,7 +24,7 @@ pub(super) struct Peers {
 struct Peer {
     /// The uptime at which it was last heard from, or `None` while it is offline.
     last_seen: Option<Duration>,
-    status: Option<Status>,
+    status: Option<FullStatus>,
     /// Whether `status` arrived after the host was last offline.
     is_current: bool,
     announced_online: Option<bool>,
@@ -72,14 +72,14 @@ impl Peers {
             return HostStatus::Offline(None);
         };
         match (peer.last_seen, &peer.status) {
-            (None, last) => HostStatus::Offline(last.as_ref()),
+            (None, last) => HostStatus::Offline(last.as_deref()),
             (Some(_), Some(status)) if peer.is_current => HostStatus::Reported(status),
             (Some(_), _) => HostStatus::Pending,
         }
     }
 
     /// The current reports.
-    pub(super) fn statuses(&self) -> impl Iterator<Item = &Status> {
+    pub(super) fn statuses(&self) -> impl Iterator<Item = &FullStatus> {
         let current = self.others.values().filter(|peer| peer.is_current);
         current.filter_map(|peer| peer.status.as_ref())
     }
@@ -110,7 +110,7 @@ impl Peers {
     pub(super) fn handle_report(
         &mut self,
         host: &str,
-        status: Status,
+        status: FullStatus,
         mismatch: Option<String>,
         now: Duration,
     ) -> Vec<Announcement> {

@@ -21,7 +21,7 @@ use crate::command::Command;
 use crate::engine::CommandError;
 use crate::layout::Layout;
 use crate::remote::SignControl;
-use crate::status::{Severity, Status, TileState, TileStatus};
+use crate::status::{FullStatus, Problem, Severity, Status, TileState, TileStatus};
 use crate::time::{Clock, Moment, SystemClock};
 use crate::units::{Brightness, Rates};
 
@@ -215,7 +215,7 @@ impl Replica {
 /// Presence and status.
 impl Replica {
     pub(in crate::remote) fn report(&self) -> Vec<u8> {
-        let (status, time) = (self.local.status(), Timestamp::now());
+        let (status, time) = (self.local.full_status(), Timestamp::now());
         HostReport { time, status }.pack()
     }
 
@@ -275,8 +275,8 @@ impl Replica {
             .collect()
     }
 
-    pub(super) fn status(&self) -> Status {
-        let own = self.local.status();
+    pub(super) fn status(&self) -> FullStatus {
+        let mut own = self.local.full_status();
         let mut event_merger = self.event_merger.lock();
         event_merger.merge(&self.host, &own.events, Timestamp::MIN);
         let events = event_merger.events(&self.host);
@@ -292,14 +292,17 @@ impl Replica {
         });
         let all = || peers.statuses().chain([&own]);
         let currents = all().filter_map(|status| status.current_ma);
-        Status {
+        let mut problems: Vec<_> = all().flat_map(|it| it.problems.clone()).collect();
+        Problem::sort(&mut problems);
+        own.base = Status {
             supply_alarm: all().filter_map(|status| status.supply_alarm).max(),
             current_ma: currents.reduce(u32::saturating_add),
             tiles,
             buses,
             events,
-            ..own
-        }
+            ..own.base
+        };
+        FullStatus { problems, ..own }
     }
 
     /// This host's LEDs, with a locally rendered preview on the other hosts' lit tiles.
@@ -310,7 +313,7 @@ impl Replica {
             tile.state == TileState::Online && tile.scan && tile.brightness != Brightness::DARK
         };
         let peers = self.peers.lock();
-        let rates = |status: &Status| Rates::new(status.scan_us, status.blink_ms).ok();
+        let rates = |status: &FullStatus| Rates::new(status.scan_us, status.blink_ms).ok();
         let rates = peers.statuses().find_map(rates).unwrap_or_default();
         content.resolve_blink(rates.blink_is_lit(now.wall));
         for tile in (peers.statuses().flat_map(|status| &status.tiles)).filter(is_lit) {

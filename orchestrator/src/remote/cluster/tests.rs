@@ -19,7 +19,7 @@ use crate::command::Command;
 use crate::layout::Layout;
 use crate::remote::SignControl;
 use crate::remote::mock::MockSign;
-use crate::status::{Event, Severity, TileState};
+use crate::status::{Event, Severity, Status, TileState};
 use crate::time::Moment;
 
 const WALL: &str = "
@@ -262,10 +262,10 @@ fn a_host_with_another_layout_or_a_wrong_clock_is_warned_of_once() {
     assert_eq!(cluster.status().tiles[1].state, TileState::Offline);
     let mut status = cluster.status();
     status.canvas = Size::new(32, 8);
-    let report = |status| {
+    let report = |status: Status| {
         HostReport {
             time: Timestamp::UNIX_EPOCH,
-            status,
+            status: status.into(),
         }
         .pack()
     };

@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::canvas::{Canvas, Pixel, Size};
-use crate::status::Status;
+use crate::status::FullStatus;
 
 /// Twice the status of the most tiles that a layout may have.
 const MAX_REPORT_BYTES: usize = 16 << 20;
@@ -18,7 +18,7 @@ const MAX_REPORT_BYTES: usize = 16 << 20;
 pub(super) struct HostReport {
     /// The sender's clock.
     pub time: Timestamp,
-    pub status: Status,
+    pub status: FullStatus,
 }
 
 impl HostReport {

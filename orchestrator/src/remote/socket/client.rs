@@ -13,7 +13,7 @@ use super::protocol::{Reply, Request, to_line};
 use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::remote::{About, FaultRequest};
-use crate::status::Status;
+use crate::status::{FullStatus, Status};
 
 /// How long an answer may take.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
@@ -63,6 +63,11 @@ impl Client {
 
     /// The sign's health.
     pub async fn status(&mut self) -> Result<Status, ClientError> {
+        Ok(self.full_status().await?.base)
+    }
+
+    /// The sign's health and its problems.
+    pub async fn full_status(&mut self) -> Result<FullStatus, ClientError> {
         match self.ask(Request::Status, REPLY_TIMEOUT).await? {
             Reply::Status(status) => Ok(status),
             _ => Err(ClientError::Garbled),
@@ -137,15 +142,33 @@ pub enum Update {
     Picture(Canvas),
 }
 
+/// An [`Update`] that carries the whole status.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum FullUpdate {
+    /// Its health and its problems, every [`STATUS_PERIOD`](super::STATUS_PERIOD).
+    Status(FullStatus),
+    /// Its LEDs, when they have changed.
+    Picture(Canvas),
+}
+
 impl Watcher {
     /// Waits for the next update. After an error there are no more.
     pub async fn next(&mut self) -> Result<Update, ClientError> {
+        Ok(match self.next_full().await? {
+            FullUpdate::Status(status) => Update::Status(status.base),
+            FullUpdate::Picture(picture) => Update::Picture(picture),
+        })
+    }
+
+    /// The same, with the whole status.
+    pub async fn next_full(&mut self) -> Result<FullUpdate, ClientError> {
         let reply = timeout(REPLY_TIMEOUT, self.0.receive()).await;
         match reply.unwrap_or(Err(ClientError::Silent))? {
-            Reply::Status(status) => Ok(Update::Status(status)),
+            Reply::Status(status) => Ok(FullUpdate::Status(status)),
             Reply::Picture(pixels) => pixels
                 .try_into()
-                .map(Update::Picture)
+                .map(FullUpdate::Picture)
                 .map_err(|_| ClientError::Garbled),
             _ => Err(ClientError::Garbled),
         }

@@ -18,13 +18,13 @@ use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::content::Cue;
 use crate::remote::SignControl;
-use crate::status::Status;
+use crate::status::FullStatus;
 
 /// What all connections have in common.
 pub(super) struct ServerContext {
     sign: Arc<dyn SignControl>,
     budget: MemoryBudget,
-    statuses: Sampler<Status>,
+    statuses: Sampler<FullStatus>,
     pictures: Sampler<Canvas>,
     /// A small file can be a large picture, so only one is decoded at a time.
     decoder: Mutex<()>,
@@ -60,7 +60,7 @@ impl ServerContext {
         let reply = match request {
             Request::Watch => return RequestOutcome::Watch,
             Request::About => Reply::About(self.sign.about()),
-            Request::Status => Reply::Status(self.sign.status()),
+            Request::Status => Reply::Status(self.sign.full_status()),
             Request::Picture => Reply::Picture((&self.sign.picture()).into()),
             Request::Command(command) => {
                 let _lock = has_picture(&command).then(|| self.decoder.lock());
@@ -159,8 +159,10 @@ impl Connection {
         let (mut status_due, mut picture_sent) = (Instant::now(), Arc::default());
         loop {
             if Instant::now() >= status_due {
-                let reply = |status: &Status| Reply::Status(status.clone());
-                let (status, due) = context.statuses.sample(|| context.sign.status(), reply);
+                let reply = |status: &FullStatus| Reply::Status(status.clone());
+                let (status, due) = context
+                    .statuses
+                    .sample(|| context.sign.full_status(), reply);
                 self.send(&status).await?;
                 status_due = due;
             }

@@ -13,7 +13,7 @@ mod server;
 #[cfg(test)]
 mod tests;
 
-pub use client::{Client, ClientError, Update, Watcher};
+pub use client::{Client, ClientError, FullUpdate, Update, Watcher};
 pub use limits::{PICTURE_PERIOD, STATUS_PERIOD};
 pub use listener::{BindError, Listener};
 pub use server::serve;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::canvas::{Canvas, Size};
 use crate::command::Command;
 use crate::remote::{About, FaultRequest};
-use crate::status::Status;
+use crate::status::FullStatus;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -26,7 +26,7 @@ pub(super) enum Reply {
     Done,
     Refused(String),
     About(About),
-    Status(Status),
+    Status(FullStatus),
     Picture(EncodedFrame),
 }
 

@@ -1,4 +1,4 @@
-//! A sign's health at one moment. Its JSON form is what `status --json` prints.
+//! The tiles, buses and events. These types are released as closed, so they gain no fields.
 
 use std::fmt;
 

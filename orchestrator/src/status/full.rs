@@ -1,0 +1,44 @@
+//! The status with everything that it has gained since its first release.
+
+use std::ops::{Deref, DerefMut};
+
+use serde::{Deserialize, Serialize};
+
+use super::base::Status;
+use super::problem::Problem;
+
+/// The whole sign. It dereferences to the [`Status`] that it extends, and in JSON the two are one
+/// object. Each further field has a default, so that an older sign's status can be read.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FullStatus {
+    /// The tiles, buses and events.
+    #[serde(flatten)]
+    pub base: Status,
+    /// What is wrong now, the gravest first.
+    #[serde(default)]
+    pub problems: Vec<Problem>,
+}
+
+impl From<Status> for FullStatus {
+    fn from(base: Status) -> Self {
+        Self {
+            base,
+            ..Self::default()
+        }
+    }
+}
+
+impl Deref for FullStatus {
+    type Target = Status;
+
+    fn deref(&self) -> &Status {
+        &self.base
+    }
+}
+
+impl DerefMut for FullStatus {
+    fn deref_mut(&mut self) -> &mut Status {
+        &mut self.base
+    }
+}
