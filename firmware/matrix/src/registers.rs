@@ -270,7 +270,7 @@ impl Registers {
             ext::UNLOCK if word == ext::KEY => self.unlocked = true,
             update::ENTER..=LAST_ENTER => {
                 self.key[usize::from(address % 4)] = word;
-                self.wants_loader = self.key == ENTER_KEY;
+                self.wants_loader = matches!(self.key, ENTER_KEY);
             }
             _ if self.unlocked => self.write_extension(address, word, tick),
             _ => {}
