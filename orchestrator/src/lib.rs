@@ -26,3 +26,4 @@ pub mod scan;
 pub mod status;
 pub mod time;
 pub mod units;
+mod watched_thread;

@@ -1,5 +1,6 @@
 //! Figures, tables and users' text, as they are written on a terminal.
 
+use tilesign_orchestrator::status::Problem;
 use unicode_width::UnicodeWidthStr;
 
 /// One line, with whatever could move the cursor or reorder the text spelt out.
@@ -38,6 +39,11 @@ pub(crate) fn current(milliamperes: u64) -> String {
         ..1000 => format!("{milliamperes} mA"),
         _ => format!("{:.1} A", milliamperes as f64 / 1e3),
     }
+}
+
+/// What is wrong, and in a sign of several hosts, on which. It is not yet safe to print.
+pub(crate) fn problem_text(Problem { host, message, .. }: &Problem) -> String {
+    (host.as_ref()).map_or_else(|| message.clone(), |host| format!("{host}: {message}"))
 }
 
 /// Lines up `rows` under `headings`. A heading that begins with `>` is that of a column of

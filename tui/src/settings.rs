@@ -17,12 +17,13 @@ use crate::failure::{Failure, Outcome};
 
 const SYSTEM_FILE: &str = "/etc/tilesign/settings.toml";
 /// No other variable is looked at, so a stray one does no harm.
-const VARIABLES: [&str; 10] = [
+const VARIABLES: [&str; 11] = [
     "TILESIGN_LAYOUT",
     "TILESIGN_SOCKET",
     "TILESIGN_LOG",
     "TILESIGN_HOST",
     "TILESIGN_STATE_DIR",
+    "TILESIGN_UNATTENDED",
     "TILESIGN_MQTT_USERNAME",
     "TILESIGN_MQTT_PASSWORD",
     "TILESIGN_MQTT_CA_FILE",
@@ -30,8 +31,8 @@ const VARIABLES: [&str; 10] = [
     "TILESIGN_MQTT_KEY_FILE",
 ];
 const KEYS_HINT: &str = "the keys are layout, socket, log (off, error, warn, info, debug or trace), \
-                    host, state_dir, mqtt_username, mqtt_password, mqtt_ca_file, mqtt_cert_file \
-                    and mqtt_key_file";
+                    host, state_dir, unattended (true or false), mqtt_username, mqtt_password, \
+                    mqtt_ca_file, mqtt_cert_file and mqtt_key_file";
 
 /// The flags that every command takes.
 #[derive(Debug, Args)]
@@ -84,6 +85,8 @@ pub(crate) struct Settings {
     host: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     state_dir: Option<PathBuf>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unattended: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     mqtt_username: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -159,6 +162,10 @@ impl Settings {
             .clone()
             .or_else(|| path_from("STATE_DIRECTORY")))
         .or(of_user)
+    }
+
+    pub(crate) fn is_unattended(&self) -> bool {
+        self.unattended.unwrap_or_default()
     }
 
     pub(crate) fn credentials(&self) -> Credentials {

@@ -39,6 +39,9 @@ pub enum CommandError {
         /// The canvas's.
         canvas: Size,
     },
+    /// The sign is waiting for a layout that it can play.
+    #[error("the sign has no layout to play: `tilesign status` says why")]
+    NoLayout,
     /// A fault was asked of real hardware.
     #[error("faults can only be injected into a simulated sign")]
     NotSimulated,

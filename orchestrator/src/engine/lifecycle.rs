@@ -19,6 +19,8 @@ use crate::time::Clock;
 
 pub(super) struct Engine {
     pub handle: SignHandle,
+    /// Whether a bus that cannot be opened is left for its worker to keep trying.
+    pub tolerates_missing_buses: bool,
     connector: Arc<dyn Connector>,
     /// The controllers that have a worker. One whose buses are all gone idles until they return.
     served: BTreeSet<Device>,
@@ -54,6 +56,7 @@ impl Engine {
         handle.render();
         Self {
             handle,
+            tolerates_missing_buses: false,
             connector,
             served: BTreeSet::new(),
         }
@@ -62,27 +65,37 @@ impl Engine {
     /// Opens every bus, and returns the workers to run.
     pub(super) fn open(
         &mut self,
-        new_clock: impl FnMut() -> Arc<dyn Clock>,
+        new_clock: impl FnMut(Device) -> Arc<dyn Clock>,
     ) -> Result<Vec<Worker>, OpenError> {
         let mut workers = self.new_workers(new_clock);
-        workers.iter_mut().try_for_each(Worker::open)?;
+        if !self.tolerates_missing_buses {
+            workers.iter_mut().try_for_each(Worker::open)?;
+        }
         self.announce("started");
         Ok(workers)
+    }
+
+    /// Tries the buses that `layout` would add.
+    fn check_buses(&self, layout: &Layout) -> Result<(), OpenError> {
+        let old = self.handle.layout();
+        for bus in &layout.buses {
+            let is_new = old.buses.iter().all(|old| old.device != bus.device);
+            if is_new && !self.tolerates_missing_buses {
+                let clock = Arc::clone(&self.handle.clock);
+                self.connector.open(bus.device, bus.clock_hz, clock)?;
+            }
+        }
+        Ok(())
     }
 
     /// Changes the layout, and returns any further workers to run. After an error nothing has changed.
     pub(super) fn reload(
         &mut self,
         layout: Layout,
-        new_clock: impl FnMut() -> Arc<dyn Clock>,
+        new_clock: impl FnMut(Device) -> Arc<dyn Clock>,
     ) -> Result<Vec<Worker>, OpenError> {
         let (handle, old) = (&self.handle, self.handle.queue.config().active);
-        for bus in &layout.buses {
-            if old.layout.buses.iter().all(|old| old.device != bus.device) {
-                let clock = Arc::clone(&handle.clock);
-                self.connector.open(bus.device, bus.clock_hz, clock)?;
-            }
-        }
+        self.check_buses(&layout)?;
         handle.events.set_layout(&layout);
         let active = ActiveLayout::new(layout, self.connector.as_ref(), Some(&old));
         let mut renderer = handle.renderer.lock();
@@ -94,13 +107,13 @@ impl Engine {
     }
 
     /// One for each controller that has none yet.
-    fn new_workers(&mut self, mut new_clock: impl FnMut() -> Arc<dyn Clock>) -> Vec<Worker> {
+    fn new_workers(&mut self, mut new_clock: impl FnMut(Device) -> Arc<dyn Clock>) -> Vec<Worker> {
         let SignHandle { queue, events, .. } = &self.handle;
         let needed: BTreeSet<_> = queue.config().active.controllers.iter().copied().collect();
         let new = needed
             .into_iter()
             .filter(|&device| self.served.insert(device));
-        new.map(|device| Worker::new(device, &self.connector, new_clock(), queue, events))
+        new.map(|device| Worker::new(device, &self.connector, new_clock(device), queue, events))
             .collect()
     }
 

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::policy::Config;
+use super::report::Throughput;
 use crate::canvas::{Canvas, Pixel, Point};
 use crate::chip::Power;
 use crate::command::KeptLine;
-use crate::status::{BusStatus, Status, TileState, TileStatus};
+use crate::status::{BusState, BusStatus, Status, TileState, TileStatus};
 use crate::time::Moment;
 
 /// The fields that describe the wall; the rest are left at their defaults.
@@ -16,10 +17,15 @@ pub(super) fn status(config: &Config) -> Status {
     let buses = layout.buses.iter().zip(&reports.buses);
     let buses = buses.map(|(bus, report)| {
         let report = report.lock().clone();
+        let (state, Throughput { fps, load }) = if report.is_hung {
+            (BusState::Stuck, Throughput::default())
+        } else {
+            (report.state, report.throughput)
+        };
         BusStatus {
-            state: report.state,
-            fps: report.throughput.fps,
-            load: report.throughput.load,
+            state,
+            fps,
+            load,
             errors: report.errors,
             ..bus.blank_status()
         }
@@ -42,7 +48,10 @@ pub(super) fn status(config: &Config) -> Status {
 fn tile_status(Config { active, settings }: &Config, index: usize) -> TileStatus {
     let tile = &active.layout.tiles[index];
     let bus = active.layout.bus_of(tile);
-    let report = active.reports.tiles[index].lock().clone();
+    let mut report = active.reports.tiles[index].lock().clone();
+    if active.reports.buses[tile.bus.0].lock().is_hung {
+        report.state = TileState::Offline;
+    }
     let requested = settings.requested(index);
     let is_online = report.state == TileState::Online;
     TileStatus {

@@ -50,7 +50,7 @@ impl SteppedSign {
     ) -> Result<Self, OpenError> {
         let mut clocks = Vec::new();
         let mut engine = Engine::new(layout, connector, saved, add_clock(&mut clocks, now));
-        let workers = engine.open(|| add_clock(&mut clocks, now))?;
+        let workers = engine.open(|_| add_clock(&mut clocks, now))?;
         Ok(Self {
             engine,
             clocks,
@@ -64,7 +64,7 @@ impl SteppedSign {
         let now = self.now();
         let added = self
             .engine
-            .reload(layout, || add_clock(&mut self.clocks, now))?;
+            .reload(layout, |_| add_clock(&mut self.clocks, now))?;
         self.workers.extend(added);
         self.renderer_due = now.uptime;
         Ok(())

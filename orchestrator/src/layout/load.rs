@@ -25,13 +25,17 @@ impl Layout {
     /// Checks a layout's text. `path` names it in errors, and pictures are found relative to it.
     pub fn parse(source: &str, path: &Path) -> Result<Self, LayoutError> {
         let problems = ProblemCollector::default();
-        let fits = check_source_length(source.len(), &problems);
-        let source = normalize_source(if fits { source } else { "" });
-        layout_or_error(&source, path, &problems)
+        layout_or_error(&accept_source(source, &problems), path, &problems)
     }
 }
 
-fn layout_or_error(
+/// Checks and normalizes text that did not come from a file.
+pub(super) fn accept_source(source: &str, problems: &ProblemCollector) -> String {
+    let fits = check_source_length(source.len(), problems);
+    normalize_source(if fits { source } else { "" })
+}
+
+pub(super) fn layout_or_error(
     source: &str,
     path: &Path,
     problems: &ProblemCollector,

@@ -24,15 +24,6 @@ pub enum RunError {
     Service(#[from] StartError),
     /// The new layout would connect this host to the others, or disconnect it from them.
     #[error("a sign of several hosts gains or loses [mqtt] only at a restart")]
+    #[diagnostic(help("restart the sign"))]
     NeedsRestart,
-}
-
-impl RunError {
-    /// `message (help)`, for a log or an event.
-    pub fn one_line(&self) -> String {
-        match self.help() {
-            Some(help) => format!("{self} ({help})"),
-            None => self.to_string(),
-        }
-    }
 }

@@ -68,6 +68,7 @@
 //! ```
 
 mod error;
+mod liveness;
 mod local;
 mod simulation;
 mod state_file;
@@ -77,13 +78,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use self::error::RunError;
+pub use self::liveness::Liveness;
 use self::local::LocalSign;
 pub use self::simulation::Simulation;
 use self::state_file::StateFile;
 use self::state_saver::StateSaver;
 use crate::bus::Connector;
 use crate::engine::Sign;
-use crate::layout::{Layout, Network};
+use crate::layout::Layout;
 use crate::remote::{About, Cluster, Credentials, NetworkServices, SignControl, StartError};
 use crate::status::Severity;
 
@@ -91,12 +93,12 @@ use crate::status::Severity;
 #[must_use = "the sign stops when this is dropped"]
 pub struct SignRunner {
     // Fields are dropped in this order, so that no network command arrives after the last save.
-    network: Option<NetworkServices>,
-    _state_saver: Option<StateSaver>,
+    network: NetworkServices,
+    state_saver: Option<StateSaver>,
     engine: Sign,
     cluster: Arc<Cluster>,
     simulation: Option<Arc<dyn Simulation>>,
-    credentials: Credentials,
+    unattended: bool,
 }
 
 /// The options of a [`SignRunner`].
@@ -107,6 +109,7 @@ pub struct SignRunnerBuilder {
     credentials: Credentials,
     state_file: Option<StateFile>,
     fresh: bool,
+    unattended: bool,
     simulation: Option<Arc<dyn Simulation>>,
 }
 
@@ -136,6 +139,13 @@ impl SignRunnerBuilder {
         self
     }
 
+    /// If true, a bus or a network service that cannot start fails neither the start nor a reload.
+    /// It is a problem in the status, and is tried again until it works.
+    pub const fn unattended(mut self, unattended: bool) -> Self {
+        self.unattended = unattended;
+        self
+    }
+
     /// Marks the sign as simulated, and gives access to the chips behind its connector.
     pub fn simulation(mut self, simulation: Arc<dyn Simulation>) -> Self {
         self.simulation = Some(simulation);
@@ -157,7 +167,7 @@ impl SignRunnerBuilder {
 
         let restore_from = self.state_file.as_ref().filter(|_| !self.fresh);
         let (state, event) = restore_from.map(StateFile::load).unwrap_or_default();
-        let engine = Sign::resume(part.clone(), connector, state)?;
+        let engine = Sign::launch(part.clone(), connector, state, self.unattended)?;
         if let Some((severity, message)) = event {
             engine.handle().announce(severity, message);
         }
@@ -173,7 +183,11 @@ impl SignRunnerBuilder {
             simulation: self.simulation.clone(),
         };
         let cluster = Arc::new(Cluster::new(Arc::new(local), layout, host));
-        let network = NetworkServices::start(&part.network, &cluster, &self.credentials)?;
+        let mut network = NetworkServices::new(&cluster, self.credentials);
+        if !self.unattended {
+            network.check(&part.network)?;
+        }
+        network.update(&part.network);
         let state_saver = self
             .state_file
             .map(|file| StateSaver::start(file, engine.handle(), self.fresh));
@@ -181,12 +195,12 @@ impl SignRunnerBuilder {
             .transpose()
             .map_err(|error| StartError::exhausted(format!("cannot start: {error}")))?;
         Ok(SignRunner {
-            network: Some(network),
-            _state_saver: state_saver,
+            network,
+            state_saver,
             engine,
             cluster,
             simulation: self.simulation,
-            credentials: self.credentials,
+            unattended: self.unattended,
         })
     }
 }
@@ -200,6 +214,7 @@ impl SignRunner {
             credentials: Credentials::default(),
             state_file: None,
             fresh: false,
+            unattended: false,
             simulation: None,
         }
     }
@@ -209,55 +224,35 @@ impl SignRunner {
         Arc::clone(&self.cluster) as _
     }
 
-    /// Returns false once a thread of the engine has died. It blocks for ever if the engine is
-    /// deadlocked, so a watchdog that is fed after each call catches that too.
-    pub fn is_alive(&self) -> bool {
-        self.engine.handle().saved_state();
-        self.engine.is_alive()
+    /// Call this about once a second. It starts the services that could not start before, and
+    /// makes a problem of each thread that has stopped making progress.
+    pub fn poll(&mut self) -> Liveness {
+        self.network.start_missing();
+        let saver = self.state_saver.iter().map(|saver| &saver.thread);
+        let threads = self.network.threads().chain(saver);
+        liveness::check(&self.engine, threads)
     }
 
     /// Changes the engine, the network services and the cluster to a new layout. After an error,
-    /// all of them continue with the old one.
+    /// all of them continue with the old one, undisturbed.
     pub fn reload(&mut self, layout: &Layout) -> Result<(), RunError> {
         let old = self.engine.handle().layout();
         let part = layout.clone().for_host(old.host.as_deref())?;
         if !self.cluster.can_reload(layout) {
             return Err(RunError::NeedsRestart);
         }
-
-        let is_new_network = part.network != old.network;
-        let outcome = if is_new_network {
-            self.restart_network(&part.network)
-                .and_then(|()| self.reload_engine(&part))
-        } else {
-            self.reload_engine(&part)
-        };
-        if outcome.is_ok() {
-            self.cluster.reload(layout);
-            for warning in &part.warnings {
-                self.cluster.announce(Severity::Warning, warning.one_line());
-            }
-        } else if is_new_network && let Err(error) = self.restart_network(&old.network) {
-            self.cluster.announce(Severity::Error, error.one_line());
+        if !self.unattended {
+            self.network.check(&part.network)?;
         }
-        outcome
-    }
-
-    fn restart_network(&mut self, network: &Network) -> Result<(), RunError> {
-        // The old services stop first, since the new ones may need the same ports.
-        self.network = None;
-        self.network = Some(NetworkServices::start(
-            network,
-            &self.cluster,
-            &self.credentials,
-        )?);
-        Ok(())
-    }
-
-    fn reload_engine(&mut self, part: &Layout) -> Result<(), RunError> {
         if let Some(simulation) = &self.simulation {
-            simulation.rewire(part);
+            simulation.rewire(&part);
         }
-        Ok(self.engine.reload(part.clone())?)
+        self.engine.reload(part.clone())?;
+        self.cluster.reload(layout);
+        self.network.update(&part.network);
+        for warning in &part.warnings {
+            self.cluster.announce(Severity::Warning, warning.one_line());
+        }
+        Ok(())
     }
 }

@@ -3,13 +3,14 @@
 //! It has a thread of its own, since a card can take seconds over one write.
 
 use std::io;
+use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::state_file::StateFile;
 use crate::engine::{SavedState, SignHandle};
 use crate::status::Severity;
+use crate::watched_thread::{Heartbeat, WatchedThread};
 
 const POLL_PERIOD: Duration = Duration::from_millis(500);
 /// On average, a write of up to `SMALL_WRITE_BYTES` is made at most this often.
@@ -17,9 +18,15 @@ const WRITE_INTERVAL: Duration = Duration::from_secs(60);
 const SMALL_WRITE_BYTES: usize = 256 << 10;
 /// How many writes may exceed that rate in a burst, so that a person's changes are saved at once.
 const WRITE_BURST: u32 = 20;
+/// A slow card may take this long over the largest file.
+const WRITE_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Dropping it saves what is still unsaved.
-pub(super) struct StateSaver(Option<(Sender<()>, JoinHandle<()>)>);
+pub(super) struct StateSaver {
+    // Dropped first, which tells the thread to end.
+    _stop: Sender<()>,
+    pub thread: WatchedThread,
+}
 
 impl StateSaver {
     /// With `fresh`, the file is overwritten even if nothing changes.
@@ -32,26 +39,20 @@ impl StateSaver {
             sign,
         };
         let (stop, stopped) = mpsc::channel();
-        let run = move || {
+        let heartbeat = Heartbeat::with_timeout(WRITE_TIMEOUT);
+        let thread = WatchedThread::spawn("saving", Arc::clone(&heartbeat), move || {
             while stopped.recv_timeout(POLL_PERIOD) == Err(RecvTimeoutError::Timeout) {
+                heartbeat.beat();
                 if writer.budget.allows(Instant::now()) {
                     writer.save();
                 }
             }
             writer.save();
-        };
-        let thread = thread::Builder::new().name("state".into()).spawn(run);
-        Ok(Self(Some((stop, thread?))))
-    }
-}
-
-impl Drop for StateSaver {
-    fn drop(&mut self) {
-        if let Some((stop, thread)) = self.0.take() {
-            drop(stop);
-            // A panic has already been printed by the panic hook.
-            let _ = thread.join();
-        }
+        })?;
+        Ok(Self {
+            _stop: stop,
+            thread,
+        })
     }
 }
 

@@ -90,6 +90,17 @@ impl FakeDevices {
         };
     }
 
+    /// Makes every transfer on a device block, as a broken driver may; or lets them go on.
+    pub fn hang_transfers(&self, device: Device, should_hang: bool) {
+        let (hung, changed) = &self.kernel.hung;
+        if should_hang {
+            hung.lock().insert(device);
+        } else {
+            hung.lock().remove(&device);
+        }
+        changed.notify_all();
+    }
+
     /// Makes the next transfer on a device fail with `errno`, with nothing sent.
     pub fn fail_next_transfer(&self, device: Device, errno: i32) {
         self.kernel.next_errors.lock().insert(device, errno);

@@ -25,12 +25,13 @@ impl DemoArgs {
         let options = DaemonOptions {
             sign: SignOptions {
                 name: "demo".into(),
-                layout: Layout::parse(LAYOUT, Path::new("demo.toml"))?,
+                file: None,
                 host: None,
                 simulated: true,
-                state_file: None,
                 fresh: false,
+                unattended: false,
             },
+            layout: Layout::parse(LAYOUT, Path::new("demo.toml")).map(Into::into),
             watcher: None,
             headless: self.common.headless,
             duration: self.common.duration.map(Period::get),

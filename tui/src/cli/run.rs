@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use tilesign_orchestrator::content::Period;
 
-use crate::daemon::{self, DaemonOptions, LayoutWatcher, OnTerminalLoss, SignOptions, state_path};
+use crate::daemon::{self, DaemonOptions, LayoutWatcher, OnTerminalLoss, SignOptions};
 use crate::failure::Outcome;
 use crate::settings::Settings;
 
@@ -19,6 +19,10 @@ pub(super) struct RunArgs {
     /// Start from the layout alone, forgetting the settings and messages of earlier runs
     #[arg(long)]
     fresh: bool,
+    /// Start with whatever works, and take up the rest when it comes [default: the `unattended`
+    /// setting]
+    #[arg(long)]
+    unattended: bool,
     #[command(flatten)]
     common: CommonRunArgs,
 }
@@ -40,19 +44,22 @@ pub(super) struct CommonRunArgs {
 impl RunArgs {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
         let path = settings.layout(self.layout)?;
-        let (layout, watcher) = LayoutWatcher::open(path.clone())?;
-        let (host, simulated) = (settings.host(self.host, &layout), self.common.sim);
-        // A layout from a pipe gets no state file, because a pipe's name does not identify a sign.
-        let folder = settings.state_dir().filter(|_| watcher.is_some());
+        let unattended = self.unattended || settings.is_unattended();
+        let (mut layout, watcher) = LayoutWatcher::open(path.clone(), unattended);
+        if !unattended {
+            layout = Ok(layout?);
+        }
         let options = DaemonOptions {
             sign: SignOptions {
                 name: (path.file_stem().unwrap_or_default().to_string_lossy()).into(),
-                state_file: folder.map(|it| state_path(&it, &path, host.as_deref(), simulated)),
+                // A pipe's name does not identify a sign.
+                file: watcher.is_some().then_some(path),
+                host: self.host,
+                simulated: self.common.sim,
                 fresh: self.fresh,
-                layout,
-                host,
-                simulated,
+                unattended,
             },
+            layout,
             watcher,
             headless: self.common.headless,
             duration: self.common.duration.map(Period::get),

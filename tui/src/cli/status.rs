@@ -7,15 +7,18 @@ use jiff::SignedDuration;
 use jiff::tz::TimeZone;
 use serde::Serialize;
 use tilesign_orchestrator::remote::About;
-use tilesign_orchestrator::status::{Alarm, BusStatus, Event, Severity, Status, TileStatus};
+use tilesign_orchestrator::status::{
+    Alarm, BusStatus, Event, FullStatus, Problem, Status, TileStatus,
+};
 
 use crate::control_socket::SignClient;
 use crate::failure::Outcome;
-use crate::format::{counted, current, frequency, printable, table};
+use crate::format::{counted, current, frequency, printable, problem_text, table};
 use crate::output::{print, print_json};
 use crate::settings::Settings;
 
 const EVENTS_SHOWN: usize = 5;
+const ALIKE_PROBLEMS_SHOWN: usize = 4;
 
 #[derive(Debug, Args)]
 pub(super) struct StatusArgs {
@@ -29,13 +32,13 @@ struct StatusJson<'a> {
     name: &'a str,
     simulated: bool,
     #[serde(flatten)]
-    status: &'a Status,
+    status: &'a FullStatus,
 }
 
 impl StatusArgs {
     pub(super) async fn execute(self, settings: &Settings) -> Outcome {
         let mut sign = SignClient::find(settings).await?;
-        let answers = async { Ok((sign.client.about().await?, sign.client.status().await?)) };
+        let answers = async { Ok((sign.client.about().await?, sign.client.full_status().await?)) };
         let (about, status) = answers.await.map_err(|error| sign.failure(error))?;
         if self.json {
             return print_json(&StatusJson {
@@ -44,10 +47,12 @@ impl StatusArgs {
                 status: &status,
             });
         }
-        // The summary comes last, where a long table does not push it off the screen.
+        // The summary and the problems come last, where no long table pushes them off the screen.
         let mut parts = vec![tiles(&status.tiles), buses(&status.buses)];
         parts.extend(events(&status.events));
         parts.push(summary(&about, &status) + &power(&status));
+        parts.push(problems(&status.problems));
+        parts.retain(|part| !part.trim().is_empty());
         print(&parts.join("\n"))
     }
 }
@@ -61,6 +66,9 @@ fn summary(about: &About, status: &Status) -> String {
         .iter()
         .map(|(state, count)| format!("{count} {state}"));
     let uptime = SignedDuration::from_secs(status.uptime_s.try_into().unwrap_or(i64::MAX));
+    if status.tiles.is_empty() {
+        return format!("{}: no tiles, up {uptime:#}\n", printable(&about.name));
+    }
     format!(
         "{}{}: {} LEDs, up {uptime:#}\n{}: {}\nscan {} us, blink {} ms, brightness {}, sync {}\nshowing {}\n",
         printable(&about.name),
@@ -83,6 +91,21 @@ fn power(status: &Status) -> String {
     });
     let drawn = (status.current_ma).map(|ma| format!("drawing at most {}\n", current(ma.into())));
     supply.into_iter().chain(drawn).collect()
+}
+
+/// Neighbours that share a remedy, such as the tiles of a dead bus, have it once.
+fn problems(problems: &[Problem]) -> String {
+    let mut lines = Vec::new();
+    for group in problems.chunk_by(|first, next| first.remedy == next.remedy) {
+        for problem in group.iter().take(ALIKE_PROBLEMS_SHOWN) {
+            lines.push(format!("{}: {}", problem.severity, problem_text(problem)));
+        }
+        if let more @ 1.. = group.len().saturating_sub(ALIKE_PROBLEMS_SHOWN) {
+            lines.push(format!("and {more} more like it"));
+        }
+        lines.push(format!("  hint: {}", group[0].remedy));
+    }
+    lines.iter().map(|line| printable(line) + "\n").collect()
 }
 
 fn tiles(tiles: &[TileStatus]) -> String {
@@ -141,15 +164,10 @@ fn buses(buses: &[BusStatus]) -> String {
 fn events(events: &[Event]) -> Option<String> {
     let zone = TimeZone::system();
     let row = |event: &Event| {
-        let severity = match event.severity {
-            Severity::Info => "info",
-            Severity::Warning => "warning",
-            Severity::Error => "error",
-        };
         let time = zone.to_datetime(event.time);
         [
             time.strftime("%F %T").to_string(),
-            severity.into(),
+            event.severity.to_string(),
             event.message.clone(),
         ]
     };

@@ -1,70 +1,79 @@
-//! Starts and reloads the sign, on real or simulated chips.
+//! Starts the sign, on real or simulated chips.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use tilesign_orchestrator::bus::{Connector, Linux};
-use tilesign_orchestrator::layout::{Layout, LayoutError};
-use tilesign_orchestrator::remote::Credentials;
-use tilesign_orchestrator::runner::SignRunner;
-use tilesign_orchestrator::status::Severity;
+use tilesign_orchestrator::layout::Layout;
+use tilesign_orchestrator::runner::{RunError, SignRunner};
 use tilesign_simulator::Wall;
 
 use super::simulation::RealTimeWall;
-use crate::failure::Outcome;
+use super::state_path::state_path;
 use crate::format::{counted, printable};
+use crate::settings::Settings;
 
 /// Which sign to run.
 pub(crate) struct SignOptions {
     pub name: String,
-    /// The layout, with every host's tiles.
-    pub layout: Layout,
-    /// The host whose tiles this process drives.
+    /// The layout's file, which identifies the sign in the state folder. Without one, nothing is
+    /// saved.
+    pub file: Option<PathBuf>,
+    /// The host that the command line names.
     pub host: Option<String>,
     pub simulated: bool,
-    /// Where to save what is set at run time, if anywhere.
-    pub state_file: Option<PathBuf>,
     /// Whether to start from the layout alone.
     pub fresh: bool,
+    /// Whether to start with whatever works.
+    pub unattended: bool,
 }
 
-pub(super) fn start(options: SignOptions, credentials: Credentials) -> Outcome<SignRunner> {
-    let part = options.layout.clone().for_host(options.host.as_deref())?;
-    let mut builder = SignRunner::builder(&options.name)
-        .credentials(credentials)
-        .fresh(options.fresh);
-    if let Some(host) = options.host {
-        builder = builder.host(host);
-    }
-    if let Some(path) = options.state_file {
-        builder = builder.state_file(path);
-    }
-    let connector: Arc<dyn Connector> = if options.simulated {
-        let wall = Wall::new(&part);
-        builder = builder.simulation(Arc::new(RealTimeWall(wall.clone())));
-        Arc::new(wall)
-    } else {
-        Arc::new(Linux::new())
-    };
+impl SignOptions {
+    /// `layout` holds every host's tiles.
+    pub(super) fn start(
+        &self,
+        layout: &Layout,
+        settings: &Settings,
+    ) -> Result<SignRunner, RunError> {
+        let host = settings.host(self.host.clone(), layout);
+        let part = layout.clone().for_host(host.as_deref())?;
+        let mut builder = SignRunner::builder(&self.name)
+            .credentials(settings.credentials())
+            .fresh(self.fresh)
+            .unattended(self.unattended);
+        if let Some(path) = self.state_file(host.as_deref(), settings) {
+            builder = builder.state_file(path);
+        }
+        if let Some(host) = host {
+            builder = builder.host(host);
+        }
+        let connector: Arc<dyn Connector> = if self.simulated {
+            let wall = Wall::new(&part);
+            builder = builder.simulation(Arc::new(RealTimeWall(wall.clone())));
+            Arc::new(wall)
+        } else {
+            Arc::new(Linux::new())
+        };
 
-    let runner = builder.start(&options.layout, connector)?;
-    tracing::info!(
-        "running {}: {} on {}{}",
-        printable(&options.name),
-        counted(part.tiles.len(), "tile", "tiles"),
-        counted(part.buses.len(), "bus", "buses"),
-        if options.simulated { ", simulated" } else { "" },
-    );
-    Ok(runner)
-}
+        let runner = builder.start(layout, connector)?;
+        tracing::info!(
+            "running {}: {} on {}{}",
+            printable(&self.name),
+            counted(part.tiles.len(), "tile", "tiles"),
+            counted(part.buses.len(), "bus", "buses"),
+            if self.simulated { ", simulated" } else { "" },
+        );
+        Ok(runner)
+    }
 
-/// Applies the layout that was read from `path`, or reports in an event why it cannot be used.
-pub(super) fn reload(runner: &mut SignRunner, loaded: Result<Layout, LayoutError>, path: &Path) {
-    let reason = match loaded.map(|layout| runner.reload(&layout)) {
-        Ok(Ok(())) => return,
-        Ok(Err(error)) => format!("{}: {}", path.display(), error.one_line()),
-        Err(error) => error.one_line(),
-    };
-    let message = format!("not reloaded, and the old layout plays on: {reason}");
-    runner.control().announce(Severity::Error, message);
+    /// Where the copy of the last good layout is kept. Its name cannot depend on the layout's text.
+    pub(super) fn last_good_file(&self, settings: &Settings) -> Option<PathBuf> {
+        let beside = self.state_file(self.host.as_deref(), settings)?;
+        Some(beside.with_extension("last-good.toml"))
+    }
+
+    fn state_file(&self, host: Option<&str>, settings: &Settings) -> Option<PathBuf> {
+        let (folder, layout) = (settings.state_dir()?, self.file.as_ref()?);
+        Some(state_path(&folder, layout, host, self.simulated))
+    }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 const MAX_NAME_CHARS: usize = 40;
 
 /// Each layout and host has its own state file, and a simulated run has a separate one.
-pub(crate) fn state_path(
+pub(super) fn state_path(
     folder: &Path,
     layout: &Path,
     host: Option<&str>,
@@ -16,9 +16,11 @@ pub(crate) fn state_path(
     // Only the folder is resolved. The layout may be a symbolic link that is moved to each new
     // version.
     let absolute = std::path::absolute(layout).unwrap_or_else(|_| layout.into());
-    let parent = absolute.parent().and_then(|it| it.canonicalize().ok());
+    let parent = absolute.parent().unwrap_or(&absolute);
+    // The folder may be on a disk that is not mounted yet.
+    let parent = parent.canonicalize().unwrap_or_else(|_| parent.into());
     let name = layout.file_name().unwrap_or_default();
-    let identity = parent.unwrap_or_default().join(name);
+    let identity = parent.join(name);
     let mut hash = crc32fast::Hasher::new();
     hash.update(identity.as_os_str().as_bytes());
     hash.update(host.unwrap_or_default().as_bytes());

@@ -3,21 +3,24 @@
 use std::time::Duration;
 
 use sd_notify::NotifyState;
+use tilesign_orchestrator::runner::Liveness;
 use tokio::time::sleep;
 
 use crate::failure::Failure;
 
 const MAX_CHECK_PERIOD: Duration = Duration::from_secs(1);
 
-/// Reports readiness and feeds the watchdog. It returns only if the sign has died, so that the
-/// process exits and is restarted, and the LEDs do not stay frozen.
-pub(super) async fn supervise(is_alive: impl Fn() -> bool) -> Failure {
+/// Reports readiness, and feeds the watchdog while every thread makes progress. It returns only if
+/// one has died, so that the process exits and is restarted, and the LEDs do not stay frozen.
+pub(super) async fn supervise(mut poll: impl FnMut() -> Liveness) -> Failure {
     let watchdog = sd_notify::watchdog_enabled();
     let period = watchdog.map_or(MAX_CHECK_PERIOD, |limit| (limit / 3).min(MAX_CHECK_PERIOD));
     notify(NotifyState::Ready);
-    while is_alive() {
-        if watchdog.is_some() {
-            notify(NotifyState::Watchdog);
+    loop {
+        match poll() {
+            Liveness::Progressing if watchdog.is_some() => notify(NotifyState::Watchdog),
+            Liveness::Dead => break,
+            _ => {}
         }
         sleep(period).await;
     }

@@ -147,6 +147,18 @@ impl Sandbox {
         });
     }
 
+    /// Waits until the problems that stand are of exactly these kinds, in alphabetical order.
+    #[track_caller]
+    pub(crate) fn await_problems(&self, expected: &[&str]) {
+        await_equal(&expected.join(" "), || {
+            let status = self.status();
+            let problems = status["problems"].as_array().unwrap().iter();
+            let mut kinds: Vec<_> = problems.map(|it| it["kind"].as_str().unwrap()).collect();
+            kinds.sort_unstable();
+            kinds.join(" ")
+        });
+    }
+
     /// Waits for an event that has all of `phrases`.
     #[track_caller]
     pub(crate) fn await_event(&self, phrases: &[&str]) {

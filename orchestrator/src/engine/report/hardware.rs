@@ -72,6 +72,8 @@ impl PeripheralReport {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct OpenBusReport {
     pub state: BusState,
+    /// Its worker is stuck in a transfer, so the rest of its reports are out of date.
+    pub is_hung: bool,
     pub throughput: Throughput,
     pub errors: u64,
     /// The frame that its chips should be showing now.

@@ -19,12 +19,13 @@ use super::report::EventLog;
 use crate::bus::{Connector, Device, OpenError};
 use crate::layout::OnExit;
 use crate::time::Clock;
+use crate::watched_thread::BEAT_PERIOD;
 
 pub(super) struct Worker {
     /// When it wants its next step, unless the queue changes from `seen_version` sooner.
     pub next_due: Duration,
     pub seen_version: u64,
-    device: Device,
+    pub device: Device,
     connector: Arc<dyn Connector>,
     controller: Controller,
     /// One for each of the controller's buses, in the same order.
@@ -115,7 +116,7 @@ impl Worker {
         loop {
             self.step();
             let pause = self.next_due.saturating_sub(self.clock().now().uptime);
-            if !self.queue.wait(self.seen_version, pause) {
+            if !self.queue.wait(self.seen_version, pause.min(BEAT_PERIOD)) {
                 return;
             }
         }

@@ -79,9 +79,36 @@ pub(crate) struct ProblemCollector {
     collected: RefCell<Vec<RawProblem>>,
     errors: Cell<usize>,
     warnings: Cell<usize>,
+    /// The errors in pictures and fonts, if the layout is to do without such files.
+    file_errors: Option<Box<RefCell<Self>>>,
 }
 
 impl ProblemCollector {
+    /// One for which a picture or a font that cannot be used is no error of the layout.
+    pub(crate) fn tolerating_files() -> Self {
+        Self {
+            file_errors: Some(Box::default()),
+            ..Self::default()
+        }
+    }
+
+    pub(crate) const fn tolerates_files(&self) -> bool {
+        self.file_errors.is_some()
+    }
+
+    /// Notes what is wrong with the picture or font that is named at `span`.
+    pub(crate) fn file_error(&self, span: Span, message: String, help: String) {
+        match &self.file_errors {
+            Some(tolerated) => tolerated.borrow().error(span, message, help),
+            None => self.error(span, message, help),
+        }
+    }
+
+    /// Takes out the errors that were tolerated.
+    pub(crate) fn take_file_errors(&self) -> Self {
+        (self.file_errors.as_ref()).map_or_else(Self::default, |tolerated| tolerated.take())
+    }
+
     /// Notes what is wrong, and how to mend it.
     pub(crate) fn error(&self, span: Span, message: impl Into<String>, help: impl Into<String>) {
         self.add(RawProblem::error(span, message, help));

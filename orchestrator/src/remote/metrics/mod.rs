@@ -69,7 +69,7 @@ impl PageCache {
         let mut latest = self.latest.lock();
         latest.take_if(|(made, _)| made.elapsed() >= PAGE_TTL);
         let (_, page) = latest.get_or_insert_with(|| {
-            let page = page::write(&self.sign.about(), &self.sign.status());
+            let page = page::write(&self.sign.about(), &self.sign.full_status());
             (Instant::now(), page.into())
         });
         Arc::clone(page)

@@ -3,7 +3,9 @@
 use std::fmt::Write;
 
 use crate::remote::About;
-use crate::status::{Alarm, BusState, BusStatus, Status, TileState, TileStatus};
+use crate::status::{
+    Alarm, BusState, BusStatus, FullStatus, Problem, Severity, Status, TileState, TileStatus,
+};
 use crate::units::Brightness;
 
 /// A metric's name, help text and getter. A name that ends in `_total` makes it a counter.
@@ -84,7 +86,7 @@ fn level(alarm: Option<Alarm>) -> f64 {
     }
 }
 
-pub(super) fn write(about: &About, status: &Status) -> String {
+pub(super) fn write(about: &About, status: &FullStatus) -> String {
     let mut page = String::new();
     let identity = labels(&[
         ("name", Some(&about.name)),
@@ -93,7 +95,7 @@ pub(super) fn write(about: &About, status: &Status) -> String {
     ]);
     let info: Metric<()> = ("info", "Which sign this is.", |()| Some(1.0));
     write_metrics(&mut page, &[info], &[(identity, &())]);
-    write_metrics(&mut page, SIGN, &[(String::new(), status)]);
+    write_metrics(&mut page, SIGN, &[(String::new(), &status.base)]);
 
     let of_tile = |tile: &TileStatus| {
         labels(&[
@@ -108,7 +110,32 @@ pub(super) fn write(about: &About, status: &Status) -> String {
     let of_bus = |bus: &BusStatus| labels(&[("bus", Some(&bus.name)), ("host", bus.host.as_ref())]);
     let buses: Vec<_> = status.buses.iter().map(|bus| (of_bus(bus), bus)).collect();
     write_metrics(&mut page, BUS, &buses);
+    write_problems(&mut page, &status.problems);
     page
+}
+
+fn write_problems(page: &mut String, problems: &[Problem]) {
+    let counts = [Severity::Warning, Severity::Error].map(|severity| {
+        let count = problems.iter().filter(|it| it.severity == severity).count();
+        (labels(&[("severity", Some(&severity.to_string()))]), count)
+    });
+    let count: Metric<usize> = ("problems", "How many problems stand.", |&n| Some(n as f64));
+    let counts = counts.each_ref().map(|(labels, n)| (labels.clone(), n));
+    write_metrics(page, &[count], &counts);
+
+    let of_problem = |problem: &Problem| {
+        labels(&[
+            ("kind", Some(&problem.kind)),
+            ("subject", Some(&problem.subject)),
+            ("severity", Some(&problem.severity.to_string())),
+            ("message", Some(&problem.message)),
+            ("remedy", Some(&problem.remedy)),
+            ("host", problem.host.as_ref()),
+        ])
+    };
+    let each: Metric<()> = ("problem", "1 for each problem that stands.", |()| Some(1.0));
+    let problems: Vec<_> = problems.iter().map(|it| (of_problem(it), &())).collect();
+    write_metrics(page, &[each], &problems);
 }
 
 fn write_metrics<T>(page: &mut String, metrics: &[Metric<T>], subjects: &[(String, &T)]) {

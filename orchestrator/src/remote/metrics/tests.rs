@@ -1,6 +1,6 @@
 use super::{HttpResponse, MAX_REQUEST_BYTES, page, route};
 use crate::remote::About;
-use crate::status::{Alarm, Status, TileState, TileStatus};
+use crate::status::{Alarm, FullStatus, Problem, Status, TileState, TileStatus};
 use crate::units::{Celsius, Millivolts};
 
 #[test]
@@ -25,6 +25,9 @@ fn figures_are_in_base_units_names_are_escaped_and_stale_readings_left_out() {
         tiles: vec![fresh, stale],
         ..Status::default()
     };
+    let mut status = FullStatus::from(status);
+    let problem = Problem::error("file-unusable", "cannot read \"a.png\"", "restore it");
+    status.problems.push(problem.about("9"));
     let page = page::write(&About::default(), &status);
     for line in [
         r#"tilesign_tile_temperature_celsius{tile="a\"b\\c\n}",bus="main"} -4"#,
@@ -33,6 +36,9 @@ fn figures_are_in_base_units_names_are_escaped_and_stale_readings_left_out() {
         r#"tilesign_tile_up{tile="old",bus="main",host="left"} 0"#,
         "# TYPE tilesign_tile_errors_total counter",
         "tilesign_brightness_ratio 1",
+        r#"tilesign_problems{severity="warning"} 0"#,
+        r#"tilesign_problems{severity="error"} 1"#,
+        r#"tilesign_problem{kind="file-unusable",subject="9",severity="error",message="cannot read \"a.png\"",remedy="restore it"} 1"#,
     ] {
         assert!(page.lines().any(|found| found == line), "{line}\n{page}");
     }

@@ -85,6 +85,11 @@ impl<'a> Discovery<'a> {
             "json_attributes_topic": status,
             "json_attributes_template": "{{ {'faults': value_json.faults} | to_json }}",
         });
+        let problems = json!({
+            "name": "Problems",
+            "json_attributes_topic": status,
+            "json_attributes_template": "{{ {'problems': value_json.problems} | to_json }}",
+        });
         let offline = json!({"name": "Tiles offline", "state_class": "measurement"});
         let hottest = measurement("Highest temperature", "temperature", "°C");
         let supply = measurement("Lowest supply", "voltage", "mV");
@@ -100,6 +105,11 @@ impl<'a> Discovery<'a> {
                 "binary_sensor",
                 "fault",
                 reading("'ON' if value_json.faults else 'OFF'", fault),
+            ),
+            (
+                "sensor",
+                "problems",
+                reading("value_json.problems | count", problems),
             ),
             (
                 "sensor",

@@ -21,6 +21,7 @@ mod session;
 mod tasks;
 #[cfg(test)]
 mod tests;
+mod topic_clash;
 mod topics;
 
 use std::convert::Infallible;
@@ -33,13 +34,33 @@ use tokio::time::sleep;
 use self::limits::{MAX_OUTGOING, MAX_RETRY_DELAY, MIN_RETRY_DELAY, STABLE_AFTER};
 pub use self::options::Credentials;
 use self::session::Session;
+use self::topic_clash::{CLASH_ENDS_AFTER, ClashDetector, TOPIC_CLASH};
 use self::topics::Topics;
 use super::cluster::{BROKER_LOST, BROKER_UNREACHABLE, Cluster};
 use super::thread::ServiceThread;
 use super::{SignControl, StartError};
 use crate::layout::Mqtt;
-use crate::status::Severity;
+use crate::status::{Problem, Severity};
 use crate::time::{Clock, SystemClock};
+
+const BROKER_DOWN: &str = "broker-down";
+
+/// Fails if [`start`] would.
+pub(super) fn check(
+    table: &Mqtt,
+    credentials: &Credentials,
+    cluster: &Cluster,
+) -> Result<(), StartError> {
+    let topics = Topics::new(table, &cluster.about().name, cluster.host());
+    options::build(&table.broker, credentials, &topics).map(drop)
+}
+
+/// Ends the problems of a client that has been stopped.
+pub(super) fn clear_problems(cluster: &Cluster, message: &str) {
+    for kind in [BROKER_DOWN, TOPIC_CLASH] {
+        cluster.clear(kind, "", message);
+    }
+}
 
 pub(super) fn start(
     table: &Mqtt,
@@ -74,27 +95,34 @@ async fn keep_connected(
     broker: String,
 ) -> Infallible {
     let mut backoff = ReconnectBackoff::default();
-    // The latest reason for the current outage, once that outage has been announced.
-    let mut outage_reason: Option<String> = None;
+    let mut clash = ClashDetector::default();
+    // How the current outage began, if there is one, and the latest reason for it.
+    let mut outage: Option<(&str, String)> = None;
     let mut had_oversize_packet = false;
     loop {
         // A fresh client each time, so that nothing stale is sent on the new connection.
         let (client, mut connection) = AsyncClient::new(options.clone(), MAX_OUTGOING);
         connection.network_options = options::network();
         let (what, error) = if let Err(error) = connection.poll().await {
+            clash.record_end(Duration::ZERO, false);
             (BROKER_UNREACHABLE, error)
         } else {
             let (began, _guard) = (Instant::now(), DisconnectGuard(&cluster));
+            if let Some(problem) = clash.problem(&broker, topics.root()) {
+                cluster.raise(problem);
+            }
             let announce_connection = async {
                 // A connection that keeps dropping counts as one outage until it is stable.
                 if backoff.short_sessions >= 2 {
                     sleep(STABLE_AFTER).await;
                 }
-                outage_reason = None;
-                cluster.announce(
-                    Severity::Info,
-                    format!("connected to the broker at {broker}"),
-                );
+                let message = format!("connected to the broker at {broker}");
+                match outage.take() {
+                    Some(_) => cluster.clear(BROKER_DOWN, "", &message),
+                    None => cluster.announce(Severity::Info, message),
+                }
+                sleep(CLASH_ENDS_AFTER.saturating_sub(began.elapsed())).await;
+                cluster.clear(TOPIC_CLASH, "", "the sign has its MQTT topic to itself");
                 std::future::pending().await
             };
             let session = Session::new(&cluster, &topics, client);
@@ -105,15 +133,22 @@ async fn keep_connected(
             };
             had_oversize_packet = options::is_oversize(&error);
             backoff.record_session(began.elapsed());
+            clash.record_end(began.elapsed(), options::is_hang_up(&error));
             (BROKER_LOST, error)
         };
         drop(connection);
         let reason = options::explain(&error);
-        match outage_reason.replace(reason.clone()) {
-            None => cluster.announce(Severity::Warning, format!("{what} at {broker}: {reason}")),
-            Some(before) if before != reason => tracing::info!("still no broker: {reason}"),
-            Some(_) => {}
+        let (what, before) = outage.take().unwrap_or_else(|| (what, reason.clone()));
+        if before != reason {
+            tracing::info!("still no broker: {reason}");
         }
+        let message = format!("{what} at {broker}: {reason}");
+        cluster.raise(Problem::warning(
+            BROKER_DOWN,
+            message,
+            options::remedy(&error),
+        ));
+        outage = Some((what, reason));
         sleep(backoff.next_wait(SystemClock.now().wall.subsec_micros())).await;
     }
 }

@@ -1,6 +1,7 @@
 //! Builds the connection's options, and explains connection errors.
 
 use std::fmt;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -140,7 +141,32 @@ pub(super) const fn is_oversize(error: &ConnectionError) -> bool {
     )
 }
 
-/// Describes an error in words that suggest the remedy.
+/// Whether the broker closed the connection. With bytes unread, that arrives as a reset.
+pub(super) fn is_hang_up(error: &ConnectionError) -> bool {
+    use ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, UnexpectedEof};
+    match error {
+        ConnectionError::MqttState(StateError::ConnectionAborted) => true,
+        ConnectionError::MqttState(
+            StateError::Io(error) | StateError::Deserialization(rumqttc::Error::Io(error)),
+        )
+        | ConnectionError::Io(error) => matches!(
+            error.kind(),
+            BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof
+        ),
+        _ => false,
+    }
+}
+
+pub(super) const fn remedy(error: &ConnectionError) -> &'static str {
+    match error {
+        ConnectionError::ConnectionRefused(_) => "give the sign a login that the broker accepts",
+        ConnectionError::Tls(_) => "check mqtt_ca_file, the broker's name and this machine's clock",
+        _ if is_oversize(error) => "find what publishes it, and clear it if it is retained",
+        _ => "check the network, that the broker is running, and its address in [mqtt]",
+    }
+}
+
+/// Describes an error in words that suggest its cause.
 pub(super) fn explain(error: &ConnectionError) -> String {
     use ConnectReturnCode::{BadUserNamePassword, NotAuthorized};
     let reason = match error {

@@ -5,10 +5,22 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::remote::About;
-use crate::status::{Alarm, BusState, BusStatus, Event, Status, TileState, TileStatus};
+use crate::status::{
+    Alarm, BusState, BusStatus, Event, FullStatus, Problem, TileState, TileStatus,
+};
 use crate::units::{Brightness, Celsius, Millivolts};
 
+/// The most `faults` and `problems` that are published.
 const MAX_FAULTS: usize = 20;
+/// The kinds of problem that `faults` has always had shorter words for.
+const KINDS_WITH_OWN_WORDS: [&str; 6] = [
+    "host-offline",
+    "supply-low",
+    "bus-stuck",
+    "bus-missing",
+    "tile-offline",
+    "tile-hot",
+];
 
 /// The `status` topic.
 #[derive(Debug, Serialize)]
@@ -37,6 +49,7 @@ pub(super) struct StatusSummary {
     tiles_online: usize,
     tiles_offline: usize,
     faults: Vec<String>,
+    problems: Vec<Problem>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     hosts: BTreeMap<String, bool>,
 }
@@ -66,7 +79,11 @@ pub(super) struct EventPayload<'a> {
 }
 
 impl<'a> StatusPayload<'a> {
-    pub(super) fn new(about: &'a About, status: &'a Status, hosts: BTreeMap<String, bool>) -> Self {
+    pub(super) fn new(
+        about: &'a About,
+        status: &'a FullStatus,
+        hosts: BTreeMap<String, bool>,
+    ) -> Self {
         let count = |state| {
             status
                 .tiles
@@ -88,6 +105,7 @@ impl<'a> StatusPayload<'a> {
                 tiles_online: count(TileState::Online),
                 tiles_offline: count(TileState::Offline),
                 faults: faults(status, &hosts),
+                problems: status.problems.iter().take(MAX_FAULTS).cloned().collect(),
                 hosts,
             },
             uptime_s: status.uptime_s,
@@ -100,7 +118,7 @@ impl<'a> StatusPayload<'a> {
 }
 
 /// Lists faults, starting with those that affect the most tiles.
-fn faults(status: &Status, hosts: &BTreeMap<String, bool>) -> Vec<String> {
+fn faults(status: &FullStatus, hosts: &BTreeMap<String, bool>) -> Vec<String> {
     let away = hosts.iter().filter(|&(_, &online)| !online);
     let away = away.map(|(host, _)| format!("host {host} is offline"));
     let supply = status.supply_alarm.map(|_| "the supply is low".to_owned());
@@ -111,9 +129,12 @@ fn faults(status: &Status, hosts: &BTreeMap<String, bool>) -> Vec<String> {
     let buses = buses.map(|bus| format!("bus {} is {}", bus.name, bus.state));
     let tiles =
         (status.tiles.iter()).filter_map(|tile| Some(format!("{} is {}", tile.name, fault(tile)?)));
+    let others = status.problems.iter();
+    let others = others.filter(|problem| !KINDS_WITH_OWN_WORDS.contains(&problem.kind.as_str()));
     (away
         .chain(supply)
         .chain(buses)
+        .chain(others.map(|problem| format!("{} ({})", problem.message, problem.remedy)))
         .chain(tiles)
         .take(MAX_FAULTS))
     .collect()

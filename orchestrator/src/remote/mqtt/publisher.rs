@@ -15,7 +15,7 @@ use super::limits::{MIN_POLL_PERIOD, POLL_PERIOD, READINGS_PERIOD, STABLE_AFTER}
 use super::payload::{EventPayload, StatusPayload, StatusSummary, TilePayload};
 use super::session::Session;
 use crate::remote::SignControl;
-use crate::status::{Event, Status};
+use crate::status::{Event, FullStatus, Status};
 
 fn json(payload: &impl Serialize) -> Vec<u8> {
     // Only a map whose keys are not strings can fail, and no payload has one.
@@ -31,7 +31,7 @@ pub(super) async fn run(session: &Session<'_>) -> Infallible {
         if session.is_marked_offline.swap(false, Ordering::Relaxed) {
             session.publish_online().await;
         }
-        let own = cluster.local().status();
+        let own = cluster.local().full_status();
         publish_events(session, &own.events, &mut next_event).await;
         if let Some(replica) = cluster.replica() {
             replica.expire_peers();
@@ -39,7 +39,7 @@ pub(super) async fn run(session: &Session<'_>) -> Infallible {
             session.send(topic, replica.report()).await;
         }
         if session.is_leader() {
-            let whole = cluster.replica().map_or(own, |_| cluster.status());
+            let whole = cluster.replica().map_or(own, |_| cluster.full_status());
             published.update(session, &whole).await;
         } else {
             published = Published::default();
@@ -88,7 +88,7 @@ struct Published {
 }
 
 impl Published {
-    async fn update(&mut self, session: &Session<'_>, status: &Status) {
+    async fn update(&mut self, session: &Session<'_>, status: &FullStatus) {
         let (about, topics) = (session.cluster.about(), session.topics);
         let presence = session
             .cluster

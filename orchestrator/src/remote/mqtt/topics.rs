@@ -78,6 +78,10 @@ impl Topics {
         std::iter::once(self.node.clone()).chain(host).collect()
     }
 
+    pub(super) fn root(&self) -> &str {
+        &self.root
+    }
+
     pub(super) fn below(&self, rest: &str) -> String {
         format!("{}/{rest}", self.root)
     }

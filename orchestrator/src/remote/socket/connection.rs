@@ -20,9 +20,11 @@ use crate::content::Cue;
 use crate::remote::SignControl;
 use crate::status::FullStatus;
 
+type CurrentSign = Box<dyn Fn() -> Arc<dyn SignControl> + Send + Sync>;
+
 /// What all connections have in common.
 pub(super) struct ServerContext {
-    sign: Arc<dyn SignControl>,
+    sign: CurrentSign,
     budget: MemoryBudget,
     statuses: Sampler<FullStatus>,
     pictures: Sampler<Canvas>,
@@ -38,7 +40,7 @@ enum RequestOutcome {
 }
 
 impl ServerContext {
-    pub(super) fn new(sign: Arc<dyn SignControl>) -> Self {
+    pub(super) fn new(sign: CurrentSign) -> Self {
         Self {
             sign,
             budget: MemoryBudget::default(),
@@ -57,18 +59,19 @@ impl ServerContext {
                 return RequestOutcome::Malformed(to_line(&Reply::refused(&reason)));
             }
         };
+        let sign = (self.sign)();
         let reply = match request {
             Request::Watch => return RequestOutcome::Watch,
-            Request::About => Reply::About(self.sign.about()),
-            Request::Status => Reply::Status(self.sign.full_status()),
-            Request::Picture => Reply::Picture((&self.sign.picture()).into()),
+            Request::About => Reply::About(sign.about()),
+            Request::Status => Reply::Status(sign.full_status()),
+            Request::Picture => Reply::Picture((&sign.picture()).into()),
             Request::Command(command) => {
                 let _lock = has_picture(&command).then(|| self.decoder.lock());
-                acknowledge(self.sign.command(*command))
+                acknowledge(sign.command(*command))
             }
-            Request::Simulate(request) => acknowledge(self.sign.simulate(request)),
+            Request::Simulate(request) => acknowledge(sign.simulate(request)),
             Request::Frame(pixels) => match pixels.try_into() {
-                Ok(frame) => acknowledge(self.sign.show_frame(frame)),
+                Ok(frame) => acknowledge(sign.show_frame(frame)),
                 Err(reason) => Reply::Refused(reason),
             },
         };
@@ -162,12 +165,14 @@ impl Connection {
                 let reply = |status: &FullStatus| Reply::Status(status.clone());
                 let (status, due) = context
                     .statuses
-                    .sample(|| context.sign.full_status(), reply);
+                    .sample(|| (context.sign)().full_status(), reply);
                 self.send(&status).await?;
                 status_due = due;
             }
             let reply = |picture: &Canvas| Reply::Picture(picture.into());
-            let (picture, due) = context.pictures.sample(|| context.sign.picture(), reply);
+            let (picture, due) = context
+                .pictures
+                .sample(|| (context.sign)().picture(), reply);
             if !Arc::ptr_eq(&picture, &picture_sent) {
                 self.send(&picture).await?;
                 picture_sent = picture;

@@ -16,4 +16,4 @@ mod tests;
 pub use client::{Client, ClientError, FullUpdate, Update, Watcher};
 pub use limits::{PICTURE_PERIOD, STATUS_PERIOD};
 pub use listener::{BindError, Listener};
-pub use server::serve;
+pub use server::{serve, serve_current};

@@ -18,8 +18,17 @@ use crate::remote::SignControl;
 const FILE_CHECK_PERIOD: Duration = Duration::from_secs(2);
 
 /// Answers clients until it is dropped, which also hangs up on them.
-pub async fn serve(mut listener: Listener, sign: Arc<dyn SignControl>) -> Infallible {
-    let context = Arc::new(ServerContext::new(sign));
+pub async fn serve(listener: Listener, sign: Arc<dyn SignControl>) -> Infallible {
+    serve_current(listener, move || Arc::clone(&sign)).await
+}
+
+/// The same, for whichever sign `current` gives at each request. Clients stay connected when one
+/// sign takes the place of another.
+pub async fn serve_current(
+    mut listener: Listener,
+    current: impl Fn() -> Arc<dyn SignControl> + Send + Sync + 'static,
+) -> Infallible {
+    let context = Arc::new(ServerContext::new(Box::new(current)));
     let mut clients = Vec::new();
     loop {
         match timeout(FILE_CHECK_PERIOD, listener.accept()).await {

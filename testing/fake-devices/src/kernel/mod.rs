@@ -5,13 +5,13 @@ mod spi;
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
+use parking_lot::{Condvar, Mutex};
 use tilesign_orchestrator::bus::{Bus, Connector, Device};
 use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::time::SystemClock;
@@ -55,6 +55,8 @@ pub(crate) struct Kernel {
     clocks_hz: HashMap<Device, u32>,
     pub(crate) open_errors: Mutex<HashMap<Device, i32>>,
     pub(crate) next_errors: Mutex<HashMap<Device, i32>>,
+    /// The devices whose transfers do not return, and the signal that this has changed.
+    pub(crate) hung: (Mutex<HashSet<Device>>, Condvar),
     pub(crate) log: Option<Mutex<Vec<Logged>>>,
 }
 
@@ -87,6 +89,7 @@ impl Kernel {
             driver: options.driver,
             open_errors: Mutex::default(),
             next_errors: Mutex::default(),
+            hung: Default::default(),
             log: options.log.then(Mutex::default),
         })
     }
@@ -119,6 +122,10 @@ impl Kernel {
 
     fn answer(&self, device: Device, file: &mut Option<File>, call: &Call) -> Reply {
         let is_transfer = !matches!(call, Call::Open | Call::Close | Call::Ioctl(..));
+        if is_transfer {
+            let (hung, changed) = &self.hung;
+            changed.wait_while(&mut hung.lock(), |hung| hung.contains(&device));
+        }
         let forced = is_transfer.then(|| self.next_errors.lock().remove(&device));
         match (call, file.as_mut(), forced.flatten()) {
             (Call::Open, ..) => *file = Some(self.open(device)?),

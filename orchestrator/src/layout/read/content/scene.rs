@@ -19,18 +19,27 @@ pub(super) fn read(
     builder: &mut ProgrammeBuilder,
 ) {
     let (header, errors_before) = (table.span(), problems.errors());
-    let spec = read_element(&mut table, files, builder);
+    let mut spec = read_element(&mut table, files, builder);
     let [text, image, font, zone, time_zone] =
         ["text", "image", "font", "zone", "time_zone"].map(|key| table.get(key));
     let when = table.get("when").and_then(schedule::read_when);
     table.finish();
 
-    let Err(error) = builder.add_scene(spec, when.unwrap_or_default(), canvas) else {
+    let mut add = |spec| builder.add_scene(spec, when.clone().unwrap_or_default(), canvas);
+    let mut added = add(spec.clone());
+    if let Err(error @ (ContentError::BadPicture(_) | ContentError::OverLimit { .. })) = &added
+        && let Some(image) = image.filter(|_| problems.tolerates_files())
+    {
+        let (message, help) = message_and_help(error);
+        spec.image = image.reject_file(message, help);
+        added = add(spec);
+    }
+    let Err(error) = added else {
         return;
     };
     let culprit = match error {
         // Its text or image was given but could not be read, which has been reported.
-        ContentError::EmptyScene if problems.errors() > errors_before => return,
+        ContentError::EmptyScene if image.is_some() || problems.errors() > errors_before => return,
         ContentError::UnknownFont { .. } => font,
         ContentError::UnknownZone { .. } => zone,
         ContentError::UnknownTimeZone(_) => time_zone,
@@ -96,6 +105,9 @@ fn read_font(
 ) -> Option<String> {
     let font = value.string()?;
     let face = ProgrammeBuilder::face_name(font);
+    if files.has_failed(face) {
+        return None;
+    }
     let extension = Path::new(face).extension();
     if extension.is_some_and(|extension| extension.eq_ignore_ascii_case("bdf"))
         && !builder.has_font(face)

@@ -53,6 +53,16 @@ impl<'a> TomlValue<'a> {
         None
     }
 
+    /// The same, for an error in the picture or font that this value names.
+    pub(crate) fn reject_file<T>(
+        self,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Option<T> {
+        (self.problems).file_error(self.span(), message.into(), help.into());
+        None
+    }
+
     /// Reports that the value is not `wanted`, such as "a list", and gives `None`.
     pub(crate) fn expected<T>(self, wanted: &str, help: impl Into<String>) -> Option<T> {
         let found = match self.raw() {
