@@ -1,22 +1,23 @@
 //! The chips' images: building, linting and measuring them.
 
+use std::fmt::{self, Write};
+use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
-use std::{fmt, fs};
 
 use anyhow::{Context, Result, ensure};
 use object::{Object, ObjectSection};
 
-use crate::shell;
 use crate::toolchain::Toolchain;
 use crate::variant::{Level, Variant};
+use crate::{loader, shell};
 
 pub(crate) const FIRMWARES: &[Firmware] = &[MATRIX, NEOPIXEL, BACKPACK];
 
 const MATRIX: Firmware = Firmware {
     name: "matrix",
-    package: "tilesign-matrix",
     cpu: "atxmega8e5",
+    has_loader: true,
     tested: &[
         Variant::DEFAULT,
         polarity(Level::High, Level::High),
@@ -31,19 +32,21 @@ const MATRIX: Firmware = Firmware {
     programmer: "atmelice_pdi",
     avrdude_flags: &[],
     // The factory's values, but for brown-out detection at 2.8 V, without which 32 MHz is unsafe.
-    // It is sampled during sleep and continuous otherwise.
+    // It is sampled during sleep and continuous otherwise. Fuse 2 also sends a reset to the loader,
+    // and the lock bits keep every program on the chip from writing to the boot section.
     fuses: &[
         ("fuse1", 0x00),
-        ("fuse2", 0xFD),
+        ("fuse2", 0xBD),
         ("fuse4", 0xFF),
         ("fuse5", 0xE9),
+        ("lock", 0xBF),
     ],
 };
 
 const NEOPIXEL: Firmware = Firmware {
     name: "neopixel",
-    package: "tilesign-neopixel",
     cpu: "attiny85",
+    has_loader: false,
     tested: &[
         Variant::DEFAULT,
         Variant {
@@ -66,8 +69,8 @@ const NEOPIXEL: Firmware = Firmware {
 
 const BACKPACK: Firmware = Firmware {
     name: "backpack",
-    package: "tilesign-backpack",
     cpu: "atmega328p",
+    has_loader: false,
     tested: &[Variant::DEFAULT],
     budget: Size {
         flash: 32768,
@@ -92,10 +95,11 @@ const fn polarity(rows: Level, columns: Level) -> Variant {
 }
 
 pub(crate) struct Firmware {
-    /// Of its binary, and of its files in target/firmware.
+    /// Of its folder and binary, and of its files in target/firmware.
     pub(crate) name: &'static str,
-    package: &'static str,
     cpu: &'static str,
+    /// Whether its image also holds the boot loader.
+    has_loader: bool,
     /// The variants that the tests run.
     tested: &'static [Variant],
     budget: Size,
@@ -151,40 +155,53 @@ impl Image {
 
     /// Writes its ELF and HEX files and prints its size. One that is over budget gets no HEX file.
     pub(crate) fn build(&self, toolchain: &Toolchain) -> Result<()> {
-        shell::run(&mut self.cargo(toolchain, "build"))?;
-
         let (elf, hex) = (self.path("elf"), self.path("hex"));
-        let linked = format!("avr-none/firmware/{}.elf", self.firmware.name);
-        let bytes = fs::read(self.build_directory().join(linked)).context("no linked image")?;
-        fs::create_dir_all(shell::root().join("target/firmware"))?;
-        fs::write(&elf, &bytes).with_context(|| format!("cannot write {}", elf.display()))?;
         if hex.exists() {
             fs::remove_file(&hex)?;
         }
-
+        let mut bytes = self.link(toolchain, self.firmware.name)?;
         let (size, budget) = (Size::of(&bytes)?, self.firmware.budget);
-        println!(
-            "target/firmware/{self}.hex: flash {} of {} bytes, static RAM {} of {}",
+        let mut sizes = format!(
+            "flash {} of {} bytes, static RAM {} of {}",
             size.flash, budget.flash, size.ram, budget.ram
         );
+        if self.firmware.has_loader {
+            let linked = self.link(toolchain, loader::NAME)?;
+            loader::add_to(&mut bytes, &linked)?;
+            let used = Size::of(&linked)?.flash;
+            write!(sizes, ", boot loader {used} of {}", loader::BYTES)?;
+        }
+        fs::create_dir_all(shell::root().join("target/firmware"))?;
+        fs::write(&elf, &bytes).with_context(|| format!("cannot write {}", elf.display()))?;
+
+        println!("target/firmware/{self}.hex: {sizes}");
         ensure!(size.fits(budget), "{self} is over its budget");
+        let sections = [".text", ".data", ".label", ".loader"];
         shell::run(
             Command::new("avr-objcopy")
-                .args(["-O", "ihex", "-j", ".text", "-j", ".data"])
+                .args(["-O", "ihex", "--gap-fill", "0xFF"])
+                .args(sections.into_iter().flat_map(|section| ["-j", section]))
                 .args([elf, hex]),
         )
     }
 
     /// Runs Clippy as part of a build, since `cargo clippy` would compile `core` a second time.
     pub(crate) fn lint(&self, toolchain: &Toolchain) -> Result<()> {
-        shell::run(
-            self.cargo(toolchain, "rustc")
-                .env(
-                    "RUSTC_WORKSPACE_WRAPPER",
-                    toolchain.program("clippy-driver"),
-                )
-                .args(["--", "-D", "warnings"]),
-        )
+        let loader = self.firmware.has_loader.then_some(loader::NAME);
+        for program in loader.into_iter().chain([self.firmware.name]) {
+            let clippy = toolchain.program("clippy-driver");
+            let mut command = self.cargo(toolchain, program);
+            command.env("RUSTC_WORKSPACE_WRAPPER", clippy);
+            shell::run(command.args(["-D", "warnings"]))?;
+        }
+        Ok(())
+    }
+
+    /// Builds one program, and returns its ELF file.
+    fn link(&self, toolchain: &Toolchain, program: &str) -> Result<Vec<u8>> {
+        shell::run(&mut self.cargo(toolchain, program))?;
+        let linked = format!("avr-none/firmware/{program}.elf");
+        fs::read(self.build_directory().join(linked)).context("no linked image")
     }
 
     /// All images for one CPU share a directory, and so one build of `core`.
@@ -192,24 +209,36 @@ impl Image {
         shell::root().join("target/avr").join(self.firmware.cpu)
     }
 
-    fn cargo(&self, toolchain: &Toolchain, verb: &str) -> Command {
-        let flags = [
-            &format!("-Ctarget-cpu={}", self.firmware.cpu),
-            // Rust's own copying, filling and division take 1700 bytes, and these 100.
-            "-Zpre-link-arg=-Wl,-umemcpy,-umemset,-lc,-u__udivmodsi4,-lgcc",
-        ];
+    /// Further arguments go to the compiler.
+    fn cargo(&self, toolchain: &Toolchain, program: &str) -> Command {
         let mut command = toolchain.cargo();
         command
-            .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
+            .env(
+                "CARGO_ENCODED_RUSTFLAGS",
+                format!("-Ctarget-cpu={}", self.firmware.cpu),
+            )
             // Otherwise each link warns that avr-gcc has no `-no-pie`.
             .env("RUSTC_LOG", "error")
-            .args([verb, "--locked", "--profile", "firmware"])
+            .args(["rustc", "--locked", "--profile", "firmware"])
             .args(["--target", "avr-none", "-Zbuild-std=core"])
-            .args(["--package", self.firmware.package])
-            .args(["--bin", self.firmware.name])
+            .args(["--package", &format!("tilesign-{program}")])
+            .args(["--bin", program])
             .arg(format!("--features={}", self.variant.features().join(",")))
             .arg("--target-dir")
-            .arg(self.build_directory());
+            .arg(self.build_directory())
+            .arg("--");
+        // Rust's own copying, filling and division take 1700 bytes, and these 100.
+        command.arg(match program {
+            loader::NAME => "-Zpre-link-arg=-Wl,-umemcpy,-umemset,-lc",
+            _ => "-Zpre-link-arg=-Wl,-umemcpy,-umemset,-lc,-u__udivmodsi4,-lgcc",
+        });
+        if self.firmware.has_loader {
+            let script = format!("firmware/{program}/src/bin/{program}/link.ld");
+            command.arg(format!("-Clink-args=-nostartfiles -T{script}"));
+            if toolchain.can_relax() {
+                command.arg("-Clink-arg=-mrelax");
+            }
+        }
         for (name, value) in self.variant.environment() {
             match value {
                 Some(value) => command.env(name, value.to_string()),
@@ -240,7 +269,7 @@ impl Size {
         let file = object::File::parse(elf).context("the linked image is not an ELF file")?;
         let section = |name| file.section_by_name(name).map_or(0, |found| found.size());
         Ok(Self {
-            flash: section(".text") + section(".data"),
+            flash: section(".text") + section(".data") + section(".label"),
             ram: section(".data") + section(".bss") + section(".noinit"),
         })
     }

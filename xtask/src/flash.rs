@@ -68,7 +68,8 @@ mod tests {
             format!(
                 "avrdude -c atmelice_pdi -p x8e5 -P usb -e \
                  -U flash:w:{}/target/firmware/matrix-rows-high.hex:i \
-                 -U fuse1:w:0x00:m -U fuse2:w:0xFD:m -U fuse4:w:0xFF:m -U fuse5:w:0xE9:m",
+                 -U fuse1:w:0x00:m -U fuse2:w:0xBD:m -U fuse4:w:0xFF:m -U fuse5:w:0xE9:m \
+                 -U lock:w:0xBF:m",
                 shell::root().display()
             )
         );

@@ -4,6 +4,7 @@ mod deb;
 mod firmware;
 mod flash;
 mod licences;
+mod loader;
 mod packages;
 mod pictures;
 mod shell;

@@ -49,6 +49,17 @@ impl Toolchain {
         self.sysroot.join("bin").join(name)
     }
 
+    /// Whether the linker may shorten calls. That moves code, and some older versions of LLVM
+    /// resolve branches themselves, which would then miss.
+    pub(crate) fn can_relax(&self) -> bool {
+        let about = shell::output(Command::new(self.program("rustc")).arg("-vV"));
+        let major = about.and_then(|about| {
+            let version = about.split_once("LLVM version: ")?.1;
+            version.split('.').next()?.parse::<u32>().ok()
+        });
+        major.is_some_and(|major| major >= 22)
+    }
+
     /// Its Cargo, with the unstable features that AVR needs allowed.
     pub(crate) fn cargo(&self) -> Command {
         let mut command = Command::new(self.program("cargo"));

@@ -87,6 +87,17 @@ impl Image {
         &self.flash
     }
 
+    /// A copy with `bytes` in flash from `address` on. The symbols stay as they are.
+    pub fn patched(&self, address: usize, bytes: &[u8]) -> Self {
+        let mut flash = self.flash.to_vec();
+        flash.resize(flash.len().max(address + bytes.len()), 0xFF);
+        flash[address..][..bytes.len()].copy_from_slice(bytes);
+        Self {
+            flash: flash.into(),
+            ..self.clone()
+        }
+    }
+
     /// Bytes of RAM that statics take.
     pub fn static_ram(&self) -> usize {
         self.static_ram

@@ -31,15 +31,15 @@ pub enum Outcome {
 // The CPU reaches the first 64 bytes of a structure with one instruction, so the buffer is last.
 #[repr(C)]
 pub struct Loader {
-    /// Bytes of this transfer so far. It stops at 255.
-    count: u8,
+    /// Bytes of the command so far. It stops at 255.
+    received: u8,
+    /// Bytes that this transfer has read.
+    sent: u8,
     /// Whether this transfer has written anything.
     written_to: bool,
     /// Whether a command is waiting in the buffer.
     has_command: bool,
-    /// Whether it is time to try the application.
-    start_due: bool,
-    /// Ticks until then, or 0 for never.
+    /// Ticks until it is time to try the application. They stand still once that has failed.
     ticks_left: u8,
     /// The state is kept as it is sent, so that a read finds each byte ready.
     report: [u8; REPORT_BYTES],
@@ -51,10 +51,10 @@ impl Loader {
     #[inline]
     pub fn new(polarity: Polarity, entered: bool) -> Self {
         let mut loader = Self {
-            count: 0,
+            received: 0,
+            sent: 0,
             written_to: false,
             has_command: false,
-            start_due: false,
             ticks_left: 1,
             report: [0; REPORT_BYTES],
             buffer: [0; PAGE_COMMAND_BYTES],
@@ -74,7 +74,7 @@ impl Loader {
 
     /// One of the chip's addresses has matched, for either direction.
     pub fn start(&mut self) {
-        self.count = 0;
+        self.sent = 0;
         self.written_to = false;
     }
 
@@ -89,40 +89,54 @@ impl Loader {
 
     /// A byte that has been acknowledged.
     pub fn receive(&mut self, byte: u8) {
-        if let Some(slot) = self.buffer.get_mut(usize::from(self.count)) {
+        if !mem::replace(&mut self.written_to, true) {
+            if byte == update::MORE {
+                return;
+            }
+            self.received = 0;
+        }
+        if let Some(slot) = self.buffer.get_mut(usize::from(self.received)) {
             *slot = byte;
         }
-        self.written_to = true;
-        self.advance();
+        self.received = self.received.saturating_add(1);
     }
 
     /// The byte that a read gets next. Every read begins with the report's first byte.
     #[inline]
     pub fn peek(&self) -> u8 {
-        *self.report.get(usize::from(self.count)).unwrap_or(&0)
+        self.report
+            .get(usize::from(self.sent))
+            .copied()
+            .unwrap_or(0)
     }
 
     /// Moves on, once that byte has been sent.
     pub fn advance(&mut self) {
-        self.count = self.count.saturating_add(1);
+        self.sent = self.sent.saturating_add(1);
     }
 
     /// A STOP.
     pub fn stop(&mut self) {
         self.has_command =
-            mem::take(&mut self.written_to) && usize::from(self.count) > update::CRC_BYTES;
+            mem::take(&mut self.written_to) && usize::from(self.received) > update::CRC_BYTES;
     }
 
-    /// Call it every [`LISTEN_MS`].
+    /// How many more ticks would give it work, if any number would.
+    pub fn ticks_until_work(&self) -> Option<u8> {
+        (self.report[STATE] != LoaderState::NoApplication as u8).then_some(self.ticks_left)
+    }
+
+    /// Call it for every [`LISTEN_MS`] that passes.
     pub fn tick(&mut self) {
-        self.start_due = self.ticks_left == 1;
-        self.ticks_left = self.ticks_left.saturating_sub(1);
+        if let Some(ticks) = self.ticks_until_work() {
+            self.ticks_left = ticks.wrapping_sub(1);
+        }
     }
 
     /// Whether [`work`](Self::work) must be called before the next event.
     #[inline]
     pub fn has_work(&self) -> bool {
-        self.has_command || self.start_due
+        self.has_command || self.ticks_left == 0
     }
 
     /// Carries out a command or checks the application, either of which can take milliseconds.
@@ -131,24 +145,24 @@ impl Loader {
             self.run_command(flash);
         }
         self.start();
-        if mem::take(&mut self.start_due) {
+        if self.ticks_left == 0 {
             let bytes = (0..APPLICATION_BYTES).map(|address| flash.read(address));
             if bytes.fold(Crc32::START, Crc32::push).is_sealed() {
                 return Outcome::StartApplication;
             }
             self.report[STATE] = LoaderState::NoApplication as u8;
             self.report[GROUP_ADDRESS] = 0;
-            self.ticks_left = 0;
+            self.ticks_left = 1;
         }
         Outcome::Listen
     }
 
     fn run_command(&mut self, flash: &mut impl Flash) {
-        let command = self.buffer.get(..self.count.into());
+        let command = self.buffer.get(..self.received.into());
         if !command.is_some_and(update::is_sealed) {
             return;
         }
-        match (self.buffer[0], usize::from(self.count)) {
+        match (self.buffer[0], usize::from(self.received)) {
             (update::ENTER, 9) => self.wait_in(LoaderState::Entered),
             (update::BEGIN, 7) => {
                 self.report[GROUP_ADDRESS] = self.buffer[1] & 0x7F;
@@ -156,7 +170,7 @@ impl Loader {
                 self.wait_in(LoaderState::Updating);
             }
             (update::PAGE, PAGE_COMMAND_BYTES) => self.write_page(flash),
-            (update::START, 5) => self.start_due = true,
+            (update::START, 5) => self.ticks_left = 0,
             _ => {}
         }
     }

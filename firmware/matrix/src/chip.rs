@@ -3,7 +3,7 @@
 use core::mem;
 
 use tilesign_protocol::Bitmap;
-use tilesign_protocol::update::{APPLICATION_BYTES, APPLICATION_LABEL_AT};
+use tilesign_protocol::update::APPLICATION_BYTES;
 
 use crate::parts::{Registers, Scanner, Sensors, Slave, refresh_checksum};
 use crate::{Calibration, Lines, Row, address_from_straps};
@@ -57,10 +57,7 @@ impl Chip {
     /// The same chip, reporting the label and CRC of the application in `flash`. Otherwise it
     /// reports none, as firmware without a boot loader does.
     pub fn with_flash(mut self, flash: &[u8; APPLICATION_BYTES]) -> Self {
-        let stored = flash[APPLICATION_LABEL_AT..].as_chunks().0;
-        for (word, &bytes) in self.registers.firmware_mut().iter_mut().zip(stored) {
-            *word = u16::from_le_bytes(bytes);
-        }
+        self.registers.load_firmware(|address| flash[address]);
         self
     }
 

@@ -30,14 +30,13 @@ mod registers;
 mod scanner;
 mod sensors;
 mod slave;
-mod straps;
 mod time_base;
 
 pub use chip::Chip;
 pub use registers::Lines;
 pub use scanner::Row;
 pub use sensors::Calibration;
-pub use straps::address_from_straps;
+pub use tilesign_protocol::address_from_straps;
 
 /// What a [`Chip`] is made of.
 ///

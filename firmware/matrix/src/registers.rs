@@ -78,10 +78,9 @@ pub struct Registers {
     pub(crate) mark_tick: u16,
     pub(crate) report: [u16; 5],
     pub(crate) pending: Pending,
-    /// The last words written to ENTER.
-    key: [u16; 4],
-    wants_loader: bool,
-    firmware: [u16; 6],
+    /// How many words of the key to ENTER have been written, in order.
+    key_words: u8,
+    firmware: [[u8; 2]; 6],
     pub(crate) frames: Frames,
 }
 
@@ -114,9 +113,8 @@ impl Registers {
             report: false,
             restart: false,
         },
-        key: [0; 4],
-        wants_loader: false,
-        firmware: [0; 6],
+        key_words: 0,
+        firmware: [[0; 2]; 6],
         frames: Frames::EMPTY,
     };
 
@@ -129,14 +127,16 @@ impl Registers {
         self.pending.checksum = true;
     }
 
-    /// The words of FIRMWARE, for the owner to fill from the end of the application's flash.
-    pub fn firmware_mut(&mut self) -> &mut [u16; 6] {
-        &mut self.firmware
+    /// Fills FIRMWARE with the label and the CRC, given a way to read the application's flash.
+    pub fn load_firmware(&mut self, flash_byte: impl Fn(usize) -> u8) {
+        for (offset, byte) in self.firmware.as_flattened_mut().iter_mut().enumerate() {
+            *byte = flash_byte(update::APPLICATION_LABEL_AT + offset);
+        }
     }
 
     /// Whether the host has written the key that asks for a reset into the boot loader.
     pub fn wants_loader(&self) -> bool {
-        self.wants_loader
+        usize::from(self.key_words) == ENTER_KEY.len()
     }
 
     #[inline]
@@ -220,7 +220,9 @@ impl Registers {
             IDENTITY_1 => ext::SIGNATURE[1],
             IDENTITY_2 => ext::SIGNATURE[2],
             IDENTITY_VERSION => ext::VERSION,
-            update::FIRMWARE..=LAST_FIRMWARE => self.firmware[usize::from(address % 8)],
+            update::FIRMWARE..=LAST_FIRMWARE => {
+                u16::from_le_bytes(self.firmware[usize::from(address - update::FIRMWARE)])
+            }
             _ if self.unlocked => self.read_extension(address),
             _ => 0,
         }
@@ -268,13 +270,26 @@ impl Registers {
             }
             register::BLINK_PERIOD => self.blink_period_ms = word,
             ext::UNLOCK if word == ext::KEY => self.unlocked = true,
-            update::ENTER..=LAST_ENTER => {
-                self.key[usize::from(address % 4)] = word;
-                self.wants_loader = matches!(self.key, ENTER_KEY);
-            }
+            update::ENTER..=LAST_ENTER => self.write_key(address - update::ENTER, word),
             _ if self.unlocked => self.write_extension(address, word, tick),
             _ => {}
         }
+    }
+
+    fn write_key(&mut self, index: u8, word: u16) {
+        // Indexing the key would put it in RAM, and the code that copies it there in flash.
+        let expected = match (index & 2 != 0, index & 1 != 0) {
+            (false, false) => ENTER_KEY[0],
+            (false, true) => ENTER_KEY[1],
+            (true, false) => ENTER_KEY[2],
+            (true, true) => ENTER_KEY[3],
+        };
+        let follows = index == 0 || index == self.key_words;
+        self.key_words = if follows && word == expected {
+            index + 1
+        } else {
+            0
+        };
     }
 
     fn write_extension(&mut self, address: u8, word: u16, tick: u16) {

@@ -18,12 +18,12 @@ mod bitmap;
 mod control;
 pub mod extension;
 pub mod register;
+mod straps;
 pub mod update;
 
 pub use bitmap::{Bitmap, COLUMNS, Led, ROWS};
 pub use control::{Control, StaticLine};
+pub use straps::{DEFAULT_ADDRESS, address_from_straps};
 
-/// The address of a chip with no pull-up on any ADDR pin.
-pub const DEFAULT_ADDRESS: u8 = 0x39;
 /// The shortest time from one row to the next. A chip told to go faster goes this fast.
 pub const MIN_SCAN_PERIOD_US: u16 = 250;

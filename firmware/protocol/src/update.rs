@@ -17,6 +17,9 @@ pub const BEGIN: u8 = 0xFC;
 pub const PAGE: u8 = 0xFD;
 /// The first byte of [`start`].
 pub const START: u8 = 0xFE;
+/// The first byte of a write whose other bytes continue the last one, for adapters that cannot send
+/// a whole [`page`] at once. Wait [`BEGIN_WAIT_MS`] between the pieces.
+pub const MORE: u8 = 0xFF;
 
 /// The words for [`ENTER`] and the three registers after it. The last two are the command's CRC.
 pub const ENTER_KEY: [u16; 4] = [0x379E, 0x6BD1, 0xC58D, 0x809E];
@@ -57,7 +60,7 @@ pub const BEGIN_WAIT_MS: u16 = 1;
 /// How long a host waits after [`page`]. The datasheet gives 8 ms as typical for the write.
 pub const PAGE_WAIT_MS: u16 = 12;
 /// How long a host waits after [`start`], for the check of the CRC and the application's start-up.
-pub const START_WAIT_MS: u16 = 60;
+pub const START_WAIT_MS: u16 = 80;
 /// How long the loader listens after a reset before it starts the application.
 pub const LISTEN_MS: u16 = 131;
 /// How long after the last command the loader gives up and tries to start the application.
@@ -286,12 +289,15 @@ impl Crc32 {
     /// After one more byte. It goes bit by bit, since a table would take half the boot section.
     #[cfg_attr(target_arch = "avr", inline(never))]
     pub fn push(self, byte: u8) -> Self {
-        let mut crc = self.0 ^ u32::from(byte);
+        const POLYNOMIAL: u32 = 0xEDB8_8320;
+        // The bits that leave are followed in a byte of their own, which the chip tests faster.
+        let (mut crc, mut leaving) = (self.0, self.0.to_le_bytes()[0] ^ byte);
         for _ in 0..8_u8 {
-            let carry = crc & 1 != 0;
-            crc >>= 1;
+            let carry = leaving & 1 != 0;
+            (crc, leaving) = (crc >> 1, leaving >> 1);
             if carry {
-                crc ^= 0xEDB8_8320;
+                crc ^= POLYNOMIAL;
+                leaving ^= POLYNOMIAL.to_le_bytes()[0];
             }
         }
         Self(crc)

@@ -10,7 +10,7 @@ pub(super) const T: u8 = 0x40;
 pub(super) const I: u8 = 0x80;
 
 /// The status register.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Sreg(pub(super) u8);
 
 impl Sreg {

@@ -33,6 +33,11 @@ pub trait Machine {
     /// RETI.
     fn end_interrupt(&mut self) -> Result<(), Cause>;
 
+    /// SPM at the byte address `pc`, with Z and r1:r0. By default it is not modelled.
+    fn write_program(&mut self, _pc: u32, _address: u16, _word: u16) -> Result<(), Cause> {
+        Err(Cause::Opcode(0x95E8))
+    }
+
     /// SBI and CBI. Override it for registers whose other bits must not be written back.
     fn write_bit(&mut self, address: u16, bit: u8, set: bool) -> Result<(), Cause> {
         let others = self.read(address)? & !(1 << bit);
@@ -41,7 +46,7 @@ pub trait Machine {
 }
 
 /// The processor's own state.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Cpu {
     /// r0 to r31.
     pub registers: [u8; 32],
@@ -66,6 +71,11 @@ impl Cpu {
             lowest_sp: M::SRAM.end - 1,
             interrupt_delay: 0,
         }
+    }
+
+    /// Goes on at this byte address, as if the stack had never been used.
+    pub(crate) fn start_at(&mut self, address: u16) {
+        (self.pc, self.lowest_sp) = (address / 2, u16::MAX);
     }
 
     /// The byte address of the next instruction.

@@ -62,6 +62,7 @@ pub(super) enum Op {
     Lds(u8, u16),
     Sts(u16, u8),
     Lpm(u8, Mode),
+    Spm,
     Xch(u8),
     Las(u8),
     Lac(u8),
@@ -250,7 +251,7 @@ fn decode_transfer(word: u16, next: u16) -> Option<Op> {
     })
 }
 
-/// Leaves out SPM, BREAK, DES and whatever reaches past 64 K words.
+/// Leaves out SPM Z+, BREAK, DES and whatever reaches past 64 K words.
 fn decode_single(word: u16, next: u16) -> Option<Op> {
     let register = field(word, 4, 5);
     Some(match (word, field(word, 0, 4)) {
@@ -263,6 +264,7 @@ fn decode_single(word: u16, next: u16) -> Option<Op> {
         (0x9588, _) => Op::Sleep,
         (0x95A8, _) => Op::Wdr,
         (0x95C8, _) => Op::Lpm(0, Mode::Plain),
+        (0x95E8, _) => Op::Spm,
         (0x9400..=0x947F, 0x8) => Op::Bset(field(word, 4, 3)),
         (0x9480..=0x94FF, 0x8) => Op::Bclr(field(word, 4, 3)),
         (_, 0x0) => Op::Com(register),

@@ -85,6 +85,7 @@ impl Cpu {
                 let address = self.address(Z, mode);
                 self.set(d, m.read_program(address)?);
             }
+            Op::Spm => m.write_program(self.pc() - 2, self.pair(Z), self.pair(0))?,
             Op::Xch(d) => self.exchange(m, d, |_, register| register)?,
             Op::Las(d) => self.exchange(m, d, |memory, register| memory | register)?,
             Op::Lac(d) => self.exchange(m, d, |memory, register| memory & !register)?,

@@ -37,7 +37,8 @@ pub(super) const FACTORY_CALIBRATION: u8 = 0x44;
 pub(super) enum AdcInput {
     Temperature,
     TenthOfSupply,
-    PortA(usize),
+    /// PA0-PA7, then PD0.
+    Pin(usize),
 }
 
 #[derive(Default)]
@@ -117,7 +118,7 @@ impl Adc {
             PRESCALER => self.prescaler = check_modelled(value, 0x07)?,
             CAL => self.calibration = value,
             CH0_CTRL => self.input_mode = check_modelled(value, START | SINGLE_ENDED)? & !START,
-            CH0_MUXCTRL => self.mux = check_modelled(value, 0x38)?,
+            CH0_MUXCTRL => self.mux = check_modelled(value, 0x78)?,
             CH0_INTCTRL => self.level = check_modelled(value, 0x03)?,
             INTFLAGS | CH0_INTFLAGS => self.done &= value & 1 == 0,
             _ => return Err(AccessError::Unmodelled),
@@ -133,15 +134,15 @@ impl Adc {
         volts: impl FnOnce(AdcInput) -> f64,
     ) -> Result<(), AccessError> {
         let input = match (self.input_mode, self.mux) {
-            (SINGLE_ENDED, mux) => AdcInput::PortA(usize::from(mux >> 3)),
-            (_, 0x00) => AdcInput::Temperature,
-            (_, 0x10) => AdcInput::TenthOfSupply,
+            (SINGLE_ENDED, mux @ ..=0x40) => AdcInput::Pin(usize::from(mux >> 3)),
+            (0, 0x00) => AdcInput::Temperature,
+            (0, 0x10) => AdcInput::TenthOfSupply,
             _ => return Err(AccessError::Unmodelled),
         };
         self.check(input, u64::from(clock_hz) / self.division())?;
 
         let settled = match (self.settled.replace(input), input) {
-            (Some(AdcInput::PortA(_)), AdcInput::PortA(_)) => true,
+            (Some(AdcInput::Pin(_)), AdcInput::Pin(_)) => true,
             (last, _) => last == Some(input),
         };
         let volts = volts(input) + if settled { 0.0 } else { UNSETTLED_VOLTS };
@@ -152,7 +153,7 @@ impl Adc {
     }
 
     fn check(&self, input: AdcInput, adc_hz: u64) -> Result<(), AccessError> {
-        let internal = !matches!(input, AdcInput::PortA(_));
+        let internal = !matches!(input, AdcInput::Pin(_));
         Err(AccessError::Misuse(if !self.enabled {
             "a conversion with the ADC disabled"
         } else if self.converting.is_some() {

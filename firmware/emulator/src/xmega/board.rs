@@ -4,7 +4,7 @@ use crate::leds::Active;
 
 /// A pin may leak 1 uA. That is modelled as a resistor to the supply, where it mimics a strap.
 const LEAKAGE_OHMS: f64 = 3.3e6;
-/// Across a conducting base-emitter junction at these small currents.
+/// Across a conducting silicon junction at these small currents.
 const JUNCTION_VOLTS: f64 = 0.6;
 
 /// A chip and its circuit. The default has LEDs straight on its pins, and no straps.
@@ -98,10 +98,37 @@ impl Board {
         self
     }
 
+    /// Which way the LEDs' photocurrent flows: 1 into the row pins and -1 out of them. It leaves by
+    /// the anodes. Transistors on the rows, which invert them, keep it from the pins.
+    fn photocurrent_direction(&self) -> f64 {
+        match (self.rows, self.columns) {
+            (Active::High, Active::Low) => 1.0,
+            (Active::Low, Active::High) => -1.0,
+            _ => 0.0,
+        }
+    }
+
+    /// The voltage on an undriven column whose LEDs together make `photocurrent` amperes.
+    pub(super) fn column_volts(&self, pulled_to: Option<f64>, photocurrent: f64) -> f64 {
+        let mut branches = vec![(self.supply_volts, LEAKAGE_OHMS)];
+        branches.push(current_source(
+            -self.photocurrent_direction() * photocurrent,
+        ));
+        branches.extend(pulled_to.map(|volts| (volts, self.pull_ohms)));
+        self.solve(&branches).volts
+    }
+
     /// Solves a row pin's network. `pulled_to` is the far end of the internal pull, if that is on.
-    pub(super) fn pin_settling(&self, pin: usize, pulled_to: Option<f64>) -> PinSettling {
+    /// The row's LEDs together make `photocurrent` amperes, and their columns are off.
+    pub(super) fn pin_settling(
+        &self,
+        pin: usize,
+        pulled_to: Option<f64>,
+        photocurrent: f64,
+    ) -> PinSettling {
         let supply = self.supply_volts;
         let mut branches = vec![(supply, LEAKAGE_OHMS)];
+        branches.push(current_source(self.photocurrent_direction() * photocurrent));
         branches.extend(self.straps[pin].map(|ohms| (supply, ohms)));
         branches.extend(pulled_to.map(|volts| (volts, self.pull_ohms)));
 
@@ -118,12 +145,12 @@ impl Board {
         self.solve(&branches)
     }
 
-    /// Millman's theorem, for branches of volts behind ohms.
+    /// Millman's theorem, for branches of volts behind ohms. The pin's own diodes limit the result.
     fn solve(&self, branches: &[(f64, f64)]) -> PinSettling {
         let siemens: f64 = branches.iter().map(|(_, ohms)| ohms.recip()).sum();
         let amperes: f64 = branches.iter().map(|(volts, ohms)| volts / ohms).sum();
         PinSettling {
-            volts: amperes / siemens,
+            volts: (amperes / siemens).clamp(-JUNCTION_VOLTS, self.supply_volts + JUNCTION_VOLTS),
             seconds: self.row_farads / siemens,
         }
     }
@@ -150,6 +177,12 @@ impl Board {
     }
 }
 
+/// A current into a pin, as a branch of volts behind so many ohms that they draw none.
+fn current_source(amperes: f64) -> (f64, f64) {
+    const OHMS: f64 = 1e12;
+    (amperes * OHMS, OHMS)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -159,16 +192,30 @@ mod tests {
         for (ohms, share) in [(10e3, 0.73), (47e3, 0.36), (200e3, 0.12)] {
             let pin_voltage = Board::default()
                 .strapped(1, ohms)
-                .pin_settling(0, Some(0.0));
+                .pin_settling(0, Some(0.0), 0.0);
             assert!((pin_voltage.volts / 3.3 - share).abs() < 0.01, "{ohms}");
         }
+    }
+
+    #[test]
+    fn light_lifts_a_row_of_anodes_and_lowers_a_row_of_cathodes() {
+        let volts = |board: Board, amperes| board.pin_settling(0, Some(0.0), amperes).volts;
+        let anodes = Board {
+            rows: Active::High,
+            columns: Active::Low,
+            ..Board::default()
+        };
+        // 10 uA and the leakage of 1 uA, through 27k.
+        assert!((volts(anodes, 10e-6) - 0.295).abs() < 0.005);
+        // 47k supplies 70 uA at 0 V.
+        assert!(volts(Board::default().strapped(1, 47e3), 71.2e-6).abs() < 0.005);
     }
 
     #[test]
     fn a_base_clamps_only_a_pin_that_would_rise_past_it() {
         let mut board = Board::default().strapped(1, 10e3);
         board.row_load = RowLoad::NpnBase(470.0);
-        assert!((0.6..0.8).contains(&board.pin_settling(0, Some(0.0)).volts));
-        assert!(board.pin_settling(1, Some(0.0)).volts < 0.03);
+        assert!((0.6..0.8).contains(&board.pin_settling(0, Some(0.0), 0.0).volts));
+        assert!(board.pin_settling(1, Some(0.0), 0.0).volts < 0.03);
     }
 }

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::adc::AdcInput;
-use super::ports;
+use super::nvm::{BOOT_START, EEPROM};
 use super::register::{AccessError, check_modelled};
 use super::status::{Power, Reset};
 use super::system::XmegaSystem;
+use super::{ports, timer, twi};
 use crate::Cause;
 use crate::avr::{Family, Machine};
 
@@ -23,11 +24,11 @@ const WDT_CTRL: u16 = 0x80;
 const WDT_STATUS: u16 = 0x82;
 const PMIC_STATUS: u16 = 0xA0;
 const PMIC_CTRL: u16 = 0xA2;
-const NVM_CMD: u16 = 0x1CA;
+const NVM_CTRLA: u16 = 0x1CB;
 
 const CCP_KEY: u8 = 0xD8;
+const SPM_KEY: u8 = 0x9D;
 const CCP_CYCLES: u64 = 4;
-const READ_SIGNATURE_ROW: u8 = 0x02;
 
 /// Which peripheral answers at an I/O address, and at what offset.
 #[derive(Clone, Copy)]
@@ -35,6 +36,8 @@ enum Module {
     Gpior(usize),
     Port(usize, u16),
     PowerReduction(usize),
+    Nvm(u16),
+    Eeprom(usize),
     Adc(u16),
     Twi(u16),
     Timer(usize, u16),
@@ -51,6 +54,7 @@ impl Module {
                 Self::Port((index - 0x10) / 4, offset)
             }
             0x70 | 0x71 | 0x73 | 0x74 => Self::PowerReduction(usize::from(address - PR)),
+            0x1C0..0x1D0 => Self::Nvm(address - 0x1C0),
             0x200..0x240 => Self::Adc(address - 0x200),
             0x480..0x490 => Self::Twi(address - 0x480),
             0x600..0x620 => Self::Port(ports::A, address - 0x600),
@@ -60,6 +64,7 @@ impl Module {
             0x800..0x840 => Self::Timer(0, address - 0x800),
             0x840..0x880 => Self::Timer(1, address - 0x840),
             0x940..0x980 => Self::Timer(2, address - 0x940),
+            _ if EEPROM.contains(&address) => Self::Eeprom(usize::from(address - EEPROM.start)),
             _ => Self::Other,
         }
     }
@@ -88,6 +93,8 @@ impl Machine for XmegaSystem {
     #[inline]
     fn write(&mut self, address: u16, value: u8) -> Result<(), Cause> {
         let unprotected = self.clock.cycle <= std::mem::take(&mut self.io.unprotected_until);
+        self.io.spm_until = 0;
+        self.polling.note_change();
         if Self::SRAM.contains(&address) {
             self.sram[usize::from(address - Self::SRAM.start)] = value;
             return Ok(());
@@ -98,12 +105,24 @@ impl Machine for XmegaSystem {
 
     fn read_program(&mut self, address: u16) -> Result<u8, Cause> {
         self.io.unprotected_until = 0;
-        if self.io.nvm_command == READ_SIGNATURE_ROW {
+        if self.nvm.reads_signature_row() {
             let byte = self.board.signature(address);
             return byte.ok_or(Cause::Misuse("LPM of an unmodelled signature byte"));
         }
-        let byte = self.image.flash().get(usize::from(address)).copied();
-        byte.ok_or(Cause::OutsideImage(address.into()))
+        self.nvm.read_flash(address)
+    }
+
+    fn write_program(&mut self, pc: u32, address: u16, word: u16) -> Result<(), Cause> {
+        if pc < BOOT_START.into() {
+            return Err(Cause::Misuse("SPM outside the boot section"));
+        }
+        if self.clock.cycle > std::mem::take(&mut self.io.spm_until) {
+            return Err(Cause::Misuse("SPM outside the CCP window"));
+        }
+        self.nvm
+            .write_flash(address, word, self.page_write_cycles())?;
+        self.update();
+        Ok(())
     }
 
     fn sleep(&mut self) -> Result<(), Cause> {
@@ -125,6 +144,7 @@ impl Machine for XmegaSystem {
     }
 
     fn feed_watchdog(&mut self) {
+        self.polling.note_change();
         // Its event is then early, which does no harm.
         self.io.watchdog.feed(self.clock.now());
     }
@@ -168,7 +188,18 @@ impl XmegaSystem {
     }
 
     fn read_io(&mut self, address: u16) -> Result<u8, AccessError> {
-        match self.module_at(address)? {
+        let module = self.module_at(address)?;
+        match module {
+            Module::Twi(twi::STATUS) => self.polling.is_at_poll = true,
+            Module::Timer(index, timer::INTFLAGS) => {
+                let change = self.io.timers[index].next_flag();
+                self.polling.expect_change(change.unwrap_or(u64::MAX));
+            }
+            _ => self.polling.note_change(),
+        }
+        match module {
+            Module::Nvm(offset) => self.nvm.read(offset),
+            Module::Eeprom(offset) => self.nvm.read_eeprom(offset),
             Module::Gpior(index) => Ok(self.io.gpior[index]),
             Module::Port(index, offset) => {
                 let now = self.clock.now();
@@ -189,13 +220,17 @@ impl XmegaSystem {
                 WDT_STATUS => self.io.watchdog.is_busy().into(),
                 PMIC_STATUS => self.io.pmic.running,
                 PMIC_CTRL => self.io.pmic.enabled,
-                NVM_CMD => self.io.nvm_command,
                 _ => return Err(AccessError::Unmodelled),
             }),
         }
     }
 
     fn write_io(&mut self, address: u16, value: u8, unprotected: bool) -> Result<(), AccessError> {
+        if matches!(address, CLK_CTRL | RST_CTRL | WDT_CTRL | NVM_CTRLA) && !unprotected {
+            return Err(AccessError::Misuse(
+                "a protected write outside the CCP window",
+            ));
+        }
         match self.module_at(address)? {
             Module::Gpior(index) => {
                 self.io.gpior[index] = value;
@@ -208,28 +243,26 @@ impl XmegaSystem {
                 return Ok(());
             }
             Module::PowerReduction(index) => self.io.reduced[index] = value,
+            Module::Nvm(offset) => self.nvm.write(offset, value, self.page_write_cycles())?,
+            Module::Eeprom(offset) => self.nvm.load_eeprom_buffer(offset, value)?,
             Module::Adc(offset) => self.write_adc(offset, value)?,
             Module::Twi(offset) => self.io.twi.write(offset, value)?,
             Module::Timer(index, offset) => self.io.timers[index].write(offset, value)?,
-            Module::Other => self.write_other(address, value, unprotected)?,
+            Module::Other => self.write_other(address, value)?,
         }
         self.update();
         Ok(())
     }
 
-    fn write_other(
-        &mut self,
-        address: u16,
-        value: u8,
-        unprotected: bool,
-    ) -> Result<(), AccessError> {
+    /// The cycles that a page would take to write, from now.
+    fn page_write_cycles(&self) -> Range<u64> {
+        self.clock.cycle..self.clock.cycle + self.clock.cycles_in(self.conditions.page_write)
+    }
+
+    fn write_other(&mut self, address: u16, value: u8) -> Result<(), AccessError> {
         match address {
-            CLK_CTRL | RST_CTRL | WDT_CTRL if !unprotected => {
-                return Err(AccessError::Misuse(
-                    "a protected write outside the CCP window",
-                ));
-            }
             CCP if value == CCP_KEY => self.io.unprotected_until = self.clock.cycle + CCP_CYCLES,
+            CCP if value == SPM_KEY => self.io.spm_until = self.clock.cycle + CCP_CYCLES,
             CLK_CTRL => {
                 self.clock.select(value)?;
                 self.update_watchdog();
@@ -244,7 +277,6 @@ impl XmegaSystem {
                 self.update_watchdog();
             }
             PMIC_CTRL => self.io.pmic.enable(value)?,
-            NVM_CMD => self.io.nvm_command = check_modelled(value, READ_SIGNATURE_ROW)?,
             _ => return Err(AccessError::Unmodelled),
         }
         Ok(())
@@ -256,7 +288,7 @@ impl XmegaSystem {
             let volts = |input| match input {
                 AdcInput::Temperature => board.sensor_volts(),
                 AdcInput::TenthOfSupply => board.supply_volts / 10.0,
-                AdcInput::PortA(pin) => self.ports.volts(pin, board, clock.now()),
+                AdcInput::Pin(pin) => self.ports.volts(pin, board, clock.now()),
             };
             self.io.adc.start(clock.cycle, clock.nominal_hz(), volts)?;
         }

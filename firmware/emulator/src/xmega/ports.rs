@@ -1,4 +1,4 @@
-//! Ports A, C, D and R, and the voltages on port A.
+//! Ports A, C, D and R, and the voltages that the ADC can measure.
 
 use std::time::Duration;
 
@@ -38,50 +38,67 @@ impl Port {
         let high = self.out ^ self.inverted;
         self.dir & if level == Active::High { high } else { !high }
     }
+
+    /// The voltage that a pin is driven to, if it is an output.
+    fn driven_volts(self, pin: usize, board: &Board) -> Option<f64> {
+        let volts = f64::from(self.driven(Active::High) >> pin & 1) * board.supply_volts;
+        (self.dir >> pin & 1 == 1).then_some(volts)
+    }
+
+    /// The far end of a pin's pull resistor, if that is on.
+    fn pulled_to(self, pin: usize, board: &Board) -> Option<f64> {
+        match self.controls[pin] & PULL {
+            PULL_DOWN => Some(0.0),
+            PULL_UP => Some(board.supply_volts),
+            _ => None,
+        }
+    }
 }
 
 pub(super) struct Ports {
-    ports: [Port; 4],
+    /// Of each LED of each row, in amperes.
+    pub(super) photocurrent: [f64; 8],
+    registers: [Port; 4],
     /// The voltages of port A when its circuit last changed, and when that was.
     settled: ([f64; 8], Duration),
 }
 
 impl Ports {
     /// The pins begin charged, which is the worst case for reading straps.
-    pub(super) fn new(board: &Board) -> Self {
+    pub(super) fn new(board: &Board, photocurrent: [f64; 8]) -> Self {
         Self {
-            ports: [Port::default(); 4],
+            photocurrent,
+            registers: [Port::default(); 4],
             settled: ([board.supply_volts; 8], Duration::ZERO),
         }
     }
 
     pub(super) fn reset(&mut self, board: &Board, now: Duration) {
         self.settle(board, now);
-        self.ports = [Port::default(); 4];
+        self.registers = [Port::default(); 4];
     }
 
     /// A row that is not driven off counts as on, since a strap or a charged gate may hold it so.
     pub(super) fn lines(&self, board: &Board) -> Lines {
-        let rows = self.ports[A];
-        let columns = |port: usize| u16::from(self.ports[port].driven(board.columns));
+        let rows = self.registers[A];
+        let columns = |port: usize| u16::from(self.registers[port].driven(board.columns));
         Lines {
             rows: rows.driven(board.rows) | !rows.dir,
             columns: columns(C) >> 2 | columns(D) << 6 | columns(R) << 14,
         }
     }
 
-    /// The voltage on a pin of port A.
+    /// The voltage on PA0-PA7, or on PD0 if `pin` is 8.
     pub(super) fn volts(&self, pin: usize, board: &Board, now: Duration) -> f64 {
-        let port = self.ports[A];
-        if port.dir >> pin & 1 == 1 {
-            return f64::from(port.driven(Active::High) >> pin & 1) * board.supply_volts;
+        let (port, bit) = (self.registers[if pin < 8 { A } else { D }], pin % 8);
+        if let Some(volts) = port.driven_volts(bit, board) {
+            return volts;
         }
-        let pulled_to = match port.controls[pin] & PULL {
-            PULL_DOWN => Some(0.0),
-            PULL_UP => Some(board.supply_volts),
-            _ => None,
+        let pulled_to = port.pulled_to(bit, board);
+        let Some(photocurrent) = self.photocurrent.get(pin) else {
+            return board.column_volts(pulled_to, self.photocurrent.iter().sum());
         };
-        let pin_voltage = board.pin_settling(pin, pulled_to);
+        let pin_voltage = board.pin_settling(pin, pulled_to, 16.0 * photocurrent);
         let elapsed = now.saturating_sub(self.settled.1).as_secs_f64();
         pin_voltage.volts
             + (self.settled.0[pin] - pin_voltage.volts) * (-elapsed / pin_voltage.seconds).exp()
@@ -93,7 +110,7 @@ impl Ports {
         board: &Board,
         now: Duration,
     ) -> Result<u8, AccessError> {
-        let port = self.ports[index];
+        let port = self.registers[index];
         Ok(match offset {
             DIR..OUT => port.dir,
             OUT..IN => port.out,
@@ -119,7 +136,7 @@ impl Ports {
         }
         // DIR and OUT are each followed by registers that set, clear and toggle their bits.
         let changed = |old: u8| [value, old | value, old & !value, old ^ value];
-        let port = &mut self.ports[index];
+        let port = &mut self.registers[index];
         match offset {
             DIR..OUT => port.dir = changed(port.dir)[usize::from(offset - DIR)],
             OUT..IN => port.out = changed(port.out)[usize::from(offset - OUT)],

@@ -5,7 +5,10 @@ use std::time::Duration;
 use super::adc::Adc;
 use super::board::Board;
 use super::clock::SystemClock;
+use super::conditions::Conditions;
+use super::nvm::Nvm;
 use super::pmic::{InterruptRequest, Pmic};
+use super::polling::Polling;
 use super::ports::Ports;
 use super::status::{Hold, Power, Reset};
 use super::timer::Timer;
@@ -16,6 +19,13 @@ use crate::i2c::Wires;
 use crate::leds::Recording;
 
 pub(super) const SRAM_BYTES: usize = 1024;
+/// In RST.STATUS.
+const POWER_ON_RESET: u8 = 0x01;
+
+/// Anything but zeros.
+fn sram_at_power_on() -> [u8; SRAM_BYTES] {
+    std::array::from_fn(|at| (at * 167).to_le_bytes()[0] | 1)
+}
 
 /// What a reset restores.
 pub(super) struct XmegaPeripherals {
@@ -29,25 +39,30 @@ pub(super) struct XmegaPeripherals {
     /// PR.PRGEN to PR.PRPD.
     pub(super) reduced: [u8; 5],
     pub(super) sleep_control: u8,
-    pub(super) nvm_command: u8,
     /// The last cycle in which a protected register can be written.
     pub(super) unprotected_until: u64,
+    /// The same for SPM.
+    pub(super) spm_until: u64,
     pub(super) power: Power,
 }
 
 impl XmegaPeripherals {
-    fn new(board: &Board) -> Self {
+    fn new(board: &Board, conditions: &Conditions) -> Self {
+        let mut timers = [Timer::new(12, 4), Timer::new(18, 2), Timer::new(36, 2)];
+        for timer in &mut timers {
+            timer.ignores_compare_buffers = !conditions.compare_buffers_load;
+        }
         Self {
             gpior: [0; 4],
             pmic: Pmic::default(),
-            timers: [Timer::new(12, 4), Timer::new(18, 2), Timer::new(36, 2)],
+            timers,
             twi: Twi::default(),
             adc: Adc::default(),
             watchdog: Watchdog::new(board.watchdog_error),
             reduced: [0; 5],
             sleep_control: 0,
-            nvm_command: 0,
             unprotected_until: 0,
+            spm_until: 0,
             power: Power::Running,
         }
     }
@@ -68,8 +83,10 @@ impl XmegaPeripherals {
 }
 
 pub(super) struct XmegaSystem {
-    pub(super) image: Image,
+    pub(super) nvm: Nvm,
     pub(super) board: Board,
+    pub(super) conditions: Conditions,
+    pub(super) polling: Polling,
     pub(super) sram: [u8; SRAM_BYTES],
     pub(super) clock: SystemClock,
     pub(super) ports: Ports,
@@ -90,14 +107,13 @@ pub(super) struct XmegaSystem {
 }
 
 impl XmegaSystem {
-    pub(super) fn new(image: Image, board: Board) -> Self {
+    pub(super) fn new(image: Image, board: Board, conditions: Conditions) -> Self {
         Self {
-            // SRAM powers up holding anything but zeros.
-            sram: std::array::from_fn(|at| (at * 167).to_le_bytes()[0] | 1),
+            sram: sram_at_power_on(),
             clock: SystemClock::new(board.clock_error),
-            ports: Ports::new(&board),
-            io: XmegaPeripherals::new(&board),
-            reset_flags: 0x01,
+            ports: Ports::new(&board, conditions.photocurrent),
+            io: XmegaPeripherals::new(&board, &conditions),
+            reset_flags: POWER_ON_RESET,
             pending_reset: None,
             request: None,
             next_event: 0,
@@ -106,22 +122,32 @@ impl XmegaSystem {
             wires: Wires::RELEASED,
             holding: None,
             longest_hold: None,
-            image,
+            nvm: Nvm::new(image),
+            polling: Polling::default(),
             board,
+            conditions,
         }
     }
 
-    pub(super) fn reset(&mut self, cause: Reset) {
-        self.reset_flags |= cause as u8;
+    /// With no `cause`, the power has been off.
+    pub(super) fn reset(&mut self, cause: Option<Reset>) {
+        if let Some(cause) = cause {
+            self.reset_flags |= cause as u8;
+        } else {
+            (self.reset_flags, self.sram) = (POWER_ON_RESET, sram_at_power_on());
+        }
+        self.pending_reset = None;
+        self.nvm.reset(self.clock.cycle);
         self.clock.reset();
         self.ports.reset(&self.board, self.clock.now());
-        self.io = XmegaPeripherals::new(&self.board);
+        self.io = XmegaPeripherals::new(&self.board, &self.conditions);
         self.record_lines();
         self.update_watchdog();
     }
 
     /// Brings the peripherals up to the present, and finds what they want and when they next will.
     pub(super) fn update(&mut self) {
+        self.polling.note_change();
         let cycle = self.clock.cycle;
         if cycle >= self.watchdog_event {
             return self.update_watchdog();
@@ -136,7 +162,9 @@ impl XmegaSystem {
             next_event = next_event.min(timer.next_event().unwrap_or(u64::MAX));
         }
         io.adc.advance(cycle);
-        self.next_event = next_event.min(io.adc.next_event().unwrap_or(u64::MAX));
+        self.nvm.advance(cycle);
+        let events = [io.adc.next_event(), self.nvm.next_event()];
+        self.next_event = events.into_iter().flatten().fold(next_event, u64::min);
 
         let others = io.twi.request().into_iter().chain(io.adc.request());
         let timers = io.timers.iter().flat_map(Timer::requests);

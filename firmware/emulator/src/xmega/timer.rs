@@ -8,7 +8,7 @@ const CTRLB: u16 = 0x01;
 const INTCTRLA: u16 = 0x06;
 const INTCTRLB: u16 = 0x07;
 const CTRLGSET: u16 = 0x09;
-const INTFLAGS: u16 = 0x0C;
+pub(super) const INTFLAGS: u16 = 0x0C;
 const TEMP: u16 = 0x0F;
 const CNT: u16 = 0x20;
 const PER: u16 = 0x26;
@@ -26,6 +26,8 @@ pub(super) struct Timer {
     selection: u8,
     /// Whether power reduction or sleep has taken its clock away.
     pub(super) gated: bool,
+    /// Whether writes to the compare buffers are lost.
+    pub(super) ignores_compare_buffers: bool,
     overflow_level: u8,
     compare_levels: u8,
     flags: u8,
@@ -46,6 +48,7 @@ impl Timer {
             channels,
             selection: 0,
             gated: false,
+            ignores_compare_buffers: false,
             overflow_level: 0,
             compare_levels: 0,
             flags: 0,
@@ -81,9 +84,14 @@ impl Timer {
 
     /// The next cycle at which it may raise an interrupt.
     pub(super) fn next_event(&self) -> Option<u64> {
-        let shift = self.shift()?;
         let mut armed = self.sources().filter(|(_, request)| request.level != 0);
         armed.find(|(flag, _)| self.flags & flag == 0)?;
+        self.next_flag()
+    }
+
+    /// The next cycle at which it may set a flag.
+    pub(super) fn next_flag(&self) -> Option<u64> {
+        let shift = self.shift()?;
         let matches = (0..self.channels).filter_map(|channel| self.ticks_to_match(channel));
         let ticks = matches.fold(self.ticks_to_wrap(), u64::min);
         Some(((self.counted_to >> shift) + ticks) << shift)
@@ -131,7 +139,9 @@ impl Timer {
                     let index = self
                         .limit_at(offset, PERBUF)
                         .ok_or(AccessError::Unmodelled)?;
-                    self.buffers[index] = word.or(self.buffers[index]);
+                    if index == 0 || !self.ignores_compare_buffers {
+                        self.buffers[index] = word.or(self.buffers[index]);
+                    }
                 }
             }
         }

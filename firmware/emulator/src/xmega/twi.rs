@@ -7,7 +7,7 @@ use crate::i2c::Wires;
 const CTRL: u16 = 0x00;
 const CTRLA: u16 = 0x08;
 const CTRLB: u16 = 0x09;
-const STATUS: u16 = 0x0A;
+pub(super) const STATUS: u16 = 0x0A;
 const ADDR: u16 = 0x0B;
 const DATA: u16 = 0x0C;
 const ADDRMASK: u16 = 0x0D;

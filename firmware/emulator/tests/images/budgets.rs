@@ -15,10 +15,18 @@ use crate::time_base::TimeReporter;
 fn every_image_fits_its_flash_and_static_ram() {
     for board in polarities() {
         let image = image_for(&board);
-        let (flash, ram) = (image.flash().len(), image.static_ram());
-        let (rows, columns) = (board.rows, board.columns);
-        println!("budget: rows {rows:?}, columns {columns:?}: flash {flash}, static RAM {ram}");
-        assert!(flash <= 8192 && ram <= 512);
+        // Unused flash is 0xFF, between each program and its label.
+        let free = |section: &[u8]| section.iter().rev().take_while(|&&b| b == 0xFF).count();
+        let application = free(&image.flash()[..0x1FF4]);
+        let loader = free(&image.flash()[0x2000..0x27F8]);
+        let (rows, columns, ram) = (board.rows, board.columns, image.static_ram());
+        println!(
+            "budget: rows {rows:?}, columns {columns:?}: flash {}, loader {}, static RAM {ram}",
+            8192 - application,
+            2048 - loader
+        );
+        assert!(application >= 256, "a fix must have room: {application}");
+        assert!(image.flash().len() == 0x2800 && ram <= 512);
     }
 }
 

@@ -25,6 +25,8 @@ mod extension;
 mod frames;
 mod time_base;
 
+mod loader;
+
 mod simulator_agreement;
 mod with_engine;
 

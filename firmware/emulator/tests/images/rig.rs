@@ -6,14 +6,17 @@ use std::time::Duration;
 use tilesign_emulator::Image;
 use tilesign_emulator::i2c::Bus;
 use tilesign_emulator::leds::{Active, Recording};
-use tilesign_emulator::xmega::{Board, Reset, Xmega};
+use tilesign_emulator::xmega::{Board, Conditions, Reset, Xmega};
 
 use crate::picture::Picture;
 
 /// The address of a chip with no straps.
 pub(crate) const CHIP: u8 = 0x39;
 pub(crate) const GROUP: u8 = 0x60;
-pub(crate) const START_UP: Duration = ms(10);
+/// From a reset until the loader answers, if it first has to write EEPROM.
+pub(crate) const LOADER_START_UP: Duration = ms(20);
+/// From a reset until the application answers, on the slowest clock.
+pub(crate) const START_UP: Duration = ms(210);
 
 const HOLD_BUDGET_CYCLES: u64 = 40;
 const RAM_BUDGET_BYTES: usize = 768;
@@ -80,6 +83,8 @@ pub(crate) struct Rig {
     pub(crate) address: u8,
     /// What the test means to happen to the first chip.
     pub(crate) expected_resets: Vec<Reset>,
+    /// Whether any chip may reset at any time, as in an update.
+    pub(crate) allows_resets: bool,
     image: Image,
     within_specification: bool,
 }
@@ -100,9 +105,20 @@ impl Rig {
     pub(crate) fn powering_on(clock_hz: u32, boards: impl IntoIterator<Item = Board>) -> Self {
         let boards: Vec<_> = boards.into_iter().collect();
         let image = image_for(&boards[0]);
-        let chips = boards.into_iter().map(|b| Xmega::new(&image, b).unwrap());
+        Self::flashed(clock_hz, image, boards, &Conditions::default())
+    }
+
+    /// At time zero, with `image` on every chip.
+    pub(crate) fn flashed(
+        clock_hz: u32,
+        image: Image,
+        boards: impl IntoIterator<Item = Board>,
+        conditions: &Conditions,
+    ) -> Self {
+        let chip = |board| Xmega::with_conditions(&image, board, conditions.clone()).unwrap();
         Self {
-            bus: Bus::new(clock_hz, chips.collect()),
+            bus: Bus::new(clock_hz, boards.into_iter().map(chip).collect()),
+            allows_resets: false,
             address: CHIP,
             expected_resets: Vec::new(),
             image,
@@ -240,7 +256,9 @@ impl Drop for Rig {
         }
         self.longest_hold();
         for chip in &self.bus.devices {
-            assert_eq!(chip.resets(), std::mem::take(&mut self.expected_resets));
+            if !self.allows_resets {
+                assert_eq!(chip.resets(), std::mem::take(&mut self.expected_resets));
+            }
             let (statics, stack) = (self.image.static_ram(), chip.deepest_stack());
             assert!(
                 statics + stack <= RAM_BUDGET_BYTES,

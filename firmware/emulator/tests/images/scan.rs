@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use tilesign_emulator::leds::Recording;
-use tilesign_emulator::xmega::Board;
+use tilesign_emulator::xmega::{Board, Conditions};
 
 use crate::picture::{Picture, steady_columns};
-use crate::rig::{Rig, assert_near, intervals, ms, polarities, us};
+use crate::rig::{CHIP, Rig, START_UP, assert_near, image_for, intervals, ms, polarities, us};
 
 /// Edges wait for the handler that serves the bus, and fall on a tick of 2 us.
 const JITTER: Duration = us(6);
@@ -65,7 +65,7 @@ fn every_column_and_row_is_on_its_own_pin() {
 fn nothing_flashes_from_power_on() {
     for board in polarities() {
         let mut rig = Rig::powering_on(400_000, [board.strapped(0x55, 10e3)]);
-        let recording = rig.record(|rig| rig.wait(ms(50)));
+        let recording = rig.record(|rig| rig.wait(START_UP + ms(50)));
         assert_eq!(recording.pulses(|lines| lines.columns != 0), []);
     }
 }
@@ -139,8 +139,51 @@ fn on_fills_its_row_but_for_the_gap_and_dim_is_a_quarter_of_it() {
         let scan = &rig.watch(period * 17).scans()[0];
         for row in 0..8 {
             let on = scan.lit_time(0, row);
+            if (row, period) == (0, ms(1)) {
+                println!(
+                    "figure: gap between rows on an idle bus: {:?}",
+                    period.abs_diff(on)
+                );
+            }
             assert_near(on + us(10), period, us(3));
             assert_near(scan.lit_time(1, row), on / 4, us(3));
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the image: run `cargo xtask test`"]
+fn the_scan_needs_no_compare_buffers() {
+    let mut conditions = Conditions::default();
+    conditions.compare_buffers_load = false;
+    let board = Board::default();
+    let mut rig = Rig::flashed(400_000, image_for(&board), [board], &conditions);
+    rig.wait(START_UP);
+    let columns = steady_columns(3);
+    rig.write(0x00, &columns);
+    assert_eq!(rig.picture(), Picture::of_columns(&columns));
+}
+
+#[test]
+#[ignore = "needs the image: run `cargo xtask test`"]
+fn a_sudden_fall_in_brightness_leaves_no_row_lit_too_long() {
+    let mut rig = Rig::unlocked();
+    let columns = [[0xFFFF, 0x5555]; 8].concat();
+    rig.write(0x00, &columns);
+    rig.write(0x40, &[250]);
+    rig.wait(ms(3));
+    let recording = rig.record(|rig| {
+        for round in 0..300 {
+            rig.write(0x5E, &[[128, 1][round % 2]]);
+            // Traffic delays the handler that writes the compare values.
+            rig.write(0x00, &columns[..8 + round % 7]);
+        }
+    });
+    for (column, most) in [(0, us(135)), (1, us(45))] {
+        for pulse in
+            &recording.pulses(|lines| lines.rows != 0 && lines.columns >> column & 1 == 1)[3..]
+        {
+            assert!(pulse.end.abs_diff(pulse.start) < most, "{pulse:?}");
         }
     }
 }
@@ -190,18 +233,22 @@ pub(crate) fn blink_edges(recording: &Recording, lit: bool) -> Vec<Duration> {
 #[test]
 #[ignore = "needs the image: run `cargo xtask test`"]
 fn blinking_starts_lit_and_takes_a_second_after_reset() {
-    let mut rig = Rig::new();
-    rig.write(0x00, &[0b10]);
+    let mut rig = Rig::powering_on(400_000, [Board::default()]);
+    while rig.bus.write(CHIP, &[0x00, 0b10, 0]).is_err() {
+        assert!(rig.bus.now() < START_UP, "the chip never answered");
+        rig.wait(ms(1));
+    }
+    let start = rig.bus.now();
     let recording = rig.watch(ms(1600));
     assert!(blink_states(&recording)[0].1);
     let (on, off) = (
         blink_edges(&recording, true),
         blink_edges(&recording, false),
     );
-    // Start-up takes a few milliseconds, and an edge waits for a scan.
-    assert_near(off[0], ms(500), ms(16));
-    assert_near(on[0], ms(1000), ms(16));
-    assert_near(off[1], ms(1500), ms(16));
+    // An edge waits for a scan.
+    assert_near(off[0], start + ms(500), ms(16));
+    assert_near(on[0], start + ms(1000), ms(16));
+    assert_near(off[1], start + ms(1500), ms(16));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use tilesign_emulator::xmega::{Board, Sensor};
 
-use crate::rig::{CHIP, Rig, ms, us};
+use crate::rig::{CHIP, Rig, START_UP, ms, us};
 
 /// Gives the chip these conditions for a second, and returns its readings.
 fn measure(rig: &mut Rig, celsius: i16, millivolts: i16) -> [i16; 2] {
@@ -135,7 +135,7 @@ fn a_measurement_that_is_cut_short_leaves_no_wrong_reading() {
 fn readings_are_zero_if_none_has_been_made() {
     let mut rig = Rig::powering_on(400_000, [Board::default()]);
     while rig.bus.write(CHIP, &[0x20, 0x00, 0x08]).is_err() {
-        assert!(rig.bus.now() < ms(100), "the chip never answered");
+        assert!(rig.bus.now() < START_UP, "the chip never answered");
     }
     println!("figure: first answer {:?} after power-on", rig.bus.now());
     assert_eq!(measure(&mut rig, 25, 3300), [0, 0]);

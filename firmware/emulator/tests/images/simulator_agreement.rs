@@ -33,6 +33,9 @@ const READINGS: [u8; 2] = [0x50, 0x51];
 /// The image computes it after the write, and the simulator at once.
 const CHECKSUM: u8 = 0x53;
 
+/// The label and the CRC, which belong to one build.
+const BUILD: [u8; 6] = [0xF0, 0xF1, 0xF2, 0xF3, 0xF4, 0xF5];
+
 struct ImageAndSimulator {
     rig: Rig,
     wall: Wall,
@@ -204,7 +207,11 @@ impl ImageAndSimulator {
             12 => self.break_read(),
             _ => {
                 let length = self.rng.usize(1..24);
-                self.read(bytes[0], length, &[READINGS[0], READINGS[1], CHECKSUM]);
+                self.read(
+                    bytes[0],
+                    length,
+                    &[&READINGS[..], &[CHECKSUM], &BUILD].concat(),
+                );
             }
         }
         let pause = if self.rng.bool() {

@@ -113,7 +113,7 @@ fn unmapped_registers_read_zero_and_only_settings_take_writes() {
     for register in 0..=0xFF {
         if !matches!(register, 0x00..=0x0F | 0x20 | 0x30 | 0x31 | 0x40 | 0x41) {
             rig.write(register, &[0xFFFF]);
-            if !matches!(register, 0x50 | 0x51 | 0x58..=0x5B) {
+            if !matches!(register, 0x50 | 0x51 | 0x58..=0x5B | 0xF0..=0xF5) {
                 assert_eq!(rig.word(register), 0, "{register:#04x}");
             }
         }

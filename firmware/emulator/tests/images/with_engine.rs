@@ -86,7 +86,7 @@ impl MatrixBus {
         self.clock
             .sleep_until(wire.rig.bus.now().saturating_sub(START_UP));
         result.map_err(|error| match error {
-            i2c::Error::NoAnswer => BusError::Nak,
+            i2c::Error::NoAnswer | i2c::Error::Refused => BusError::Nak,
             error => panic!("{error}"),
         })
     }

@@ -4,8 +4,10 @@ use core::arch::asm;
 use core::cell::UnsafeCell;
 
 use tilesign_matrix::parts::{RegisterAccess, Registers, Slave};
+use tilesign_xmega::io;
+use tilesign_xmega::nvm::flash_byte;
 
-use super::io::{self, Flag};
+use super::shared::Flag;
 use super::system::{ABOVE_LOW_LEVEL, ALL_LEVELS};
 use super::twi::{self, Event};
 
@@ -28,10 +30,13 @@ static STATE: StateCell = StateCell(UnsafeCell::new(BusState {
 pub(super) struct Lock(());
 
 /// Call it once.
-pub(super) fn start(address: u8) -> Lock {
+pub(super) fn start() -> Lock {
     let mut lock = Lock(());
-    lock.with(Registers::reset);
-    twi::start(address);
+    lock.with(|registers| {
+        registers.reset();
+        registers.load_firmware(flash_byte);
+    });
+    twi::start();
     lock
 }
 
@@ -96,7 +101,7 @@ extern "avr-interrupt" fn apply_events() {
     }
     stage(state);
     twi::caught_up();
-    twi::set_second_address(state.registers.group_address());
+    io::set_second_address(state.registers.group_address());
 }
 
 /// Kept apart so that the other events save fewer registers.

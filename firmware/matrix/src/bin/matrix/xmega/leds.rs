@@ -4,10 +4,17 @@
 //! overflow        compare A            compare C      compare B  overflow
 //! | row lights    | dim LEDs go dark   | stage next   | all dark | next row lights
 //! ```
+//!
+//! The compare values are written as each row begins. The timer's buffers for them might load only
+//! while its outputs are enabled, and those are SDA and SCL.
+
+use core::arch::asm;
 
 use tilesign_matrix::{Lines, Row};
+use tilesign_xmega::io;
+use tilesign_xmega::pins::{Columns, ROWS_OFF};
 
-use super::io::{self, Flag, Volatile};
+use super::shared::{Flag, Volatile};
 use super::system;
 
 /// How long before its start a row is staged: 220 us, which fits in the shortest trimmed row.
@@ -15,32 +22,6 @@ const LEAD_TICKS: u16 = 110;
 
 /// A slow job that starts less than 100 us before a row is due could, on a busy bus, make it late.
 const NEAR_TICKS: u16 = 50;
-
-/// The levels of pins that light nothing.
-const ROWS_OFF: u8 = if cfg!(feature = "rows-high") { 0 } else { !0 };
-const COLUMNS_OFF: u16 = if cfg!(feature = "columns-low") { !0 } else { 0 };
-
-/// Levels of the column pins: ports C, D and R.
-#[derive(Clone, Copy)]
-struct Columns([u8; 3]);
-
-impl Columns {
-    const DARK: Self = Self::lighting(0);
-
-    /// Columns 0-5 are PC2-PC7, 6-13 are port D, and 14-15 are PR0-PR1.
-    #[inline(never)]
-    const fn lighting(columns: u16) -> Self {
-        let levels = columns ^ COLUMNS_OFF;
-        let [port_c, port_d] = (levels << 2).to_le_bytes();
-        Self([port_c, port_d, levels.to_le_bytes()[1] >> 6])
-    }
-
-    fn output(self) {
-        io::VPORTC_OUT.write(self.0[0]);
-        io::VPORTD_OUT.write(self.0[1]);
-        io::VPORTR_OUT.write(self.0[2]);
-    }
-}
 
 /// [`Columns`] on their way to a handler, which never runs while they are being written.
 struct Staged([Volatile<u8>; 3]);
@@ -55,6 +36,11 @@ impl Staged {
         Columns([c.get(), d.get(), r.get()])
     }
 
+    #[inline(never)]
+    fn set_lighting(&self, columns: u16) {
+        self.set(Columns::lighting(columns));
+    }
+
     fn set(&self, columns: Columns) {
         self.0[0].set(columns.0[0]);
         self.0[1].set(columns.0[1]);
@@ -65,20 +51,15 @@ impl Staged {
 static NEXT_ROWS: Volatile<u8> = Volatile::new(0);
 static NEXT_LIT: Staged = Staged::new();
 static NEXT_ON: Staged = Staged::new();
+static NEXT_DIM_TICKS: Volatile<u16> = Volatile::new(0);
+static NEXT_ON_TICKS: Volatile<u16> = Volatile::new(0);
 /// The current row's copy, since the next may be staged before its dim LEDs go dark.
 static ON: Staged = Staged::new();
 
 /// When the next row is due to be staged, by [`system::now`]. Only the main loop uses it.
 static DUE_TICK: Volatile<u16> = Volatile::new(0);
 
-/// Holds the columns off, so that no LED conducts while the straps are read.
-pub(super) fn drive_columns() {
-    Columns::DARK.output();
-    io::VPORTC_DIR.write(0xFC);
-    io::VPORTD_DIR.write(0xFF);
-    io::VPORTR_DIR.write(0x03);
-}
-
+/// The loader has driven the columns.
 pub(super) fn drive_rows() {
     io::VPORTA_OUT.write(ROWS_OFF);
     io::VPORTA_DIR.write(0xFF);
@@ -118,14 +99,26 @@ pub(super) fn stage(row: &Row, tick: u16) {
     DUE_TICK.set(tick.wrapping_add(row.length_ticks - LEAD_TICKS + 3));
     let shown = if row.on_ticks == 0 { 0 } else { !0 };
     NEXT_ROWS.set((1 << row.index()) ^ ROWS_OFF);
-    NEXT_LIT.set(Columns::lighting(
-        (row.on_columns | row.dim_columns) & shown,
-    ));
-    NEXT_ON.set(Columns::lighting(row.on_columns & shown));
-    io::TCC4_PERBUF.write(row.length_ticks - 1);
-    io::TCC4_CCABUF.write(row.dim_ticks);
-    io::TCC4_CCBBUF.write(row.on_ticks);
-    io::TCC4_CCCBUF.write(row.length_ticks - LEAD_TICKS);
+    NEXT_LIT.set_lighting((row.on_columns | row.dim_columns) & shown);
+    NEXT_ON.set_lighting(row.on_columns & shown);
+    NEXT_DIM_TICKS.set(row.dim_ticks);
+    NEXT_ON_TICKS.set(row.on_ticks);
+
+    let [low, high] = (row.length_ticks - 1).to_le_bytes();
+    // SAFETY: writes the period's buffer. If this is late, `begin_row` could overwrite TEMP. One
+    // more instruction runs after SEI before any interrupt.
+    unsafe {
+        asm!(
+            "cli",
+            "sts {buffer}, {low}",
+            "sei",
+            "sts {buffer} + 1, {high}",
+            low = in(reg) low,
+            high = in(reg) high,
+            buffer = const io::TCC4_PERBUF.address(),
+            options(nostack, preserves_flags),
+        );
+    }
 }
 
 /// Stops the scan and drives `lines`.
@@ -143,6 +136,11 @@ pub(super) fn hold(lines: Lines) {
     io::VPORTA_OUT.write(rows);
 }
 
+#[expect(
+    clippy::inline_always,
+    reason = "a call would make a handler save every register"
+)]
+#[inline(always)]
 fn blank() {
     Columns::DARK.output();
     io::VPORTA_OUT.write(ROWS_OFF);
@@ -155,6 +153,19 @@ extern "avr-interrupt" fn begin_row() {
     NEXT_LIT.get().output();
     ON.set(NEXT_ON.get());
     io::TCC4_INTFLAGS.write(io::OVFIF);
+
+    // At a low brightness the count may be past a value already, and its interrupt would not come.
+    let dim_ticks = NEXT_DIM_TICKS.get();
+    io::TCC4_CCA.write(dim_ticks);
+    if io::TCC4_CNT.read() > dim_ticks {
+        ON.get().output();
+    }
+    let on_ticks = NEXT_ON_TICKS.get();
+    io::TCC4_CCB.write(on_ticks);
+    if io::TCC4_CNT.read() > on_ticks {
+        blank();
+    }
+    io::TCC4_CCC.write(io::TCC4_PER.read() - (LEAD_TICKS - 1));
 }
 
 // SAFETY: as above.

@@ -2,27 +2,39 @@
 
 mod adc;
 mod bus;
-mod io;
 mod leds;
+mod shared;
 mod system;
 mod twi;
 
-use tilesign_matrix::address_from_straps;
+use core::arch::global_asm;
+
 use tilesign_matrix::parts::{RegisterAccess, Scanner, Sensors, refresh_checksum};
+use tilesign_protocol::update::{Label, Program};
+use tilesign_xmega::pins::POLARITY;
 
 use self::adc::Measurement;
 use self::bus::Lock;
-use self::io::Flag;
+use self::shared::Flag;
 use self::system::Sleep;
 
-// SAFETY: avr-libc's start-up code calls `main`, and nothing else has that name.
+/// Makes Cargo link again when the script changes.
+const _: &str = include_str!("../link.ld");
+
+#[used]
+// SAFETY: the linker script puts this section in flash, and no code refers to it.
+#[unsafe(link_section = ".label")]
+static LABEL: [u8; Label::BYTES] = Label::new(Program::Application, POLARITY).encode();
+
+global_asm!(include_str!("start.s"));
+
+// SAFETY: the start-up code calls `main`, and nothing else has that name.
 #[unsafe(no_mangle)]
 extern "C" fn main() -> ! {
     system::start();
-    leds::drive_columns();
-    let address = address_from_straps(adc::read_straps());
     leds::drive_rows();
-    let mut lock = bus::start(address);
+    adc::start();
+    let mut lock = bus::start();
     let mut sensors = Sensors::new(&mut lock, adc::calibration());
     system::enable_interrupts();
 
@@ -49,7 +61,13 @@ extern "C" fn main() -> ! {
         lock.restage();
         serve_leds(&mut lock, &mut scanner);
 
-        let (measuring, asleep) = lock.with(|chip| (chip.is_measuring(), chip.is_asleep()));
+        let (measuring, asleep, wants_loader) =
+            lock.with(|chip| (chip.is_measuring(), chip.is_asleep(), chip.wants_loader()));
+        if wants_loader {
+            // The key's last byte may not have been acknowledged yet.
+            while Flag::InTransfer.is_set() {}
+            system::enter_loader();
+        }
         if system::TICKED.get() != 0 {
             system::TICKED.set(0);
             twi::drop_abandoned_transfer();
@@ -88,7 +106,8 @@ fn stage_row(lock: &mut Lock, scanner: &mut Scanner) {
     leds::stage(&scanner.next_row(lock, tick), tick);
 }
 
+/// The watchdog resets the chip. After a software reset it would stay in the loader.
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
-    system::reset()
+    loop {}
 }

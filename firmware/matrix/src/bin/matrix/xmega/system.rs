@@ -1,17 +1,11 @@
-//! Oscillator, clock, watchdog and sleep.
+//! The count of ticks, the watchdog and sleep.
 
 use core::arch::asm;
 
-use super::io::{self, Io, Volatile};
+use tilesign_xmega::io::{self, WDT_CHANGE, WDT_ENABLE, WDT_PERIOD};
 
-/// The 32 MHz oscillator, and the 32.768 kHz one that its DFLL follows.
-const OSCILLATORS: u8 = 0b110;
-const RUN_AT_32_MHZ: u8 = 1;
+use super::shared::Volatile;
 
-const WDT_CHANGE: u8 = 0x01;
-const WDT_ENABLE: u8 = 0x02;
-/// 512 ms, less 30 % at worst, against a main loop that wakes every 131 ms or sooner.
-const WDT_PERIOD: u8 = 6 << 2;
 const WDT_SYNCBUSY: u8 = 0x01;
 
 /// PMIC.CTRL.
@@ -28,17 +22,15 @@ pub(super) enum Sleep {
     Standby = 0x0D,
 }
 
-/// Starts the watchdog, the 32 MHz clock and the count of ticks.
+unsafe extern "C" {
+    /// The boot loader's second entry point, which its `system::set_up` describes.
+    safe fn loader_set_up();
+}
+
+/// Starts the watchdog, the 32 MHz clock and the count of ticks, and reads the straps.
 pub(super) fn start() {
-    settle_watchdog(Sleep::Idle);
-
-    io::OSC_CTRL.write(io::OSC_CTRL.read() | OSCILLATORS);
-    while io::OSC_STATUS.read() & OSCILLATORS != OSCILLATORS {}
-    io::DFLLRC32M_CTRL.write(1);
-    write_protected(io::CLK_CTRL, RUN_AT_32_MHZ);
-
+    loader_set_up();
     io::TCC5_INTCTRLA.write(io::LOW);
-    io::TCC5_CTRLA.write(io::TIMER_DIV64);
 }
 
 pub(super) fn enable_interrupts() {
@@ -81,7 +73,7 @@ pub(super) fn settle_watchdog(sleep: Sleep) -> bool {
     };
     let settled = io::WDT_CTRL.read() & WDT_ENABLE == wanted;
     if !settled {
-        write_protected(io::WDT_CTRL, WDT_PERIOD | wanted | WDT_CHANGE);
+        io::WDT_CTRL.write_protected(WDT_PERIOD | wanted | WDT_CHANGE);
     }
     settled
 }
@@ -109,25 +101,10 @@ pub(super) fn wake() {
     io::SLEEP_CTRL.write(0);
 }
 
-pub(super) fn reset() -> ! {
+/// The loader takes a software reset as a request to stay.
+pub(super) fn enter_loader() -> ! {
     loop {
-        write_protected(io::RST_CTRL, 1);
-    }
-}
-
-fn write_protected(register: Io<u8>, value: u8) {
-    // SAFETY: writes an I/O register. It must follow the key within four cycles, which only one
-    // block of assembly can promise.
-    unsafe {
-        asm!(
-            "out {ccp}, {key}",
-            "st Z, {value}",
-            ccp = const io::CCP.address(),
-            key = in(reg) 0xD8_u8,
-            value = in(reg) value,
-            in("Z") register.address(),
-            options(nostack, preserves_flags),
-        );
+        io::RST_CTRL.write_protected(1);
     }
 }
 

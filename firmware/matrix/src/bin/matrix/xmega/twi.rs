@@ -7,13 +7,13 @@
 
 use core::arch::{asm, global_asm};
 
-use super::io::{self, Flag, Volatile};
+use tilesign_xmega::io;
 
-/// CTRLA: enabled, with flags for data, address and STOP.
-const MASKED: u8 = 0x3C;
+use super::shared::{Flag, Volatile};
+
+/// CTRLA.
+const MASKED: u8 = io::TWI_ON;
 const SERVING: u8 = io::HIGH << 6 | MASKED;
-/// CTRL: hold SDA for 50 ns after SCL falls.
-const SDA_HOLD: u8 = 0x02;
 
 /// An event as the handler stores it, padded so that the queue wraps with a mask.
 #[repr(C)]
@@ -58,12 +58,11 @@ pub(super) enum Event {
     WordSent,
 }
 
-pub(super) fn start(address: u8) {
+/// The loader has set the address.
+pub(super) fn start() {
     // TCD5 is the software interrupt: the handler starts it, and it overflows at once.
     io::TCD5_PER.write(1);
     io::TCD5_INTCTRLA.write(io::LOW);
-    io::TWI_CTRL.write(SDA_HOLD);
-    io::TWI_ADDR.write(address << 1);
     io::TWI_CTRLA.write(SERVING);
 }
 
@@ -77,10 +76,6 @@ pub(super) fn drop_abandoned_transfer() {
         io::TWI_CTRLA.write(SERVING);
     }
     QUIET.set(1);
-}
-
-pub(super) fn set_second_address(address: Option<u8>) {
-    io::TWI_ADDRMASK.write(address.map_or(0, |address| address << 1 | 1));
 }
 
 /// Call it on entering the software interrupt.

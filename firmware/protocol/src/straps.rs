@@ -1,6 +1,7 @@
 //! The address that the pull-ups select.
 
-use tilesign_protocol::DEFAULT_ADDRESS;
+/// The address of a chip with no pull-up on any ADDR pin.
+pub const DEFAULT_ADDRESS: u8 = 0x39;
 
 /// The address of a chip that has a pull-up on each ADDR pin whose bit is set in `straps`.
 ///

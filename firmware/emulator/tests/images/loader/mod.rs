@@ -1,0 +1,6 @@
+//! The boot loader, against docs/protocol.md.
+
+mod faults;
+mod host;
+mod protocol;
+mod timing;
