@@ -10,6 +10,7 @@ use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::remote::socket::{BindError, Client, ClientError, Listener};
 
 use crate::failure::{Failure, Outcome};
+use crate::hidden_effect::ExpectedEffect;
 use crate::settings::{Settings, path_from};
 
 const SOCKET_NAME: &str = "tilesign.sock";
@@ -79,11 +80,16 @@ impl SignClient {
     }
 }
 
-/// Sends one command to the running sign.
+/// Sends one command to the running sign, and warns if its effect is hidden.
 pub(crate) async fn send_command(command: Command, settings: &Settings) -> Outcome {
     let mut sign = SignClient::find(settings).await?;
+    let effect = ExpectedEffect::of(&command);
     let result = sign.client.command(command).await;
-    result.map_err(|error| sign.failure(error))
+    result.map_err(|error| sign.failure(error))?;
+    if let Some(effect) = effect {
+        effect.warn_if_hidden(&mut sign.client).await;
+    }
+    Ok(())
 }
 
 fn is_not_listening(error: &io::Error) -> bool {

@@ -1,6 +1,6 @@
 //! Figures, tables and users' text, as they are written on a terminal.
 
-use tilesign_orchestrator::status::Problem;
+use tilesign_orchestrator::status::{Dimming, Problem};
 use unicode_width::UnicodeWidthStr;
 
 /// One line, with whatever could move the cursor or reorder the text spelt out.
@@ -44,6 +44,20 @@ pub(crate) fn current(milliamperes: u64) -> String {
 /// What is wrong, and in a sign of several hosts, on which. It is not yet safe to print.
 pub(crate) fn problem_text(Problem { host, message, .. }: &Problem) -> String {
     (host.as_ref()).map_or_else(|| message.clone(), |host| format!("{host}: {message}"))
+}
+
+/// Divides problems into runs that share a remedy, such as the tiles behind a dead mux.
+pub(crate) fn alike_problems(problems: &[Problem]) -> impl Iterator<Item = &[Problem]> {
+    problems.chunk_by(|first, next| first.remedy == next.remedy)
+}
+
+/// Such as `door is asleep by a command`, in a sign of `total` tiles. It is not yet safe to print.
+pub(crate) fn dimming_text(Dimming { tiles, reason, .. }: &Dimming, total: usize) -> String {
+    match &tiles[..] {
+        _ if tiles.len() == total => format!("the sign is {reason}"),
+        [tile] => format!("{tile} is {reason}"),
+        _ => format!("{} of {total} tiles are {reason}", tiles.len()),
+    }
 }
 
 /// Lines up `rows` under `headings`. A heading that begins with `>` is that of a column of

@@ -11,6 +11,7 @@ mod dashboard;
 mod dashboard_thread;
 mod failure;
 mod format;
+mod hidden_effect;
 mod logging;
 mod output;
 mod settings;

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::remote::SignControl;
-use tilesign_orchestrator::remote::socket::{Client, PICTURE_PERIOD, STATUS_PERIOD, Update};
-use tilesign_orchestrator::status::Status;
+use tilesign_orchestrator::remote::socket::{Client, FullUpdate, PICTURE_PERIOD, STATUS_PERIOD};
+use tilesign_orchestrator::status::FullStatus;
 use tokio::sync::{mpsc, watch};
 use tokio::task::spawn_blocking;
 use tokio::time::{MissedTickBehavior, interval, sleep};
@@ -31,8 +31,8 @@ pub(crate) fn local(control: &Arc<dyn SignControl>) -> SignLink {
         let [status_tick, picture_tick] = &mut ticks;
         while updates.is_open() {
             updates.publish(tokio::select! {
-                _ = status_tick.tick() => Update::Status(sign.status()),
-                _ = picture_tick.tick() => Update::Picture(sign.picture()),
+                _ = status_tick.tick() => FullUpdate::Status(sign.full_status()),
+                _ = picture_tick.tick() => FullUpdate::Picture(sign.picture()),
             });
         }
     });
@@ -61,7 +61,7 @@ pub(crate) fn attached(socket: PathBuf) -> SignLink {
         while updates.is_open() {
             if let Ok(client) = Client::connect(&path).await {
                 let mut watcher = client.watch().await;
-                while let Ok(update) = watcher.next().await {
+                while let Ok(update) = watcher.next_full().await {
                     updates.publish(update);
                 }
             }
@@ -95,7 +95,7 @@ async fn deliver(request: Request, socket: &Path) -> Result<(), String> {
 
 /// Sends the status and the picture to the dashboard.
 struct UpdateSender {
-    status: watch::Sender<Option<Arc<Status>>>,
+    status: watch::Sender<Option<Arc<FullStatus>>>,
     picture: watch::Sender<Arc<Canvas>>,
 }
 
@@ -104,11 +104,13 @@ impl UpdateSender {
         !self.status.is_closed()
     }
 
-    fn publish(&self, update: Update) {
+    fn publish(&self, update: FullUpdate) {
         match update {
-            Update::Status(status) => _ = self.status.send(Some(Arc::new(status))),
-            Update::Picture(picture) if **self.picture.borrow() == picture => {}
-            Update::Picture(picture) => _ = self.picture.send(Arc::new(picture)),
+            FullUpdate::Status(status) => _ = self.status.send(Some(Arc::new(status))),
+            FullUpdate::Picture(picture) if **self.picture.borrow() != picture => {
+                _ = self.picture.send(Arc::new(picture))
+            }
+            _ => {}
         }
     }
 }

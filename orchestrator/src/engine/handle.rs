@@ -9,7 +9,7 @@ use super::error::CommandError;
 use super::policy::{SavedState, Scope, WallSettings};
 use super::render::{FrameQueue, Renderer, TestPattern};
 use super::report::EventLog;
-use super::status;
+use super::{dimming, status};
 use crate::canvas::Canvas;
 use crate::chip::Power;
 use crate::command::Command;
@@ -73,6 +73,7 @@ impl SignHandle {
             problem.host.clone_from(&layout.host);
         }
         FullStatus {
+            dimmed: dimming::reasons(&self.queue.config()),
             base: self.status(),
             problems,
         }

@@ -11,6 +11,7 @@
 //! [`Sign`] gives each a thread, and [`SteppedSign`] runs them in turn on simulated time.
 
 mod active_layout;
+mod dimming;
 mod error;
 mod handle;
 mod io;

@@ -49,9 +49,7 @@ fn tile_status(Config { active, settings }: &Config, index: usize) -> TileStatus
     let tile = &active.layout.tiles[index];
     let bus = active.layout.bus_of(tile);
     let mut report = active.reports.tiles[index].lock().clone();
-    if active.reports.buses[tile.bus.0].lock().is_hung {
-        report.state = TileState::Offline;
-    }
+    report.state = active.reports.tile_state(&active.layout, index);
     let requested = settings.requested(index);
     let is_online = report.state == TileState::Online;
     TileStatus {
@@ -85,7 +83,7 @@ pub(super) fn picture(Config { active, settings }: &Config, now: Moment) -> Canv
         .collect();
     let mut wall = Canvas::new(layout.canvas);
     for (index, tile) in layout.tiles.iter().enumerate() {
-        let (state, settings) = (reports.tiles[index].lock().state, settings.of_tile(index));
+        let (state, settings) = (reports.tile_state(layout, index), settings.of_tile(index));
         let mut leds = Canvas::new(tile.board.size);
         match (state, settings.power) {
             (TileState::Online, _) if settings.scan && settings.brightness.percent() > 0 => {

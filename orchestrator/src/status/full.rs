@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 use serde::{Deserialize, Serialize};
 
 use super::base::Status;
+use super::dimming::Dimming;
 use super::problem::Problem;
 
 /// The whole sign. It dereferences to the [`Status`] that it extends, and in JSON the two are one
@@ -18,6 +19,9 @@ pub struct FullStatus {
     /// What is wrong now, the gravest first.
     #[serde(default)]
     pub problems: Vec<Problem>,
+    /// Why tiles are dark, and then why others are dim.
+    #[serde(default)]
+    pub dimmed: Vec<Dimming>,
 }
 
 impl From<Status> for FullStatus {

@@ -1,11 +1,13 @@
 //! A sign's health at one moment. The JSON form of [`FullStatus`] is what `status --json` prints.
 
 mod base;
+mod dimming;
 mod full;
 mod problem;
 
 pub use base::{
     Alarm, BusState, BusStatus, Event, Register, Severity, Status, TileState, TileStatus,
 };
+pub use dimming::{Dimming, DimmingCause};
 pub use full::FullStatus;
 pub use problem::Problem;

@@ -3,6 +3,7 @@
 mod boards;
 mod bus_scan;
 mod commands;
+mod dimming;
 mod drawing;
 mod health;
 mod patterns;

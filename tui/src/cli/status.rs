@@ -1,6 +1,6 @@
 //! `tilesign status`
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use clap::Args;
 use jiff::SignedDuration;
@@ -8,12 +8,14 @@ use jiff::tz::TimeZone;
 use serde::Serialize;
 use tilesign_orchestrator::remote::About;
 use tilesign_orchestrator::status::{
-    Alarm, BusStatus, Event, FullStatus, Problem, Status, TileStatus,
+    Alarm, BusStatus, Dimming, DimmingCause, Event, FullStatus, Problem, Status, TileStatus,
 };
 
 use crate::control_socket::SignClient;
 use crate::failure::Outcome;
-use crate::format::{counted, current, frequency, printable, problem_text, table};
+use crate::format::{
+    alike_problems, counted, current, dimming_text, frequency, printable, problem_text, table,
+};
 use crate::output::{print, print_json};
 use crate::settings::Settings;
 
@@ -48,9 +50,9 @@ impl StatusArgs {
             });
         }
         // The summary and the problems come last, where no long table pushes them off the screen.
-        let mut parts = vec![tiles(&status.tiles), buses(&status.buses)];
+        let mut parts = vec![tiles(&status), buses(&status.buses)];
         parts.extend(events(&status.events));
-        parts.push(summary(&about, &status) + &power(&status));
+        parts.push(summary(&about, &status) + &power(&status) + &dimmed(&status));
         parts.push(problems(&status.problems));
         parts.retain(|part| !part.trim().is_empty());
         print(&parts.join("\n"))
@@ -93,10 +95,20 @@ fn power(status: &Status) -> String {
     supply.into_iter().chain(drawn).collect()
 }
 
-/// Neighbours that share a remedy, such as the tiles of a dead bus, have it once.
+/// Offline tiles are left to the problems.
+fn dimmed(status: &FullStatus) -> String {
+    let line = |dimming: &Dimming| {
+        let text = dimming_text(dimming, status.tiles.len());
+        printable(&format!("{text}: {}", dimming.remedy)) + "\n"
+    };
+    let listed = status.dimmed.iter();
+    let listed = listed.filter(|dimming| dimming.cause != DimmingCause::Offline);
+    listed.map(line).collect()
+}
+
 fn problems(problems: &[Problem]) -> String {
     let mut lines = Vec::new();
-    for group in problems.chunk_by(|first, next| first.remedy == next.remedy) {
+    for group in alike_problems(problems) {
         for problem in group.iter().take(ALIKE_PROBLEMS_SHOWN) {
             lines.push(format!("{}: {}", problem.severity, problem_text(problem)));
         }
@@ -108,7 +120,16 @@ fn problems(problems: &[Problem]) -> String {
     lines.iter().map(|line| printable(line) + "\n").collect()
 }
 
-fn tiles(tiles: &[TileStatus]) -> String {
+fn tiles(status: &FullStatus) -> String {
+    // A reason that all tiles share is given once, in the summary.
+    let mut reasons = HashMap::<_, Vec<_>>::new();
+    for dimming in &status.dimmed {
+        if dimming.tiles.len() < status.tiles.len() && dimming.cause != DimmingCause::Offline {
+            for tile in &dimming.tiles {
+                reasons.entry(tile).or_default().push(&*dimming.reason);
+            }
+        }
+    }
     let or_dash = |value: Option<String>| value.unwrap_or_else(|| "-".into());
     let row = |tile: &TileStatus| {
         [
@@ -119,16 +140,16 @@ fn tiles(tiles: &[TileStatus]) -> String {
             or_dash(tile.supply_mv.map(|reading| reading.to_string())),
             or_dash(tile.phase_error_us.map(|error| format!("{error:+} us"))),
             tile.errors.to_string(),
-            notes(tile),
+            notes(tile, reasons.get(&tile.name).map_or(&[], Vec::as_slice)),
         ]
     };
     let headings = [
         "TILE", "HOST", "STATE", ">TEMP", ">SUPPLY", ">PHASE", ">ERRORS", "NOTES",
     ];
-    table(headings, tiles.iter().map(row))
+    table(headings, status.tiles.iter().map(row))
 }
 
-fn notes(tile: &TileStatus) -> String {
+fn notes(tile: &TileStatus, reasons: &[&str]) -> String {
     let notes = [
         tile.heat_alarm.map(|alarm| match alarm {
             Alarm::Warning => "hot",
@@ -139,7 +160,8 @@ fn notes(tile: &TileStatus) -> String {
         (!tile.adc).then_some("ADC off"),
         tile.last_error.as_deref(),
     ];
-    notes.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    let notes = reasons.iter().copied().chain(notes.into_iter().flatten());
+    notes.collect::<Vec<_>>().join(", ")
 }
 
 fn buses(buses: &[BusStatus]) -> String {

@@ -7,7 +7,7 @@ use jiff::tz::TimeZone;
 use tilesign_orchestrator::canvas::{Canvas, Point};
 use tilesign_orchestrator::command::{Command, Pattern, Setting};
 use tilesign_orchestrator::content::Cue;
-use tilesign_orchestrator::status::{Status, TileStatus};
+use tilesign_orchestrator::status::{FullStatus, TileStatus};
 use tilesign_orchestrator::units::Brightness;
 
 use super::decoder::Key;
@@ -64,7 +64,7 @@ pub(super) struct App {
     pub palette: Palette,
     pub time_zone: TimeZone,
     /// What is on the screen: it follows `latest` at [`App::refresh`], and outlasts a disconnection.
-    pub status: Arc<Status>,
+    pub status: Arc<FullStatus>,
     pub history: History,
     pub picture: Arc<Canvas>,
     pub page: Page,
@@ -77,11 +77,11 @@ pub(super) struct App {
     /// sorted.
     pub selected: usize,
     pub first_row: usize,
-    /// How many of the newest events are scrolled out of sight.
-    pub events_skipped: usize,
+    /// How many of the first events or problems are scrolled out of sight.
+    pub entries_skipped: usize,
     /// Why a command was refused, and when.
     pub refusal: Option<(String, Instant)>,
-    latest: Option<Arc<Status>>,
+    latest: Option<Arc<FullStatus>>,
     /// The setting last sent, so that a key pressed twice in a hurry counts twice.
     pending_setting: Option<(Setting, Instant)>,
     last_message: String,
@@ -103,7 +103,7 @@ impl App {
             order: SortOrder::default(),
             selected: 0,
             first_row: 0,
-            events_skipped: 0,
+            entries_skipped: 0,
             refusal: None,
             latest: None,
             pending_setting: None,
@@ -120,7 +120,7 @@ impl App {
     }
 
     /// Records a status without changing the screen.
-    pub(super) fn handle_status(&mut self, status: Option<Arc<Status>>) {
+    pub(super) fn handle_status(&mut self, status: Option<Arc<FullStatus>>) {
         if let Some(status) = &status {
             self.history.record(status);
         }
@@ -297,7 +297,7 @@ impl App {
     }
 
     fn open(&mut self, page: Page) {
-        (self.page, self.events_skipped) = (page, 0);
+        (self.page, self.entries_skipped) = (page, 0);
     }
 
     /// Sorting is for finding the worst chip, so the top one is selected.
@@ -323,7 +323,10 @@ impl App {
                 .min(count.saturating_sub(1))
         };
         if self.page == Page::Events {
-            self.events_skipped = moved(self.events_skipped, self.status.events.len());
+            self.entries_skipped = moved(self.entries_skipped, self.status.events.len());
+        } else if self.page == Page::Health {
+            let count = self.status.problems.len() + self.status.dimmed.len();
+            self.entries_skipped = moved(self.entries_skipped, count);
         } else {
             let order = self.order.of(&self.status.tiles);
             let row = order.iter().position(|&index| index == self.selected);

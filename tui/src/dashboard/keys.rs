@@ -13,15 +13,17 @@ pub(super) enum Page {
     Wall,
     Chips,
     Events,
+    Health,
 }
 
 impl Page {
-    pub(super) const ALL: [Self; 5] = [
+    pub(super) const ALL: [Self; 6] = [
         Self::Overview,
         Self::Sign,
         Self::Wall,
         Self::Chips,
         Self::Events,
+        Self::Health,
     ];
 
     pub(super) const fn name(self) -> &'static str {
@@ -31,6 +33,7 @@ impl Page {
             Self::Wall => "wall",
             Self::Chips => "chips",
             Self::Events => "events",
+            Self::Health => "health",
         }
     }
 
@@ -154,7 +157,7 @@ pub(super) const GROUPS: &[(&str, &[Binding])] = &[
         Binding::new("←↓↑→", "select, scroll or pan", &[
             (Key::Left, Action::Move(Left)), (Key::Down, Action::Move(Down)),
             (Key::Up, Action::Move(Up)), (Key::Right, Action::Move(Right)),
-        ]).hint("move", 3, &[Page::Sign, Page::Wall, Page::Chips, Page::Events]),
+        ]).hint("move", 3, &[Page::Sign, Page::Wall, Page::Chips, Page::Events, Page::Health]),
         Binding::new("hjkl", "the same", &[
             (Char('h'), Action::Move(Left)), (Char('j'), Action::Move(Down)),
             (Char('k'), Action::Move(Up)), (Char('l'), Action::Move(Right)),
@@ -186,10 +189,10 @@ pub(super) const GROUPS: &[(&str, &[Binding])] = &[
     ("Pages", &[
         Binding::new("tab", "next page", &[(Key::Tab, Action::NextPage)])
             .hint("page", 1, EVERYWHERE),
-        Binding::new("1-5", "go to a page", &[
+        Binding::new("1-6", "go to a page", &[
             (Char('1'), Action::Open(Page::Overview)), (Char('2'), Action::Open(Page::Sign)),
             (Char('3'), Action::Open(Page::Wall)), (Char('4'), Action::Open(Page::Chips)),
-            (Char('5'), Action::Open(Page::Events)),
+            (Char('5'), Action::Open(Page::Events)), (Char('6'), Action::Open(Page::Health)),
         ]),
         Binding::new("enter", "the selected chip", &[(Key::Enter, Action::Open(Page::Chips))])
             .hint("chip", 9, OVERVIEW),

@@ -34,7 +34,7 @@ use std::time::Instant;
 
 use jiff::tz::TimeZone;
 use tilesign_orchestrator::canvas::Canvas;
-use tilesign_orchestrator::status::Status;
+use tilesign_orchestrator::status::FullStatus;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{mpsc, watch};
 
@@ -48,7 +48,7 @@ use theme::Palette;
 /// The dashboard's link to a sign.
 pub(crate) struct SignLink {
     /// About four a second; none while the sign cannot be reached.
-    pub status: watch::Receiver<Option<Arc<Status>>>,
+    pub status: watch::Receiver<Option<Arc<FullStatus>>>,
     /// The LEDs now, with blink resolved.
     pub picture: watch::Receiver<Arc<Canvas>>,
     /// What the user asks for.

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect, Size};
 use tilesign_orchestrator::canvas::Canvas;
-use tilesign_orchestrator::status::Status;
+use tilesign_orchestrator::status::FullStatus;
 
 use super::app::{App, Effect};
 use super::decoder::Key;
@@ -28,7 +28,7 @@ const FRAME_PAUSE: Duration = Duration::from_millis(30);
 /// Readings are not held back for this long after a command, so that its effect shows at once.
 const COMMAND_FEEDBACK_WINDOW: Duration = Duration::from_millis(600);
 
-/// The longest that the readings' budget may delay a change in a tile's state.
+/// The longest that the readings' budget may delay a change in a tile's state, or a new problem.
 const MAX_HEALTH_DELAY: Duration = Duration::from_secs(1);
 
 pub(super) struct Presenter {
@@ -62,20 +62,11 @@ impl Presenter {
         }
     }
 
-    pub(super) fn handle_status(&mut self, status: Option<Arc<Status>>, now: Instant) {
+    pub(super) fn handle_status(&mut self, status: Option<Arc<FullStatus>>, now: Instant) {
         self.urgent |= status.is_some() != self.app.is_connected() || now < self.feedback_until;
         self.new_readings = true;
-        if let Some(status) = &status {
-            let health = |status: &Status| {
-                status
-                    .tiles
-                    .iter()
-                    .map(|tile| tile.state)
-                    .collect::<Vec<_>>()
-            };
-            if health(status) != health(&self.app.status) {
-                self.readings_due = self.readings_due.min(now + MAX_HEALTH_DELAY);
-            }
+        if (status.as_ref()).is_some_and(|status| !has_same_health(status, &self.app.status)) {
+            self.readings_due = self.readings_due.min(now + MAX_HEALTH_DELAY);
         }
         self.app.handle_status(status);
     }
@@ -153,4 +144,12 @@ impl Presenter {
         }
         Ok(bytes)
     }
+}
+
+/// The words of a problem may hold a reading, so only which problems stand is compared.
+fn has_same_health(new: &FullStatus, old: &FullStatus) -> bool {
+    let [new_states, old_states] = [new, old].map(|it| it.tiles.iter().map(|tile| tile.state));
+    let [new_problems, old_problems] =
+        [new, old].map(|it| it.problems.iter().map(|it| (&it.kind, &it.subject)));
+    new_states.eq(old_states) && new_problems.eq(old_problems)
 }

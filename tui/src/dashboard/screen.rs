@@ -7,7 +7,9 @@ use ratatui::style::{Color, Style};
 use super::app::{App, Overlay};
 use super::area::{cut_bottom, cut_left, cut_right, cut_top};
 use super::keys::Page;
-use super::panels::{buses, chips, detail, dialog, events, footer, header, help, sign, wall};
+use super::panels::{
+    buses, chips, detail, dialog, events, footer, header, help, problems, sign, wall,
+};
 use super::text::to_u16;
 use super::theme::{self, Palette};
 use super::viewport::Projection;
@@ -26,9 +28,14 @@ pub(super) fn draw(app: &mut App, buffer: &mut Buffer) {
     footer::draw(app, cut_bottom(&mut body, 1), buffer);
 
     let page = body;
-    if !app.status.tiles.is_empty() {
+    if app.status.tiles.is_empty() {
+        if !app.status.problems.is_empty() {
+            problems::draw_page(app, body, buffer);
+        }
+    } else {
         match app.page {
             Page::Overview => overview(app, body, buffer),
+            Page::Health => problems::draw_page(app, body, buffer),
             Page::Sign => sign::draw(app, body, buffer),
             Page::Wall => wall_page(app, body, buffer),
             Page::Chips => chips_page(app, body, buffer),
@@ -68,11 +75,13 @@ pub(super) fn draw(app: &mut App, buffer: &mut Buffer) {
 /// The sign takes what it needs, and the other panels fill in around it:
 ///
 /// ```text
+/// (health)
 /// sign            | wall, or else buses
 /// (wall) | chips  | (detail)
 /// (events)        | (buses)
 /// ```
 fn overview(app: &mut App, mut rest: Rect, buffer: &mut Buffer) {
+    problems::draw_strip(app, &mut rest, buffer);
     let below = match rest.height {
         0..9 => 0,
         9..16 => rest.height / 2,

@@ -4,7 +4,7 @@ use std::env;
 
 use ratatui::style::{Color, Style};
 use tilesign_orchestrator::canvas::{Depth, Pixel};
-use tilesign_orchestrator::status::{Alarm, TileState, TileStatus};
+use tilesign_orchestrator::status::{Alarm, Severity, TileState, TileStatus};
 
 pub(super) const BACKGROUND: Color = Color::Indexed(233);
 pub(super) const RAISED: Color = Color::Indexed(235);
@@ -125,6 +125,15 @@ pub(super) fn condition(tile: &TileStatus) -> (&'static str, String, Color) {
             let (symbol, colour) = state(tile.state);
             (symbol, tile.state.to_string(), colour)
         }
+    }
+}
+
+/// A symbol, its colour, and the colour of the words after it.
+pub(super) const fn severity(severity: Severity) -> (&'static str, Color, Color) {
+    match severity {
+        Severity::Info => ("·", INFO, TEXT),
+        Severity::Warning => ("!", WARNING, WARNING),
+        Severity::Error => ("×", BAD, BAD),
     }
 }
 

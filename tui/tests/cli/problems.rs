@@ -175,3 +175,46 @@ fn two_signs_with_the_default_topic_both_name_the_cause() {
         assert_mentions(&sandbox.ok(&["status"]), &["its own topic"]);
     }
 }
+
+/// Standard error of a command that must succeed.
+fn warnings(sandbox: &Sandbox, arguments: &[&str]) -> String {
+    let output = sandbox.command(arguments).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[test]
+fn a_command_that_sleep_hides_says_so_and_so_does_the_status() {
+    let sandbox = Sandbox::new();
+    sandbox.write_scenes("[[schedule]]\nwhen = 'mon-sun'\nsleep = true");
+    let mut command = sandbox.command(&["run", "sign.toml", "--sim"]);
+    let _sign = Process::spawn(command.stderr(Stdio::null()));
+    sandbox.await_tiles(&["asleep"; 2]);
+    let asleep = ["the sign is asleep by the schedule", "tilesign wake"];
+    for command in [
+        &["show", "text", "Fire"][..],
+        &["set", "brightness", "50"],
+        &["identify"],
+    ] {
+        let warnings = warnings(&sandbox, command);
+        assert_mentions(&warnings, &["but hidden"]);
+        assert_mentions(&warnings, &asleep);
+    }
+    assert_mentions(&sandbox.ok(&["status"]), &asleep);
+    assert_eq!(sandbox.status()["dimmed"][0]["cause"], "scheduled-sleep");
+
+    for command in [
+        &["wake"][..],
+        &["pattern", "off"],
+        &["show", "text", "Fire"],
+    ] {
+        assert_eq!(warnings(&sandbox, command), "");
+    }
+    assert_eq!(warnings(&sandbox, &["sleep", "--tile", "door"]), "");
+    assert_mentions(
+        &warnings(&sandbox, &["show", "text", "Fire"]),
+        &["partly hidden: door is asleep by a command"],
+    );
+    let other_tile = ["set", "brightness", "70", "--tile", "main/0x39"];
+    assert_eq!(warnings(&sandbox, &other_tile), "");
+}

@@ -44,6 +44,11 @@ pub(crate) struct TileSettings {
     scheduled_sleep: bool,
 }
 
+pub(crate) struct ByScheduleFlags {
+    pub asleep: bool,
+    pub brightness: bool,
+}
+
 impl TileSettings {
     fn restore(saved: SavedTile, layout: &Layout) -> Self {
         Self {
@@ -124,7 +129,7 @@ impl WallSettings {
     }
 
     /// The same, with the alarms applied but not the current limit.
-    pub(super) fn before_current_limit(&self, index: usize) -> ChipSettings {
+    pub(crate) fn before_current_limit(&self, index: usize) -> ChipSettings {
         let requested = self.requested(index);
         let heat = self
             .protection
@@ -159,6 +164,15 @@ impl WallSettings {
             adc: tile.adc,
             sync: self.sync,
             own_blink: self.own_blink,
+        }
+    }
+
+    /// Which of its settings come from the schedule.
+    pub(crate) fn by_schedule(&self, index: usize) -> ByScheduleFlags {
+        let tile = self.tiles.get(index).unwrap_or(&self.wall);
+        ByScheduleFlags {
+            asleep: tile.scheduled_sleep && tile.power == Power::Awake,
+            brightness: tile.scheduled_brightness.is_some(),
         }
     }
 

@@ -30,6 +30,15 @@ impl Reports {
             buses: carry_over(&layout.buses, buses, |bus| &bus.device),
         }
     }
+
+    /// The tiles of a hung bus are offline, whatever its worker last said.
+    pub(crate) fn tile_state(&self, layout: &Layout, index: usize) -> TileState {
+        if self.buses[layout.tiles[index].bus.0].lock().is_hung {
+            TileState::Offline
+        } else {
+            self.tiles[index].lock().state
+        }
+    }
 }
 
 fn carry_over<'a, T, K: Eq + Hash + 'a, R: Clone + Default + 'a>(

@@ -21,7 +21,7 @@ use crate::command::Command;
 use crate::engine::CommandError;
 use crate::layout::Layout;
 use crate::remote::SignControl;
-use crate::status::{FullStatus, Problem, Severity, Status, TileState, TileStatus};
+use crate::status::{Dimming, FullStatus, Problem, Severity, Status, TileState, TileStatus};
 use crate::time::{Clock, Moment, SystemClock};
 use crate::units::{Brightness, Rates};
 
@@ -294,6 +294,7 @@ impl Replica {
         let currents = all().filter_map(|status| status.current_ma);
         let mut problems: Vec<_> = all().flat_map(|it| it.problems.clone()).collect();
         Problem::sort(&mut problems);
+        let dimmed = Dimming::of_hosts(all().flat_map(|it| &it.dimmed), &tiles);
         own.base = Status {
             supply_alarm: all().filter_map(|status| status.supply_alarm).max(),
             current_ma: currents.reduce(u32::saturating_add),
@@ -302,7 +303,11 @@ impl Replica {
             events,
             ..own.base
         };
-        FullStatus { problems, ..own }
+        FullStatus {
+            problems,
+            dimmed,
+            ..own
+        }
     }
 
     /// This host's LEDs, with a locally rendered preview on the other hosts' lit tiles.

@@ -9,6 +9,7 @@ use tokio::time::{Instant, sleep_until};
 
 use crate::control_socket::SignClient;
 use crate::failure::{Failure, Outcome};
+use crate::hidden_effect::ExpectedEffect;
 use crate::settings::Settings;
 
 #[derive(Debug, Args)]
@@ -47,6 +48,11 @@ impl FramesArgs {
             sleep_until(show_at).await;
             let shown = sign.client.show_frame(&frame).await;
             shown.map_err(|error| sign.failure(error))?;
+            if due.is_none() {
+                ExpectedEffect::LIVE_PIXELS
+                    .warn_if_hidden(&mut sign.client)
+                    .await;
+            }
             due = Some(show_at + period);
         }
         match due {

@@ -4,7 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
-use tilesign_orchestrator::status::{Register, Status, TileStatus};
+use tilesign_orchestrator::status::{FullStatus, Register, Status, TileStatus};
 
 use super::graph;
 use super::panel::{Panel, draw_lines, padded};
@@ -51,7 +51,7 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     draw_graphs(app, tile, rest, buffer);
 }
 
-fn facts(status: &Status, tile: &TileStatus, width: u16) -> Vec<Line<'static>> {
+fn facts(status: &FullStatus, tile: &TileStatus, width: u16) -> Vec<Line<'static>> {
     let room = width.saturating_sub(LABEL_WIDTH);
     let fact = |label: &str, value: Span<'static>| {
         format!("{label:0$}", usize::from(LABEL_WIDTH)).fg(theme::MUTED) + value
@@ -84,6 +84,9 @@ fn facts(status: &Status, tile: &TileStatus, width: u16) -> Vec<Line<'static>> {
         settings.extend([", sync ", switch(status.sync)]);
     }
     lines.push(plain("set to", settings));
+    let reasons = status.dimmed.iter();
+    let reasons = reasons.filter(|dimming| dimming.tiles.contains(&tile.name));
+    lines.extend(reasons.map(|dimming| plain("LEDs", dimming.reason.clone())));
 
     match &tile.last_error {
         None => lines.push(plain("errors", tile.errors.to_string())),

@@ -4,7 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 use ratatui::text::Line;
-use tilesign_orchestrator::status::{Event, Severity};
+use tilesign_orchestrator::status::Event;
 
 use super::panel::{Panel, draw_lines, padded};
 use crate::dashboard::app::App;
@@ -14,8 +14,8 @@ use crate::dashboard::theme;
 
 pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let mut panel = Panel::of(Page::Events);
-    if app.events_skipped > 0 {
-        panel = panel.note(format!("↑ {} newer", app.events_skipped));
+    if app.entries_skipped > 0 {
+        panel = panel.note(format!("↑ {} newer", app.entries_skipped));
     }
     let inside = padded(panel.draw(area, buffer));
     if app.status.events.is_empty() {
@@ -25,7 +25,7 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
             buffer,
         );
     }
-    let events = app.status.events.iter().rev().skip(app.events_skipped);
+    let events = app.status.events.iter().rev().skip(app.entries_skipped);
     draw_lines(
         events.flat_map(|event| lines(app, event, inside.width)),
         inside,
@@ -36,11 +36,7 @@ pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
 /// On the events' own page, the date is given and a long message is given whole.
 fn lines(app: &App, event: &Event, width: u16) -> Vec<Line<'static>> {
     let in_full = app.page == Page::Events;
-    let (symbol, symbol_colour, colour) = match event.severity {
-        Severity::Info => ("·", theme::INFO, theme::TEXT),
-        Severity::Warning => ("!", theme::WARNING, theme::WARNING),
-        Severity::Error => ("×", theme::BAD, theme::BAD),
-    };
+    let (symbol, symbol_colour, colour) = theme::severity(event.severity);
     let time = event.time.to_zoned_datetime(app.time_zone.clone());
     let time = time
         .strftime(if in_full {

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Styled, Stylize};
 use ratatui::text::Line;
 use ratatui::widgets::Widget;
-use tilesign_orchestrator::status::{BusState, Status, TileState};
+use tilesign_orchestrator::status::{BusState, FullStatus, Status, TileState};
 
 use super::panel::padded;
 use crate::dashboard::app::App;
@@ -14,6 +14,7 @@ use crate::dashboard::keys::Page;
 use crate::dashboard::reading::Reading;
 use crate::dashboard::text::{duration, elide_start, join_fitting, to_u16};
 use crate::dashboard::theme;
+use crate::format::counted;
 
 pub(in crate::dashboard) fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     buffer.set_style(area, Style::new().bg(theme::RAISED));
@@ -64,8 +65,13 @@ fn tabs(app: &App) -> Line<'static> {
     Page::ALL.into_iter().flat_map(tab).collect()
 }
 
-fn health(status: &Status) -> Vec<(u8, Line<'static>)> {
+fn health(status: &FullStatus) -> Vec<(u8, Line<'static>)> {
     let mut parts = Vec::new();
+    if let Some(gravest) = status.problems.first() {
+        let (symbol, colour, _) = theme::severity(gravest.severity);
+        let count = counted(status.problems.len(), "problem", "problems");
+        parts.push((1, format!("{symbol} {count}").fg(colour).bold().into()));
+    }
     for (rank, state) in [
         (1, TileState::Online),
         (3, TileState::Asleep),

@@ -11,5 +11,6 @@ pub(super) mod header;
 pub(super) mod help;
 mod leds;
 mod panel;
+pub(super) mod problems;
 pub(super) mod sign;
 pub(super) mod wall;

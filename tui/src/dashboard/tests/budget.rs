@@ -3,6 +3,8 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
 
+use tilesign_orchestrator::status::Problem;
+
 use super::*;
 use crate::dashboard::painter::Painter;
 use crate::dashboard::presenter::Presenter;
@@ -15,9 +17,13 @@ fn noise(seed: impl Hash) -> [u8; 8] {
     hasher.finish().to_le_bytes()
 }
 
-/// Every reading of every chip is new.
-fn jittering(ms: u64) -> Status {
-    let mut status = wall(8, 6);
+/// Every reading of every chip is new, and so are the words of the problems.
+fn jittering(ms: u64) -> FullStatus {
+    let mut status = FullStatus::from(wall(8, 6));
+    for (index, heat) in noise(ms).into_iter().enumerate().take(3) {
+        let problem = Problem::warning("tile-hot", format!("{heat} °C is hot"), index.to_string());
+        status.problems.push(problem.about(index.to_string()));
+    }
     status.uptime_s = ms / 1000;
     for (index, tile) in status.tiles.iter_mut().enumerate() {
         let [heat, supply, phase, ..] = noise((ms, index));

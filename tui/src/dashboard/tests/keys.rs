@@ -93,7 +93,7 @@ fn ctrl_c_quits_from_anywhere() {
 fn nothing_is_sent_or_lost_while_the_sign_is_away() {
     let mut app = unconnected(Palette::Indexed);
     assert_eq!(press(&mut app, "smhello\r"), []);
-    app.handle_status(Some(Arc::new(wall(1, 1))));
+    app.handle_status(Some(Arc::new(wall(1, 1).into())));
     assert_eq!(press(&mut app, "\r"), [show("hello")]);
 }
 

@@ -4,6 +4,7 @@ mod budget;
 mod keys;
 mod leds;
 mod panics;
+mod problems;
 mod screens;
 
 use std::sync::Arc;
@@ -16,7 +17,7 @@ use ratatui::backend::TestBackend;
 use tilesign_orchestrator::address::{ChipAddress, MuxChannel, MuxPort};
 use tilesign_orchestrator::canvas::{Canvas, Depth, Pixel, Point, Rect, Size};
 use tilesign_orchestrator::status::{
-    BusStatus, Event, Register, Severity, Status, TileState, TileStatus,
+    BusStatus, Event, FullStatus, Register, Severity, Status, TileState, TileStatus,
 };
 use tilesign_orchestrator::units::{Celsius, Millivolts};
 
@@ -139,7 +140,8 @@ fn unconnected(palette: Palette) -> App {
     App::new(options, palette, TimeZone::UTC)
 }
 
-fn showing(status: Status) -> App {
+fn showing(status: impl Into<FullStatus>) -> App {
+    let status = status.into();
     let mut app = unconnected(Palette::Indexed);
     app.picture = Arc::new(test_card(status.canvas));
     app.handle_status(Some(Arc::new(status)));

@@ -103,7 +103,7 @@ fn a_lost_sign_is_announced_until_it_is_back() {
     );
 
     press(&mut app, "G");
-    app.handle_status(Some(Arc::new(wall(2, 1))));
+    app.handle_status(Some(Arc::new(wall(2, 1).into())));
     app.refresh(Instant::now());
     let screen = render(&mut app, 80, 24).to_string();
     assert!(
