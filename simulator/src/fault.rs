@@ -58,6 +58,22 @@ pub enum Fault {
     StuckChannel,
     /// The adapter is gone and cannot be opened. What was open stays dead when it returns.
     Unplugged,
+    /// SDA is held low, as a Pi 0-4 or a software bus sees it: every transfer seems to work, none
+    /// reaches a chip, and every byte reads as zero.
+    LowSda,
+    /// The same for one mux channel, which holds the whole bus low while it is open.
+    LowChannelSda,
+    /// The chip takes writes, but does not acknowledge its address for a read.
+    RefusedReads,
+    /// The chip acknowledges no address but its own.
+    RefusedBroadcasts,
+    /// One word of an XMEGA chip reads wrongly, as from a broken sensor.
+    FalseWord {
+        /// Its register.
+        register: u8,
+        /// What it reads as.
+        word: u16,
+    },
 }
 
 impl Fault {
@@ -94,6 +110,11 @@ impl Fault {
             Self::StuckBus => "stuck-bus",
             Self::StuckChannel => "stuck-channel",
             Self::Unplugged => "unplugged",
+            Self::LowSda => "low-sda",
+            Self::LowChannelSda => "low-channel-sda",
+            Self::RefusedReads => "refused-reads",
+            Self::RefusedBroadcasts => "refused-broadcasts",
+            Self::FalseWord { .. } => "false-word",
         }
     }
 
@@ -109,6 +130,11 @@ impl Fault {
                 | Self::StuckBus
                 | Self::StuckChannel
                 | Self::Unplugged
+                | Self::LowSda
+                | Self::LowChannelSda
+                | Self::RefusedReads
+                | Self::RefusedBroadcasts
+                | Self::FalseWord { .. }
         )
     }
 }
@@ -131,6 +157,11 @@ impl fmt::Display for Fault {
             Self::StuckBus => f.write_str("bus stuck"),
             Self::StuckChannel => f.write_str("mux channel stuck"),
             Self::Unplugged => f.write_str("adapter unplugged"),
+            Self::LowSda => f.write_str("SDA held low"),
+            Self::LowChannelSda => f.write_str("mux channel's SDA held low"),
+            Self::RefusedReads => f.write_str("reads refused"),
+            Self::RefusedBroadcasts => f.write_str("broadcasts refused"),
+            Self::FalseWord { register, word } => write!(f, "{register:#04x} reads {word:#06x}"),
         }
     }
 }

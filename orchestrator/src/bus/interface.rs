@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{BusError, Device, Gpio, OpenError};
+use super::{Adapter, BusError, Device, Gpio, OpenError};
 use crate::address::ChipAddress;
 use crate::time::Clock;
 
@@ -23,6 +23,17 @@ pub trait I2cBus: Send {
         bytes: &[u8],
         buffer: &mut [u8],
     ) -> Result<(), BusError>;
+
+    /// The most bytes that the adapter writes in one transaction; at least 32. It may fall after a
+    /// transfer has failed with [`BusError::Disturbed`].
+    fn longest_write(&self) -> usize {
+        usize::MAX
+    }
+
+    /// The same for reads.
+    fn longest_read(&self) -> usize {
+        usize::MAX
+    }
 }
 
 /// An SPI master in mode 0, with one chip select.
@@ -47,6 +58,11 @@ pub trait Connector: Send + Sync {
     /// Pulls a pin low for a moment, and lets it go.
     fn pulse_low(&self, _gpio: Gpio) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// What is known of the controller behind an I2C device.
+    fn adapter(&self, _device: Device) -> Option<Adapter> {
+        None
     }
 
     /// The same value for all devices that share one physical controller, and so take turns.

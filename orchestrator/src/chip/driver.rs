@@ -16,6 +16,9 @@ use crate::units::{Brightness, Celsius, Millivolts, Rates};
 /// A driver remembers what its chip holds and sends only the difference. A failed transfer may
 /// have done all of its work or none, so the driver forgets what it touched and returns the error;
 /// the engine tries again. Setting a chip up must not blank it, since it may be right already.
+///
+/// A chip that refuses reads is never checked. The engine has its driver forget it every few seconds
+/// instead, so an update must manage without reading when the port says that it cannot.
 pub(crate) trait ChipDriver: Send {
     /// Brings the chip to `target`, setting it up first if need be.
     fn update(&mut self, port: &mut dyn I2cPort, target: &Target) -> Result<(), BusError>;
@@ -23,6 +26,17 @@ pub(crate) trait ChipDriver: Send {
     /// Called about once a second while the chip is awake, and followed by an update. Takes
     /// readings, and forgets whatever proves wrong or is due to be sent again.
     fn check(&mut self, port: &mut dyn I2cPort) -> Result<CheckResult, BusError>;
+
+    /// Whether the chip is too hot to be lit, asked before its first update. A chip that was left
+    /// dark is so from `stopped_limit` on, and any other from `limit` on.
+    fn is_too_hot(
+        &mut self,
+        _port: &mut dyn I2cPort,
+        _limit: Celsius,
+        _stopped_limit: Celsius,
+    ) -> Result<bool, BusError> {
+        Ok(false)
+    }
 
     /// Assumes nothing more about the chip.
     fn forget(&mut self);
@@ -64,8 +78,12 @@ pub(crate) trait I2cPort {
     /// One transaction, with a repeated START.
     fn write_read(&mut self, bytes: &[u8], buffer: &mut [u8]) -> Result<(), BusError>;
 
-    /// The most bytes after the address that fit between the rows of host-scanned boards; at
-    /// least 12. A longer transfer works, but makes them flicker.
+    /// False once the chip has proved to refuse reads.
+    fn can_read(&self) -> bool;
+
+    /// The most bytes after the address that the adapter can carry, and that fit between the rows
+    /// of host-scanned boards; at least 12. A transfer of up to 32 always works, but may make those
+    /// boards flicker.
     fn longest_transfer(&self) -> usize;
 
     /// Keeps the whole bus idle for this long from now.
@@ -159,7 +177,8 @@ pub(crate) enum SyncState {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct CheckResult {
     pub readings: Option<Readings>,
-    pub phase_error_us: Option<i32>,
+    /// None from a chip that cannot follow the time base.
+    pub phase: Option<Phase>,
     pub fault: Option<ChipFault>,
 }
 
@@ -173,12 +192,40 @@ impl CheckResult {
     }
 }
 
+/// What a chip made of the last time report that it heard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Phase {
+    pub error_us: i32,
+    pub is_in_step: bool,
+}
+
+/// As the chip gave them, so either may be impossible.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Readings {
     pub temperature: Celsius,
     pub supply: Millivolts,
     /// False if the temperature is only a guess.
     pub calibrated: bool,
+    /// The chip was found too hot before it was first lit, and has not cooled since.
+    pub held_dark: bool,
+}
+
+impl Readings {
+    /// None if no chip that answers could be at that temperature.
+    pub(crate) fn possible_temperature(self) -> Option<Celsius> {
+        // A chip that lets go of SDA reads as all ones, which would pass for -1 °C.
+        let is_all_ones = (self.temperature.0, self.supply.0) == (-1, -1);
+        Some(self.temperature).filter(|it| (-60..=200).contains(&it.0) && !is_all_ones)
+    }
+
+    /// None if no chip could answer on that supply. An XMEGA runs from 1.6 V.
+    pub(crate) fn possible_supply(self) -> Option<Millivolts> {
+        Some(self.supply).filter(|it| (1500..=5500).contains(&it.0))
+    }
+
+    pub(crate) fn are_possible(self) -> bool {
+        self.possible_temperature().is_some() && self.possible_supply().is_some()
+    }
 }
 
 /// Something wrong that caused no bus error.

@@ -56,8 +56,9 @@ impl Family {
 
     pub(crate) const fn facts(self) -> FamilyFacts {
         match self {
+            // Not 1 MHz, which the part could do: the firmware stretches the clock there, and does
+            // not switch on the pins' stronger drive (FMPEN).
             Self::Xmega => FamilyFacts {
-                max_clock_hz: 1_000_000,
                 pullup_addressing: true,
                 extensible: true,
                 // 10 mA a column, for one row in eight.

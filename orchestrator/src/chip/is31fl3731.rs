@@ -101,7 +101,9 @@ impl Is31fl3731 {
     fn draw(&mut self, port: &mut dyn I2cPort, wanted: &[u8]) -> Result<u8, BusError> {
         let shown = match self.function(FRAME_ON_SHOW) {
             Some(shown) => shown,
-            None => self.read(port, FRAME_ON_SHOW)?,
+            None if port.can_read() => self.read(port, FRAME_ON_SHOW)?,
+            // At worst, one picture is drawn in the frame that is on show.
+            None => 0,
         };
         let holds = |frame: &ShadowRam| frame.holds(wanted);
         if self.frames.get(usize::from(shown)).is_some_and(holds) {

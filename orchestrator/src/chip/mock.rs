@@ -58,6 +58,10 @@ impl I2cPort for MockPort {
         Ok(())
     }
 
+    fn can_read(&self) -> bool {
+        true
+    }
+
     fn longest_transfer(&self) -> usize {
         self.longest_transfer.unwrap_or(usize::MAX)
     }

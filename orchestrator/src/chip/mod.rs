@@ -24,7 +24,7 @@ pub(crate) mod xmega;
 pub(crate) use board::outputs;
 pub use board::{Board, Outputs, Wiring};
 pub(crate) use driver::{
-    ChainDriver, CheckResult, ChipDriver, ChipFault, ChipSettings, HostScan, I2cPort, Power,
+    ChainDriver, CheckResult, ChipDriver, ChipFault, ChipSettings, HostScan, I2cPort, Phase, Power,
     Readings, SpiPort, SyncState, Target,
 };
 pub(crate) use factory::{Driver, DriverOptions, driver};

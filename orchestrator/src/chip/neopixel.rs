@@ -62,11 +62,12 @@ impl Neopixel {
 
     /// Resets a board that has just been powered. Any other may be showing the right picture.
     fn start(&mut self, port: &mut dyn I2cPort) -> Result<(), BusError> {
-        let header = read_header(port)?;
-        if std::mem::take(&mut self.has_rebooted) && header == AT_POWER_ON {
+        let header = port.can_read().then(|| read_header(port)).transpose()?;
+        let has_rebooted = std::mem::take(&mut self.has_rebooted) && header == Some(AT_POWER_ON);
+        if has_rebooted || header.is_none() {
             // Any write ends the animation, and a reset would blank that frame for a moment.
             self.write_and_wait(port, &[CONTROL])?;
-        } else if header == AT_POWER_ON || header[0] & RESET != 0 {
+        } else if header.is_some_and(|header| header == AT_POWER_ON || header[0] & RESET != 0) {
             self.write_and_wait(port, &[CONTROL, RESET])?;
             if read_header(port)? != AFTER_RESET {
                 return Err(BusError::Disturbed);

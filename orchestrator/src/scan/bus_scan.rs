@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::probe::{ALL_CLOSED, MUX_ADDRESSES, Probe};
 use super::{Finding, Occupant, identify};
 use crate::address::{ChipAddress, MuxChannel, MuxPort};
-use crate::bus::{BusError, I2cBus};
+use crate::bus::{BusError, I2cBus, is_sda_low};
 
 /// All that answered on a bus.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,6 +86,7 @@ fn scan_segment(
     taken: &BTreeSet<ChipAddress>,
     progress: &mut impl FnMut(Option<MuxPort>, ChipAddress),
 ) -> Result<Vec<Finding>, BusError> {
+    require_free_sda(bus)?;
     let mut findings = Vec::new();
     for address in ChipAddress::all().filter(|address| !taken.contains(address)) {
         progress(mux, address);
@@ -96,7 +97,10 @@ fn scan_segment(
                 Err(BusError::Nak | BusError::Disturbed) => Occupant::Unknown,
                 verdict => verdict?,
             },
-            Err(BusError::Nak) => continue,
+            Err(BusError::Nak) => match identify::unreadable(&mut probe)? {
+                Some(occupant) => occupant,
+                None => continue,
+            },
             Err(BusError::Claimed) => Occupant::KernelDriver,
             Err(error) => return Err(error),
         };
@@ -106,6 +110,15 @@ fn scan_segment(
             occupant,
         });
     }
+    require_free_sda(bus)?;
     identify::correct_by_context(&mut findings);
     Ok(findings)
+}
+
+/// With SDA low, a chip would be found at every address.
+fn require_free_sda(bus: &mut dyn I2cBus) -> Result<(), BusError> {
+    if is_sda_low(bus, ChipAddress::all())? {
+        return Err(BusError::Stuck);
+    }
+    Ok(())
 }

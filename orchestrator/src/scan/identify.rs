@@ -48,6 +48,20 @@ pub(super) fn occupant(probe: &mut Probe<'_>) -> Result<Occupant, BusError> {
     by_registers(probe)
 }
 
+/// A module that refuses reads. It is looked for only at the few addresses of the families that
+/// have such modules, to all of which a zero is no more than a register's number.
+pub(super) fn unreadable(probe: &mut Probe<'_>) -> Result<Option<Occupant>, BusError> {
+    let families = [Family::Ssd1306, Family::Is31fl3731, Family::Ht16k33];
+    let Some(family) = families.into_iter().find(|&family| may_be(family, probe)) else {
+        return Ok(None);
+    };
+    match probe.send(0) {
+        Ok(()) => Ok(Some(Occupant::Guess(family))),
+        Err(BusError::Nak) => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
 /// Corrects the findings of one segment by comparing them with each other.
 pub(super) fn correct_by_context(findings: &mut [Finding]) {
     let occupants: Vec<_> = findings.iter().map(|finding| finding.occupant).collect();

@@ -28,10 +28,13 @@ impl<'a> Probe<'a> {
         self.read::<1>().map(drop)
     }
 
-    /// From wherever the chip's pointer stands.
+    /// From wherever the chip's pointer stands, in as many pieces as the adapter needs.
     pub(super) fn read<const N: usize>(&mut self) -> Result<[u8; N], BusError> {
         let mut bytes = [0; N];
-        self.retry(|bus, address| bus.read(address, &mut bytes))?;
+        self.retry(|bus, address| {
+            let mut pieces = bytes.chunks_mut(bus.longest_read());
+            pieces.try_for_each(|piece| bus.read(address, piece))
+        })?;
         Ok(bytes)
     }
 

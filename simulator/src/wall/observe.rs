@@ -62,6 +62,13 @@ impl Wall {
             .collect()
     }
 
+    /// Whether [`Fault::LowSda`](crate::Fault::LowSda), or that of an open channel, holds a bus
+    /// low. None if there is no such bus.
+    pub fn is_sda_low(&self, bus: &str) -> Option<bool> {
+        let hardware = self.hardware.read();
+        Some(hardware.bus_named(bus)?.wire.lock().is_sda_low())
+    }
+
     /// Starts an empty log of transfers on every bus, or stops logging.
     pub fn log_transfers(&self, on: bool) {
         for bus in &self.hardware.read().buses {

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use tilesign_orchestrator::address::{ChipAddress, MuxPort};
 
 use super::slave::{ConnectionFaults, Mux, Node};
-use super::state::Wire;
+use super::state::{LowLines, Wire};
 use crate::chip::{Chip, EnvironmentFaults};
 use crate::fault::Fault;
 use crate::time::{Nanos, SECOND};
@@ -41,9 +41,13 @@ impl Wire {
         let nodes = self.nodes.iter_mut().enumerate();
         let nodes = nodes.filter_map(|(index, node)| scope.covers(index, node).then_some(node));
         let mut applies = false;
+        let low_lines = match fault {
+            Fault::LowSda | Fault::LowChannelSda => &mut self.low_sda,
+            _ => &mut self.stuck,
+        };
         match (fault, scope) {
-            (Fault::StuckBus, _) => {
-                self.stuck = on;
+            (Fault::StuckBus | Fault::LowSda, _) => {
+                low_lines.trunk = on;
                 applies = true;
             }
             (Fault::Unplugged, _) => {
@@ -51,12 +55,12 @@ impl Wire {
                 self.unplug_count += u64::from(on);
                 applies = true;
             }
-            (Fault::StuckChannel, _) => {
+            (Fault::StuckChannel | Fault::LowChannelSda, _) => {
                 for port in nodes.filter_map(|node| node.route.mux()) {
                     if on {
-                        self.stuck_channels.insert(port);
+                        low_lines.channels.insert(port);
                     } else {
-                        self.stuck_channels.remove(&port);
+                        low_lines.channels.remove(&port);
                     }
                     applies = true;
                 }
@@ -82,8 +86,7 @@ impl Wire {
         if self.is_disturbed(now) {
             self.recovered_at = now + RECOVERY_TIME;
         }
-        self.stuck = false;
-        self.stuck_channels.clear();
+        (self.stuck, self.low_sda) = (LowLines::default(), LowLines::default());
         self.unplugged = false;
         for mux in &mut self.muxes {
             mux.faults = ConnectionFaults::default();

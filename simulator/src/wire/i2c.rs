@@ -27,6 +27,15 @@ impl Wire {
         read: Option<&mut [u8]>,
     ) -> Result<(), BusError> {
         let bytes = write.unwrap_or_default();
+        if self.is_sda_low() {
+            // No START can be made, so no chip hears anything. The master takes every bit for zero.
+            let directions = u64::from(write.is_some()) + u64::from(read.is_some());
+            let buffer = read.unwrap_or_default();
+            buffer.fill(0);
+            let data_clocks = (bytes.len() + buffer.len()) as u64 * BYTE_CLOCKS;
+            time.spend(directions * (START_CLOCKS + BYTE_CLOCKS) + data_clocks + STOP_CLOCKS);
+            return Ok(());
+        }
         let mut listeners = mem::take(&mut self.listeners);
         self.broadcast_start(time.now());
         let at = time.spend(START_CLOCKS + BYTE_CLOCKS);
@@ -39,7 +48,7 @@ impl Wire {
                 result = self.restart(&mut listeners, time, address);
             }
             if result.is_ok() {
-                self.fetch(&listeners, time, bytes.len(), buffer);
+                self.fetch(&listeners, time, bytes, buffer);
                 if listeners
                     .iter()
                     .filter(|each| each.is_acknowledging)
@@ -104,7 +113,9 @@ impl Wire {
             };
             // Zero is the address byte.
             let nak_at = faults.random_nak(written, &mut self.rng);
-            if faults.absent || nak_at == Some(0) {
+            let is_refused = faults.refuses_reads && written == 0 && read.is_some()
+                || faults.refuses_broadcasts && own_address != Some(address);
+            if faults.absent || is_refused || nak_at == Some(0) {
                 continue;
             }
             let is_own_write = own_address == Some(address) && written > 0 && read.is_none();
@@ -114,6 +125,8 @@ impl Wire {
                 refuses: nak_at.map(|byte| byte - 1),
                 damage: faults.random_damage(written + read.unwrap_or(0), &mut self.rng),
                 write_fault: faults.write_fault.take_if(|_| is_own_write),
+                refuses_reads: faults.refuses_reads,
+                false_word: faults.false_word,
             };
             if self
                 .slave(id)
@@ -155,7 +168,7 @@ impl Wire {
     ) -> Result<(), BusError> {
         let at = time.spend(START_CLOCKS + BYTE_CLOCKS);
         for listener in listeners.iter_mut().filter(|each| each.is_acknowledging) {
-            let slave = self.slave(listener.id);
+            let slave = self.slave(listener.id).filter(|_| !listener.refuses_reads);
             listener.is_acknowledging = slave.is_some_and(|slave| slave.start(at, address.get()));
         }
         acknowledged(listeners)
@@ -165,14 +178,16 @@ impl Wire {
         &mut self,
         listeners: &[Listener],
         time: &mut Timeline,
-        written: usize,
+        written: &[u8],
         buffer: &mut [u8],
     ) {
-        for (index, byte) in (written..).zip(buffer) {
+        for (index, byte) in buffer.iter_mut().enumerate() {
             *byte = u8::MAX;
             for listener in listeners.iter().filter(|each| each.is_acknowledging) {
                 if let Some(slave) = self.slave(listener.id) {
-                    *byte &= listener.hears(index, slave.transmit(time.now()));
+                    let own = slave.transmit(time.now());
+                    let sent = listener.false_byte(written, index).unwrap_or(own);
+                    *byte &= listener.hears(written.len() + index, sent);
                 }
             }
             time.spend(BYTE_CLOCKS);

@@ -55,6 +55,10 @@ pub(super) struct ConnectionFaults {
     nak_percent: u8,
     noise_percent: u8,
     pub(super) write_fault: Option<WriteFault>,
+    pub(super) refuses_reads: bool,
+    pub(super) refuses_broadcasts: bool,
+    /// A register, and what it reads as.
+    pub(super) false_word: Option<(u8, u16)>,
 }
 
 impl ConnectionFaults {
@@ -84,6 +88,9 @@ impl ConnectionFaults {
             Fault::LostWrite => self.write_fault = on.then_some(WriteFault::Lost),
             Fault::DoubledWrite => self.write_fault = on.then_some(WriteFault::Doubled),
             Fault::UnconfirmedWrite => self.write_fault = on.then_some(WriteFault::Unconfirmed),
+            Fault::RefusedReads => self.refuses_reads = on,
+            Fault::RefusedBroadcasts => self.refuses_broadcasts = on,
+            Fault::FalseWord { register, word } => self.false_word = on.then_some((register, word)),
             _ => return false,
         }
         true
@@ -111,9 +118,18 @@ pub(super) struct Listener {
     /// The data byte that noise will damage, counting written bytes first, and the bit.
     pub(super) damage: Option<(usize, u8)>,
     pub(super) write_fault: Option<WriteFault>,
+    pub(super) refuses_reads: bool,
+    pub(super) false_word: Option<(u8, u16)>,
 }
 
 impl Listener {
+    /// The byte that replaces the chip's own at `index` of a read that follows `written`.
+    pub(super) fn false_byte(&self, written: &[u8], index: usize) -> Option<u8> {
+        let (register, word) = self.false_word?;
+        let start = 2 * usize::from(register.checked_sub(*written.first()?)?);
+        word.to_le_bytes().get(index.checked_sub(start)?).copied()
+    }
+
     pub(super) fn hears(&self, index: usize, byte: u8) -> u8 {
         match self.damage {
             Some((damaged, bit)) if damaged == index => byte ^ 1 << bit,

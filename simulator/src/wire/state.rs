@@ -15,6 +15,19 @@ use crate::time::Nanos;
 /// A host that breaks a rule usually does so at every frame, and the list must not grow for ever.
 const MAX_VIOLATIONS: usize = 100;
 
+/// The segments on which a line is held low.
+#[derive(Default)]
+pub(super) struct LowLines {
+    pub(super) trunk: bool,
+    pub(super) channels: BTreeSet<MuxPort>,
+}
+
+impl LowLines {
+    fn reach_trunk(&self, open: &[MuxPort]) -> bool {
+        self.trunk || open.iter().any(|port| self.channels.contains(port))
+    }
+}
+
 /// One bus and everything on it.
 pub(crate) struct Wire {
     name: String,
@@ -29,8 +42,10 @@ pub(crate) struct Wire {
     /// When the last transfer ends. The kernel makes the next wait for it, whoever asks.
     pub(super) free_at: Nanos,
 
-    pub(super) stuck: bool,
-    pub(super) stuck_channels: BTreeSet<MuxPort>,
+    /// Where a low line makes transfers time out.
+    pub(super) stuck: LowLines,
+    /// Where a low SDA makes them seem to work.
+    pub(super) low_sda: LowLines,
     pub(super) unplugged: bool,
     /// How often the adapter has been unplugged. A handle from before the last time no longer
     /// works.
@@ -54,8 +69,8 @@ impl Wire {
             lateness,
             rng,
             free_at: 0,
-            stuck: false,
-            stuck_channels: BTreeSet::new(),
+            stuck: LowLines::default(),
+            low_sda: LowLines::default(),
             unplugged: false,
             unplug_count: 0,
             recovered_at: 0,
@@ -108,8 +123,11 @@ impl Wire {
     }
 
     pub(super) fn is_stuck(&self) -> bool {
-        let mut open = self.open_channels.iter();
-        self.stuck || open.any(|port| self.stuck_channels.contains(port))
+        self.stuck.reach_trunk(&self.open_channels)
+    }
+
+    pub(crate) fn is_sda_low(&self) -> bool {
+        self.low_sda.reach_trunk(&self.open_channels)
     }
 
     pub(super) fn update_open_channels(&mut self) {

@@ -174,3 +174,38 @@ fn a_stuck_channel_is_named() {
     assert_eq!(error.cause, BusError::Stuck);
     assert_eq!(error.to_string(), "bus stuck, with mux channel 0x70.5 open");
 }
+
+#[test]
+fn a_low_sda_is_named_and_no_chip_is_invented() {
+    let source = grid(2, 1, "mux = { address = 0x70, channels = [2, 5] }");
+    for (fault, message) in [
+        (Fault::LowSda, "bus stuck"),
+        (
+            Fault::LowChannelSda,
+            "bus stuck, with mux channel 0x70.5 open",
+        ),
+    ] {
+        let (wall, now) = (Wall::new(&layout(&source)), ManualClock::default().now());
+        let injected = wall.inject(now, &Target::tile("t-2"), fault);
+        injected.expect("the fault applies");
+        let error = scan(&wall, Duration::from_secs(1)).expect_err("the bus is stuck");
+        assert_eq!(error.to_string(), message);
+    }
+}
+
+#[test]
+fn a_module_that_refuses_reads_is_found() {
+    let tile = |board, address, x| {
+        format!("[[tile]]\nboard = '{board}'\nbus = 'main'\naddress = {address}\nat = [{x}, 0]\n")
+    };
+    let source =
+        BUS.to_owned() + &tile("ssd1306-128x64", 0x3C, 0) + &tile("adafruit-8x8", 0x70, 128);
+    let (wall, now) = (Wall::new(&layout(&source)), ManualClock::default().now());
+    let injected = wall.inject(now, &Target::bus("main"), Fault::RefusedReads);
+    injected.expect("the fault applies");
+    let survey = scan(&wall, Duration::from_secs(1)).expect("the bus works");
+    assert_eq!(
+        chips(&suggested(&survey)),
+        ["0x3c Ssd1306 128x64", "0x70 Ht16k33 8x8"]
+    );
+}

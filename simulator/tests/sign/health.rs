@@ -4,7 +4,7 @@ use fastrand::Rng;
 use tilesign_orchestrator::status::{BusState, TileState};
 use tilesign_simulator::{Conditions, Fault};
 
-use crate::rig::{Rig, both_firmwares, carries_pixels, grid, noise, two_buses};
+use crate::rig::{BUS, Rig, both_firmwares, carries_pixels, grid, noise, two_buses};
 
 #[test]
 fn a_chip_missing_at_the_start_comes_online_when_it_answers() {
@@ -180,4 +180,63 @@ fn a_stuck_channel_is_freed_by_the_muxs_reset_pin_and_the_others_play_on() {
     rig.run(5000);
     rig.assert_shows_held();
     assert_eq!(rig.events().len(), 4, "{:?}", rig.events());
+}
+
+#[test]
+fn a_tile_or_a_bus_that_flaps_is_one_event_until_it_has_settled() {
+    for (fault, problem) in [
+        (Fault::Absent, "tile-offline t-1"),
+        (Fault::Unplugged, "bus-missing main"),
+    ] {
+        let source = grid(1, 1, "") + "[[scene]]\ntext = 'Sphinx of black quartz'\nscroll = 'left'";
+        let mut rig = Rig::cold(&source, Conditions::default());
+        rig.run(3000);
+        for _ in 0..10 {
+            rig.inject("t-1", fault);
+            rig.run(1000);
+            rig.clear_faults();
+            rig.run(1100);
+            assert_eq!(rig.problems(), [problem]);
+        }
+        assert_eq!(rig.events().len(), 1, "{:?}", rig.events());
+        let message = &rig.sign.handle().full_status().problems[0].message;
+        assert!(message.contains("is repeatedly"), "{message}");
+
+        rig.run(62_000);
+        assert_eq!(rig.problems(), [""; 0]);
+        assert_eq!(rig.events().len(), 2, "{:?}", rig.events());
+    }
+}
+
+#[test]
+fn faults_that_take_turns_are_each_announced_once_a_minute() {
+    let mut rig = Rig::warm(&grid(1, 1, ""), Conditions::default());
+    for _ in 0..5 {
+        for fault in [
+            Fault::Reset,
+            Fault::FlippedBit {
+                register: 0,
+                bit: 0,
+            },
+        ] {
+            rig.inject("t-1", fault);
+            rig.run(2000);
+        }
+    }
+    assert_eq!(rig.events().len(), 2, "{:?}", rig.events());
+}
+
+#[test]
+fn a_board_with_its_own_wiring_keeps_it_after_a_reset() {
+    let source = format!(
+        "{BUS}[board.own]\nchip = 'xmega'\nsize = [3, 2]\nleds = [[40, 7, 99], [1, 64, 0]]\n\
+         [[tile]]\nname = 't'\nboard = 'own'\nbus = 'main'\naddress = 0x10"
+    );
+    for conditions in both_firmwares() {
+        let mut rig = Rig::warm(&source, conditions);
+        rig.assert_shows_held();
+        rig.inject("t", Fault::Reset);
+        rig.run(2000);
+        rig.assert_shows_held();
+    }
 }

@@ -2,12 +2,15 @@
 
 mod boards;
 mod bus_scan;
+mod clocks;
 mod commands;
 mod dimming;
 mod drawing;
 mod health;
+mod low_sda;
 mod patterns;
 mod protection;
+mod refusals;
 mod reload;
 mod rig;
 mod time_base;

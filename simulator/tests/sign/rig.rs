@@ -9,7 +9,7 @@ use tilesign_orchestrator::canvas::{Canvas, Pixel, Size};
 use tilesign_orchestrator::command::{Command, Setting};
 use tilesign_orchestrator::engine::SteppedSign;
 use tilesign_orchestrator::layout::Layout;
-use tilesign_orchestrator::status::{Status, TileStatus};
+use tilesign_orchestrator::status::{Problem, Status, TileStatus};
 use tilesign_simulator::{Conditions, Fault, Target, TileView, Tiles, Transfer, Wall};
 
 /// A whole number of blink periods after the epoch.
@@ -175,6 +175,15 @@ impl Rig {
             .into_iter()
             .find(|tile| tile.name == name)
             .expect("the tile exists")
+    }
+
+    /// Each standing problem's kind and subject, sorted.
+    pub(crate) fn problems(&self) -> Vec<String> {
+        let problems = self.sign.handle().full_status().problems;
+        let key = |it: &Problem| format!("{} {}", it.kind, it.subject).trim().to_owned();
+        let mut keys: Vec<_> = problems.iter().map(key).collect();
+        keys.sort();
+        keys
     }
 
     /// The events after the one that announces the start.

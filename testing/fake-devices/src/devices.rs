@@ -14,6 +14,7 @@ use tilesign_orchestrator::time::{Clock, SystemClock};
 use tilesign_simulator::Wall;
 
 use crate::call::Logged;
+use crate::driver::UsbAdapter;
 use crate::kernel::{Kernel, Options};
 use crate::names::{FOLDER_VARIABLE, LIBRARY, SOCKET};
 use crate::sysfs::Sysfs;
@@ -79,6 +80,12 @@ impl FakeDevices {
     pub fn take_calls(&self) -> Vec<Logged> {
         let log = self.kernel.log.as_ref();
         log.map_or_else(Vec::new, |log| mem::take(&mut log.lock()))
+    }
+
+    /// Makes `/dev/i2c-N` a USB adapter, in sysfs and for whoever opens it from now on.
+    pub fn set_usb_adapter(&self, bus: u8, adapter: UsbAdapter) -> io::Result<()> {
+        self.kernel.usb_adapters.lock().insert(bus, adapter);
+        self.sysfs().replace_adapter(bus, adapter.name()).map(drop)
     }
 
     /// Makes every `open` of a device fail with `errno`, such as `libc::EACCES`; or no longer.

@@ -28,3 +28,42 @@ impl Driver {
         }
     }
 }
+
+/// A USB adapter whose driver has limits and error numbers of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UsbAdapter {
+    /// It writes at most 61 bytes and reads at most 512. A missing chip gives `ETIMEDOUT`.
+    Cp2112,
+    /// It reads at most 32 bytes. A missing chip gives `ETIMEDOUT`.
+    Ch341,
+    /// One that tilesign has no name for. It moves at most 60 bytes, and a missing chip gives `ENXIO`.
+    Unknown,
+}
+
+impl UsbAdapter {
+    pub(crate) const fn name(self) -> &'static str {
+        match self {
+            Self::Cp2112 => "CP2112 SMBus Bridge on hidraw0",
+            Self::Ch341 => "CH341 I2C USB bus 001 device 004",
+            Self::Unknown => "Some USB-I2C bridge",
+        }
+    }
+
+    pub(crate) const fn carries(self, written: usize, read: usize) -> bool {
+        match self {
+            Self::Cp2112 => written <= 61 && read <= 512,
+            Self::Ch341 => read <= 32,
+            Self::Unknown => written <= 60 && read <= 60,
+        }
+    }
+
+    pub(crate) const fn errno(self, error: BusError) -> i32 {
+        match (error, self) {
+            (BusError::Nak, Self::Unknown) => libc::ENXIO,
+            (BusError::Nak | BusError::Stuck, _) => libc::ETIMEDOUT,
+            (BusError::Unplugged, _) => libc::ENODEV,
+            (BusError::Disturbed | BusError::Claimed, _) => libc::EIO,
+        }
+    }
+}

@@ -32,6 +32,6 @@ mod sysfs;
 
 pub use call::{Call, Logged, Message, SpiTransfer, request};
 pub use devices::{FakeDevices, is_preloaded};
-pub use driver::Driver;
+pub use driver::{Driver, UsbAdapter};
 pub use kernel::Options;
 pub use sysfs::Sysfs;

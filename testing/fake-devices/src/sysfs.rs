@@ -92,7 +92,7 @@ impl Sysfs {
         self.devices.join(format!("{bus}-{address:04x}"))
     }
 
-    fn replace_adapter(&self, bus: u8, name: &str) -> io::Result<PathBuf> {
+    pub(crate) fn replace_adapter(&self, bus: u8, name: &str) -> io::Result<PathBuf> {
         let folder = self.devices.join(format!("i2c-{bus}"));
         if folder.exists() {
             fs::remove_dir_all(&folder)?;

@@ -19,6 +19,14 @@ pub(super) fn bus_error(device: Device, error: &io::Error) -> BusError {
     }
 }
 
+/// Whether an I2C adapter may have refused a transfer for its length. Drivers differ in the number.
+pub(super) fn means_too_long(error: &io::Error) -> bool {
+    matches!(
+        error.raw_os_error(),
+        Some(libc::EOPNOTSUPP | libc::EINVAL | libc::E2BIG | libc::EMSGSIZE)
+    )
+}
+
 /// The reason that a device cannot be opened, and the remedy if there is a known one.
 pub(super) fn open_error(device: Device, error: &io::Error) -> OpenError {
     let (reason, remedy) = match error.raw_os_error() {

@@ -11,16 +11,21 @@ use std::time::Duration;
 
 use super::{errno, sysfs};
 use crate::address::ChipAddress;
-use crate::bus::{BusError, Device, I2cBus, OpenError};
+use crate::bus::{Adapter, AdapterKind, BusError, Device, I2cBus, OpenError};
 use crate::time::Clock;
 
 /// i2c-dev cuts a longer message short, and rppal keeps only 16 bits of its length.
 const MAX_TRANSFER_BYTES: usize = 8192;
+/// Every adapter carries this much, which is the longest block of `i2c_smbus_*`.
+const SAFE_TRANSFER_BYTES: usize = 32;
 /// Drivers come and go with `dtoverlay` and `modprobe`, while a sign runs for months.
 const CLAIMS_TTL: Duration = Duration::from_secs(5);
 
 pub(super) struct I2c {
     device: rppal::i2c::I2c,
+    kind: AdapterKind,
+    longest_write: usize,
+    longest_read: usize,
     selected: Option<ChipAddress>,
     /// rppal forces every address, so the check that the kernel would make is made here.
     claimed: BTreeSet<ChipAddress>,
@@ -36,8 +41,12 @@ impl I2c {
             rppal::i2c::Error::Io(error) => errno::open_error(Device::I2c(bus), &error),
             other => errno::refusal(Device::I2c(bus), other, None),
         })?;
+        let kind = Adapter::read(sysfs::root(bus)).map_or(AdapterKind::Other, |it| it.kind);
         Ok(Self {
             device,
+            kind,
+            longest_write: kind.longest_write().unwrap_or(MAX_TRANSFER_BYTES),
+            longest_read: kind.longest_read().unwrap_or(MAX_TRANSFER_BYTES),
             selected: None,
             claimed: sysfs::claimed_addresses(bus),
             claims_expire: clock.now().uptime + CLAIMS_TTL,
@@ -46,26 +55,41 @@ impl I2c {
         })
     }
 
-    /// Runs `transfer` at `address`. It returns how many bytes it moved, which must be `length`.
+    /// Runs `transfer` at `address`. It returns how many bytes it moved, which must be all.
     fn transact(
         &mut self,
         address: ChipAddress,
-        length: usize,
+        [written, read]: [usize; 2],
         transfer: impl FnOnce(&mut rppal::i2c::I2c) -> rppal::i2c::Result<usize>,
     ) -> Result<(), BusError> {
         if self.is_claimed(address) {
             return Err(BusError::Claimed);
         }
-        if length > MAX_TRANSFER_BYTES {
+        if written > self.longest_write || read > self.longest_read {
             return Err(BusError::Disturbed);
         }
         match self
             .select(address)
             .and_then(|()| transfer(&mut self.device))
         {
-            Ok(moved) if moved == length => Ok(()),
-            Err(rppal::i2c::Error::Io(error)) => Err(self.explain(&error)),
+            Ok(moved) if moved == written + read => Ok(()),
+            Err(rppal::i2c::Error::Io(error)) => {
+                if errno::means_too_long(&error) {
+                    self.lower_limits(written, read);
+                }
+                Err(self.explain(&error))
+            }
             Ok(_) | Err(_) => Err(BusError::Disturbed),
+        }
+    }
+
+    /// The kernel does not publish an adapter's limits, so those of an unknown one are learnt.
+    fn lower_limits(&mut self, written: usize, read: usize) {
+        if written > SAFE_TRANSFER_BYTES {
+            self.longest_write = SAFE_TRANSFER_BYTES;
+        }
+        if read > SAFE_TRANSFER_BYTES {
+            self.longest_read = SAFE_TRANSFER_BYTES;
         }
     }
 
@@ -92,7 +116,11 @@ impl I2c {
         // is gone, though, and it cannot return under the same number until this one is closed.
         let is_gone =
             || File::open(device.to_string()).is_err_and(|why| why.kind() == ErrorKind::NotFound);
-        match errno::bus_error(device, error) {
+        let meaning = match error.raw_os_error() {
+            Some(libc::ETIMEDOUT) if self.kind.reports_nak_as_timeout() => BusError::Nak,
+            _ => errno::bus_error(device, error),
+        };
+        match meaning {
             BusError::Nak | BusError::Disturbed if is_gone() => BusError::Unplugged,
             meaning => meaning,
         }
@@ -101,11 +129,11 @@ impl I2c {
 
 impl I2cBus for I2c {
     fn write(&mut self, address: ChipAddress, bytes: &[u8]) -> Result<(), BusError> {
-        self.transact(address, bytes.len(), |device| device.write(bytes))
+        self.transact(address, [bytes.len(), 0], |device| device.write(bytes))
     }
 
     fn read(&mut self, address: ChipAddress, buffer: &mut [u8]) -> Result<(), BusError> {
-        self.transact(address, buffer.len(), |device| device.read(buffer))
+        self.transact(address, [0, buffer.len()], |device| device.read(buffer))
     }
 
     fn write_read(
@@ -121,9 +149,17 @@ impl I2cBus for I2c {
         if bytes.is_empty() {
             return self.read(address, buffer);
         }
-        let longer = bytes.len().max(buffer.len());
-        self.transact(address, longer, |device| {
-            device.write_read(bytes, buffer).map(|()| longer)
+        let (written, read) = (bytes.len(), buffer.len());
+        self.transact(address, [written, read], |device| {
+            device.write_read(bytes, buffer).map(|()| written + read)
         })
+    }
+
+    fn longest_write(&self) -> usize {
+        self.longest_write
+    }
+
+    fn longest_read(&self) -> usize {
+        self.longest_read
     }
 }

@@ -12,8 +12,7 @@ use std::{io, thread};
 
 use rustix::fs::{FlockOperation, flock};
 
-pub use self::sysfs::{Adapter, AdapterKind};
-use super::{Bus, Connector, Device, Gpio, OpenError};
+use super::{Adapter, Bus, Connector, Device, Gpio, OpenError};
 use crate::time::Clock;
 
 /// Opens `/dev/i2c-N` and `/dev/spidevB.S`.
@@ -62,6 +61,10 @@ impl Connector for Linux {
         pin.set_high();
         // Dropping it restores its mode, and leaves RESET to its pull-up.
         Ok(())
+    }
+
+    fn adapter(&self, device: Device) -> Option<Adapter> {
+        Self::adapter(self, device)
     }
 
     fn controller(&self, device: Device) -> Device {

@@ -5,51 +5,13 @@ use std::path::{Path, PathBuf};
 use std::{fs, iter};
 
 use crate::address::ChipAddress;
+use crate::bus::{Adapter, AdapterKind};
 
 /// rppal looks in `/sys/class/i2c-adapter`, which Linux 6.12 removed.
 const DEVICES: &str = "/sys/bus/i2c/devices";
 const SPIDEV_BUFFER: &str = "/sys/module/spidev/parameters/bufsiz";
 /// Bounds the walk up a mux tree, whatever adapters call themselves.
 const MAX_MUX_DEPTH: usize = 8;
-
-/// An I2C controller, as the kernel describes it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Adapter {
-    /// The N of its own `/dev/i2c-N`, which differs from that of a kernel mux's channel.
-    pub number: u8,
-    /// The kernel's name for it.
-    pub name: String,
-    /// Its design.
-    pub kind: AdapterKind,
-    /// The clock that the device tree asks for, if it gives one. A Pi 0-4 runs slower than this
-    /// whenever its core clock drops.
-    pub clock_hz: Option<u32>,
-}
-
-/// The designs of controller that behave differently.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum AdapterKind {
-    /// That of a Pi 0-4.
-    Bcm2835,
-    /// That of a Pi 5.
-    DesignWare,
-    /// A software bus on two pins.
-    Gpio {
-        /// What sets its speed, in place of a clock; 2 gives roughly 100 kHz.
-        delay_us: Option<u32>,
-    },
-    /// Any other.
-    Other,
-}
-
-impl AdapterKind {
-    /// Whether it is known to corrupt data, with no error, when a chip stretches the clock.
-    pub(crate) const fn mishandles_stretching(self) -> bool {
-        matches!(self, Self::Bcm2835)
-    }
-}
 
 impl Adapter {
     pub(super) fn read(number: u8) -> Option<Self> {
@@ -66,6 +28,10 @@ impl Adapter {
             AdapterKind::Gpio {
                 delay_us: cell("i2c-gpio,delay-us"),
             }
+        } else if name.starts_with("CP2112") {
+            AdapterKind::Cp2112
+        } else if name.to_uppercase().contains("CH341") {
+            AdapterKind::Ch341
         } else {
             AdapterKind::Other
         };

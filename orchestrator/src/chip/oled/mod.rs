@@ -30,8 +30,6 @@ const STATUS_OFF: u8 = 0x40;
 const REWRITTEN_BYTES: usize = 32;
 /// How many checks pass between two set-ups of a chip that cannot report a reset.
 const CHECKS_PER_SET_UP: usize = 4;
-/// After so many refusals in a row, the status is no longer asked for.
-const MAX_REFUSALS: u8 = 3;
 
 pub(super) struct Oled {
     board: Arc<Board>,
@@ -41,7 +39,6 @@ pub(super) struct Oled {
     contrast: ShadowRegister<u8>,
     display: ShadowRegister<u8>,
     checks: usize,
-    refusals: u8,
     /// It has reported that it is on, so a later report of off means a reset.
     has_reported_on: bool,
     /// A reset may have gone unseen since it was last set up afresh.
@@ -57,7 +54,6 @@ impl Oled {
             contrast: ShadowRegister(None),
             display: ShadowRegister(None),
             checks: 0,
-            refusals: 0,
             has_reported_on: false,
             may_have_reset: false,
         }
@@ -210,19 +206,11 @@ impl Oled {
     /// None if the status cannot be read. An SSD1306's is unofficial on I2C, so it counts only
     /// with the low bits that real chips are known to give.
     fn reports_off(&mut self, port: &mut dyn I2cPort) -> Result<Option<bool>, BusError> {
-        if self.refusals >= MAX_REFUSALS {
+        if !port.can_read() {
             return Ok(None);
         }
         let mut status = [0];
-        match port.write_read(&[COMMANDS], &mut status) {
-            Ok(()) => self.refusals = 0,
-            // An absent chip fails the writes that follow as well.
-            Err(BusError::Nak) if !self.has_reported_on => {
-                self.refusals += 1;
-                return Ok(None);
-            }
-            Err(error) => return Err(error),
-        }
+        port.write_read(&[COMMANDS], &mut status)?;
         let [status] = status;
         let is_meant = if self.is_sh1106() {
             status != 0xFF

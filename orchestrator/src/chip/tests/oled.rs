@@ -131,14 +131,10 @@ fn a_check_repeats_the_set_up_and_a_slice_until_the_status_tells_of_a_reset() {
 
 #[test]
 fn without_a_usable_status_every_fourth_check_starts_from_scratch() {
-    for status in [Some(0x00), Some(0xFF), None] {
+    for status in [0x00, 0xFF] {
         let mut chip = ssd1306();
         for turn in 1..=8 {
-            match status {
-                Some(status) => chip.port.expect_read(&[0x00], &[status]),
-                None if turn <= 3 => chip.port.refuse_read(&[0x00]),
-                None => {}
-            }
+            chip.port.expect_read(&[0x00], &[status]);
             assert_eq!(chip.check(), None);
             assert_eq!(chip.update() == ssd1306_from_scratch(), turn % 4 == 0);
         }

@@ -16,8 +16,8 @@ use self::burst::ShadowWords;
 use self::delta::BitmapDelta;
 use self::picture::Palette;
 use super::{
-    Board, CheckResult, ChipDriver, ChipFault, ChipSettings, I2cPort, Power, Readings, SyncState,
-    Target,
+    Board, CheckResult, ChipDriver, ChipFault, ChipSettings, I2cPort, Phase, Power, Readings,
+    SyncState, Target,
 };
 use crate::address::ChipAddress;
 use crate::bus::BusError;
@@ -37,6 +37,8 @@ pub(crate) struct Xmega {
     /// None if its pixels are the chip's own columns and rows.
     rewired: Option<Arc<Board>>,
     protocol: Protocol,
+    /// What it spoke when it was last asked, which is the best guess if it cannot be read.
+    last_protocol: Protocol,
     bitmap: Option<Bitmap>,
     /// The number of the next shift, once the chip has told us.
     sequence: Option<Sequence>,
@@ -67,6 +69,7 @@ impl Xmega {
             } else {
                 Protocol::Base
             },
+            last_protocol: Protocol::Base,
             bitmap: None,
             sequence: None,
             control: ShadowWords::unknown(register::CONTROL),
@@ -141,7 +144,7 @@ impl Xmega {
             port,
             [extension::KEY, group.get().into(), duty.into(), sync.into()],
         )?;
-        if self.sequence.is_none() {
+        if self.sequence.is_none() && port.can_read() {
             let [status] = burst::read(port, extension::STATUS)?;
             self.sequence = Some(Status(status).sequence());
         }
@@ -197,8 +200,13 @@ impl Xmega {
 impl ChipDriver for Xmega {
     fn update(&mut self, port: &mut dyn I2cPort, target: &Target) -> Result<(), BusError> {
         if self.protocol == Protocol::Unknown {
-            self.protocol = Self::identify(port)?;
+            self.protocol = if port.can_read() {
+                Self::identify(port)?
+            } else {
+                self.last_protocol
+            };
         }
+        self.last_protocol = self.protocol;
         match target.settings.power {
             Power::Awake => self.run(port, target),
             Power::Asleep(keep) => self.sleep(port, &target.settings, keep),
@@ -209,8 +217,26 @@ impl ChipDriver for Xmega {
         self.run_check(port)
     }
 
+    fn is_too_hot(
+        &mut self,
+        port: &mut dyn I2cPort,
+        limit: Celsius,
+        stopped_limit: Celsius,
+    ) -> Result<bool, BusError> {
+        let [temperature, supply] = burst::read(port, register::TEMPERATURE)?;
+        match readings(temperature, supply, true).and_then(Readings::possible_temperature) {
+            Some(temperature) if temperature >= limit => Ok(true),
+            Some(temperature) if temperature >= stopped_limit => {
+                let [control] = burst::read(port, register::CONTROL)?;
+                Ok(!Control::from_word(control).contains(Control::SCAN_EN))
+            }
+            _ => Ok(false),
+        }
+    }
+
     fn forget(&mut self) {
         *self = Self {
+            last_protocol: self.last_protocol,
             rewired: self.rewired.take(),
             ..Self::new(self.group_address)
         };
@@ -288,7 +314,7 @@ impl Xmega {
             Protocol::Base | Protocol::Unknown => self.poll_base(port)?,
         };
         if result.fault == Some(ChipFault::Reset) {
-            *self = Self::new(self.group_address);
+            self.forget();
             return Ok(result);
         }
         if self.rates_unverified {
@@ -310,7 +336,7 @@ impl Xmega {
         let was_reset = self.static_line.held.is_some() && marker != RESET_MARKER;
         Ok(CheckResult {
             readings: readings(temperature, supply, true),
-            phase_error_us: None,
+            phase: None,
             fault: was_reset.then_some(ChipFault::Reset),
         })
     }
@@ -346,11 +372,13 @@ impl Xmega {
             fault = Some(ChipFault::Wrong("picture"));
         }
 
-        let measured = status.contains(Status::IN_STEP) || timing == SyncState::Measuring;
         let error_us = (u32::from(error_high) << 16 | u32::from(error_low)).cast_signed();
         Ok(CheckResult {
             readings: readings(temperature, supply, !status.contains(Status::UNCALIBRATED)),
-            phase_error_us: measured.then_some(error_us),
+            phase: Some(Phase {
+                error_us,
+                is_in_step: status.contains(Status::IN_STEP),
+            }),
             fault,
         })
     }
@@ -395,5 +423,6 @@ fn readings(temperature: u16, supply: u16, calibrated: bool) -> Option<Readings>
         temperature: Celsius(temperature.cast_signed()),
         supply: Millivolts(supply.cast_signed()),
         calibrated,
+        held_dark: false,
     })
 }

@@ -42,6 +42,8 @@ impl Controller {
             controller: self,
             bus,
             route,
+            can_read: true,
+            refused_read: None,
         }
     }
 
@@ -73,11 +75,14 @@ impl Controller {
         segment: Segment,
         clocks: usize,
     ) -> Result<(), BusError> {
-        self.wait_until_free(wire_time(
-            MUX_CLOCKS + clocks,
-            self.buses[bus].spec.clock_hz,
-        ));
+        self.wait_until_free(wire_time(MUX_CLOCKS + clocks, self.buses[bus].clock_hz()));
         self.buses[bus].select(segment)
+    }
+
+    /// Fails if a bus's SDA is low.
+    pub(crate) fn test_sda(&mut self, bus: usize) -> Result<(), BusError> {
+        self.wait_until_free(wire_time(i2c_clocks(0, 1), self.buses[bus].clock_hz()));
+        self.buses[bus].test_sda()
     }
 
     fn stay_idle(&mut self, time: Duration) {
@@ -90,6 +95,10 @@ pub(crate) struct Port<'a> {
     controller: &'a mut Controller,
     bus: usize,
     route: Route,
+    /// What the driver is told.
+    pub can_read: bool,
+    /// The register of the last read, if that was not acknowledged.
+    pub refused_read: Option<u8>,
 }
 
 impl Port<'_> {
@@ -107,6 +116,18 @@ impl Port<'_> {
 
     pub(crate) fn prepare(&mut self, clocks: usize) -> Result<(), BusError> {
         self.controller.prepare(self.bus, self.route.mux(), clocks)
+    }
+
+    pub(crate) fn test_sda(&mut self) -> Result<(), BusError> {
+        self.controller.test_sda(self.bus)
+    }
+
+    /// Makes transfers that are expected to be refused, and so do not count as the bus's errors.
+    pub(crate) fn without_counting_errors<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let errors = self.bus().errors;
+        let outcome = work(self);
+        self.controller.buses[self.bus].errors = errors;
+        outcome
     }
 
     fn transfer(
@@ -130,27 +151,42 @@ impl I2cPort for Port<'_> {
 
     fn write_read(&mut self, bytes: &[u8], buffer: &mut [u8]) -> Result<(), BusError> {
         let clocks = i2c_clocks(bytes.len(), buffer.len());
-        self.transfer(clocks, |i2c, address| {
+        let outcome = self.transfer(clocks, |i2c, address| {
             i2c.write_read(address, bytes, buffer)
-        })
+        });
+        self.refused_read = (bytes.first().copied()).filter(|_| outcome == Err(BusError::Nak));
+        if outcome.is_ok() {
+            self.controller.buses[self.bus].note_read(buffer);
+        }
+        outcome
+    }
+
+    fn can_read(&self) -> bool {
+        self.can_read
     }
 
     fn longest_transfer(&self) -> usize {
+        let longest_write = self.bus().longest_write();
         let Some(gap) = self.controller.rows.gap() else {
-            return usize::MAX;
+            return longest_write;
         };
-        let clocks = gap.as_nanos() * u128::from(self.bus().spec.clock_hz) / 1_000_000_000;
+        let clocks = gap.as_nanos() * u128::from(self.bus().clock_hz()) / 1_000_000_000;
         let for_bytes = usize::try_from(clocks)
             .unwrap_or(0)
             .saturating_sub(MUX_CLOCKS + i2c_clocks(0, 0));
-        MIN_TRANSFER_BYTES.max(for_bytes / 9)
+        MIN_TRANSFER_BYTES.max(for_bytes / 9).min(longest_write)
     }
 
     fn rest(&mut self, time: Duration) {
         self.controller.stay_idle(time);
     }
 
-    fn scan(&mut self, scan: Option<HostScan>) {
+    fn scan(&mut self, mut scan: Option<HostScan>) {
+        // The layout chose the rate for its own clock, and a slower bus would have no time left.
+        let (stated, real) = (self.bus().spec.clock_hz, self.bus().clock_hz());
+        if let Some(scan) = scan.as_mut().filter(|_| real < stated) {
+            scan.row_period = scan.row_period * stated / real;
+        }
         if let Route::I2c { mux, address } = self.route {
             let (board, now) = ((self.bus().spec.device, mux, address), self.now());
             self.controller.rows.set(board, scan, now.uptime);

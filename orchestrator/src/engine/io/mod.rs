@@ -5,6 +5,7 @@ mod meter;
 mod mux;
 mod open_bus;
 mod row_scanner;
+mod sda_monitor;
 
 pub(super) use controller::{Controller, Port};
 pub(super) use mux::Segment;

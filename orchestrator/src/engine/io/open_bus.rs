@@ -1,12 +1,14 @@
 //! One bus: its device, its muxes, its load, and what to do when it fails as a whole.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::meter::Meter;
 use super::mux::{Muxes, Segment};
+use super::sda_monitor::SdaMonitor;
 use crate::address::MuxPort;
-use crate::bus::{Bus, BusError, Connector, I2cBus, OpenError};
+use crate::bus::{Adapter, Bus, BusError, Connector, I2cBus, OpenError};
 use crate::layout::{BusId, BusSpec, Layout, MuxReset};
 use crate::status::BusState;
 use crate::time::Clock;
@@ -19,11 +21,18 @@ const CHANNEL_BACKOFF: Duration = Duration::from_secs(3);
 
 pub(crate) struct OpenBus {
     pub spec: BusSpec,
+    /// What was known of its controller when it was last opened.
+    pub adapter: Option<Adapter>,
     pub muxes: Muxes,
     pub meter: Meter,
     pub errors: u64,
     /// Why a mux could not be reset, until that has been announced.
     pub reset_error: Option<String>,
+    /// Why the device could not be opened, until it has been.
+    pub open_error: Option<OpenError>,
+    /// SDA was found low, so earlier writes that seemed to work may not have. The reader clears it.
+    pub has_lost_writes: bool,
+    sda: SdaMonitor,
     connector: Arc<dyn Connector>,
     clock: Arc<dyn Clock>,
     /// None until the first use, and while the adapter is unplugged.
@@ -32,8 +41,9 @@ pub(crate) struct OpenBus {
     outage: Option<(BusError, Duration)>,
     /// The segment that was last connected.
     selected: Segment,
-    /// Channels found stuck, and when each may be tried again.
-    stuck_channels: Vec<(MuxPort, Duration)>,
+    channels: Vec<MuxPort>,
+    /// Channels that are or may be stuck, and when each may next be opened and tested.
+    suspect_channels: BTreeMap<MuxPort, Duration>,
 }
 
 impl OpenBus {
@@ -46,21 +56,29 @@ impl OpenBus {
         clock: &Arc<dyn Clock>,
     ) -> Self {
         let tiles = layout.tiles.iter().filter(|tile| tile.bus == id);
+        let channels: Vec<_> = tiles.filter_map(|tile| tile.route.mux()).collect();
         let mut bus = Self {
             spec: layout.buses[id.0].clone(),
-            muxes: Muxes::new(tiles.filter_map(|tile| Some(tile.route.mux()?.address))),
+            adapter: None,
+            muxes: Muxes::new(channels.iter().map(|port| port.address)),
             meter: Meter::new(clock.now().uptime),
             errors: 0,
             reset_error: None,
+            open_error: None,
+            has_lost_writes: false,
+            sda: SdaMonitor::new(layout, id),
             connector: Arc::clone(connector),
             clock: Arc::clone(clock),
             device: None,
             outage: None,
             selected: None,
-            stuck_channels: Vec::new(),
+            channels,
+            suspect_channels: BTreeMap::new(),
         };
         if let Some(old) = old {
             (bus.meter, bus.errors, bus.outage) = (old.meter, old.errors, old.outage);
+            (bus.adapter, bus.open_error) = (old.adapter, old.open_error);
+            bus.sda.is_low = old.sda.is_low;
             bus.device = old
                 .device
                 .filter(|_| old.spec.clock_hz == bus.spec.clock_hz);
@@ -69,12 +87,60 @@ impl OpenBus {
     }
 
     pub(crate) fn open(&mut self) -> Result<&mut Bus, OpenError> {
-        let (spec, clock) = (&self.spec, &self.clock);
-        let device = match self.device.take() {
-            Some(device) => device,
-            None => (self.connector).open(spec.device, spec.clock_hz, Arc::clone(clock))?,
-        };
-        Ok(self.device.insert(device))
+        if let Some(device) = self.device.take() {
+            return Ok(self.device.insert(device));
+        }
+        let (spec, clock) = (&self.spec, Arc::clone(&self.clock));
+        let opened = self.connector.open(spec.device, spec.clock_hz, clock);
+        self.open_error = opened.as_ref().err().cloned();
+        self.adapter = self.connector.adapter(spec.device);
+        Ok(self.device.insert(opened?))
+    }
+
+    /// The clock to plan by: the kernel's if it is known, and otherwise the layout's.
+    pub(crate) fn clock_hz(&self) -> u32 {
+        let real = (self.adapter.as_ref()).and_then(|it| self.spec.differing_clock_hz(it));
+        real.unwrap_or(self.spec.clock_hz).max(1)
+    }
+
+    /// The most bytes that the adapter writes at once.
+    pub(crate) fn longest_write(&self) -> usize {
+        match &self.device {
+            Some(Bus::I2c(i2c)) => i2c.longest_write(),
+            _ => usize::MAX,
+        }
+    }
+
+    /// Whether that is why it is stuck.
+    pub(crate) const fn is_sda_low(&self) -> bool {
+        self.sda.is_low
+    }
+
+    pub(super) fn note_read(&mut self, bytes: &[u8]) {
+        if bytes.iter().any(|&byte| byte != 0) {
+            self.sda.note_high(self.clock.now().uptime);
+        }
+    }
+
+    pub(crate) const fn is_sda_test_due(&self) -> bool {
+        self.outage.is_none() && self.sda.is_test_due
+    }
+
+    /// Fails if SDA is low, and then frees the bus if resetting the muxes can.
+    pub(super) fn test_sda(&mut self) -> Result<(), BusError> {
+        let selected = self.selected.take();
+        let outcome = self.with_mux_recovery(Self::raw_test_sda);
+        if outcome.is_ok() {
+            self.selected = selected;
+            return outcome;
+        }
+        // The muxes have seemed to switch since the line fell, so any channel may be the cause.
+        self.muxes.invalidate();
+        for &port in &self.channels {
+            self.suspect_channels.entry(port).or_default();
+        }
+        self.has_lost_writes = true;
+        outcome
     }
 
     pub(crate) const fn state(&self) -> BusState {
@@ -90,13 +156,8 @@ impl OpenBus {
         if self.muxes.connects(segment) {
             return Ok(());
         }
-        let now = self.clock.now().uptime;
-        self.stuck_channels.retain(|&(_, until)| now < until);
-        if self
-            .stuck_channels
-            .iter()
-            .any(|&(port, _)| Some(port) == segment)
-        {
+        let suspect = segment.and_then(|port| Some((port, *self.suspect_channels.get(&port)?)));
+        if suspect.is_some_and(|(_, until)| self.clock.now().uptime < until) {
             return Err(BusError::Stuck);
         }
         self.with_mux_recovery(|bus| {
@@ -108,6 +169,13 @@ impl OpenBus {
             outcome
         })?;
         self.selected = segment;
+        if let Some((port, _)) = suspect {
+            if self.with_mux_recovery(Self::raw_test_sda).is_err() {
+                self.muxes.invalidate();
+                return Err(BusError::Stuck);
+            }
+            self.suspect_channels.remove(&port);
+        }
         Ok(())
     }
 
@@ -152,7 +220,7 @@ impl OpenBus {
         self.outage = None;
         self.raw_i2c(|i2c| i2c.write(first.address, &[0]))?;
         let until = self.clock.now().uptime + CHANNEL_BACKOFF;
-        self.stuck_channels
+        self.suspect_channels
             .extend(self.selected.take().map(|port| (port, until)));
         Err(BusError::Disturbed)
     }
@@ -162,10 +230,30 @@ impl OpenBus {
         &mut self,
         transfer: impl FnOnce(&mut dyn I2cBus) -> Result<(), BusError>,
     ) -> Result<(), BusError> {
-        self.transfer(|device| match device {
+        // While the line is still low, the transfer would seem to work.
+        if self.sda.is_low {
+            self.raw_test_sda()?;
+        }
+        let outcome = self.transfer(|device| match device {
             Bus::I2c(i2c) => transfer(i2c.as_mut()),
             Bus::Spi(_) => Err(BusError::Unplugged),
-        })
+        });
+        match outcome {
+            Ok(()) => self.sda.note_acknowledged(self.clock.now().uptime),
+            Err(BusError::Nak) => self.sda.note_high(self.clock.now().uptime),
+            Err(_) => {}
+        }
+        outcome
+    }
+
+    fn raw_test_sda(&mut self) -> Result<(), BusError> {
+        let (mut sda, now) = (std::mem::take(&mut self.sda), self.clock.now().uptime);
+        let outcome = self.transfer(|device| match device {
+            Bus::I2c(i2c) => sda.test(i2c.as_mut(), now),
+            Bus::Spi(_) => Ok(()),
+        });
+        self.sda = sda;
+        outcome
     }
 
     fn transfer(

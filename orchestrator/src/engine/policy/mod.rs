@@ -7,6 +7,7 @@ mod saved_state;
 mod scope;
 mod settings;
 
+pub(super) use alarms::lowest_critical_temperature;
 pub(super) use controller::{Config, SettingsController};
 pub(super) use saved_state::SavedMessage;
 pub use saved_state::SavedState;

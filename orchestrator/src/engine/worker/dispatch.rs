@@ -15,14 +15,14 @@ impl Driver {
 
     pub(super) fn check(&mut self, port: &mut Port) -> Result<CheckResult, BusError> {
         match self {
-            Self::Chip(chip) => return chip.check(port),
+            Self::Chip(chip) if port.can_read() => return chip.check(port),
+            Self::Chip(chip) => chip.forget(),
             Self::Chain(chain) => chain.refresh(),
         }
         Ok(CheckResult::default())
     }
 
-    pub(super) fn forget(&mut self, port: &mut Port) {
-        port.scan(None);
+    pub(super) fn forget(&mut self) {
         match self {
             Self::Chip(chip) => chip.forget(),
             Self::Chain(chain) => chain.forget(),

@@ -5,6 +5,7 @@
 
 use std::time::Duration;
 
+use super::reception::Refusals;
 use crate::bus::{i2c_clocks, wire_time};
 use crate::chip::xmega::broadcast::{self, Scan};
 use crate::engine::io::Port;
@@ -70,6 +71,8 @@ impl Latch {
 
 /// Tells a segment's chips when to show their drafts. Saying it twice does no harm, so it is
 /// tried again. Returns false if the chips still need to be told.
-pub(super) fn show(group: Option<Port>, scan: Scan) -> bool {
-    group.is_none_or(|mut group| (0..TRIES).any(|_| broadcast::show_at(&mut group, scan).is_ok()))
+pub(super) fn show(group: Option<Port>, scan: Scan, refusals: &mut Refusals) -> bool {
+    group.is_none_or(|mut group| {
+        (0..TRIES).any(|_| refusals.count(broadcast::show_at(&mut group, scan)))
+    })
 }

@@ -1,9 +1,14 @@
 //! Serves the buses of one physical controller, which can only take turns.
 
 mod dispatch;
+mod flap_filter;
 mod health;
+mod heat_hold;
 mod latch;
 mod peripheral;
+mod problems;
+mod read_access;
+mod reception;
 mod scheduler;
 mod time_base;
 

@@ -3,18 +3,29 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::flap_filter::FlapFilter;
 use super::health::Health;
+use super::heat_hold::HeatHold;
+use super::problems::TileProblems;
+use super::read_access::{allows_reads, refuses_reads};
+use super::reception::Reception;
 use crate::address::Route;
 use crate::bus::BusError;
 use crate::canvas::Canvas;
-use crate::chip::{self, ChipFault, ChipSettings, Driver, DriverOptions, Power, SyncState, Target};
+use crate::chip::{
+    self, CheckResult, ChipFault, ChipSettings, Driver, DriverOptions, I2cPort, Power, Readings,
+    SyncState, Target,
+};
 use crate::engine::io::Port;
 use crate::engine::policy::WallSettings;
 use crate::engine::report::{EventLog, PeripheralReport, Reports};
 use crate::layout::{BusId, Layout, Tile};
 use crate::status::{BusState, Severity, TileState};
+use crate::time::Moment;
 
 const CHECK_INTERVAL: Duration = Duration::from_secs(1);
+/// How often a chip that cannot be read is set up again, in case it was reset.
+const BLIND_REFRESH_INTERVAL: Duration = Duration::from_secs(4);
 const TRIES: usize = 3;
 /// A fault that keeps coming back is counted each time, but announced only this often.
 const REANNOUNCE_INTERVAL: Duration = Duration::from_secs(60);
@@ -26,18 +37,29 @@ pub(super) struct Peripheral {
     pub driver: Driver,
     /// A copy of the driver's, which every step asks for several times.
     pub sync_state: SyncState,
+    /// What messages call it.
+    name: String,
     /// One for a chip; for a chain, nearest the host first.
     tiles: Vec<DrivenTile>,
     blink_lit: bool,
     /// The canvas that it is known to be up to date with.
     drawn: Option<Arc<Canvas>>,
     health: Health,
-    /// Its going offline was an event of its own, and not part of a bus failure.
-    announced_offline: bool,
+    /// Counts only the times that it was offline by itself, and not as part of a bus failure.
+    offline: FlapFilter,
+    /// Why it went offline, while that problem stands.
+    offline_cause: Option<BusError>,
+    /// While it refuses reads, the register by which to find out whether it still does.
+    refused_read: Option<u8>,
+    reception: Reception,
+    heat_hold: HeatHold,
+    /// Its last two readings were impossible.
+    has_bad_readings: bool,
     next_check: Duration,
     /// Asks for a check out of turn.
     check_now: bool,
-    announced: Option<(ChipFault, Duration)>,
+    /// The faults announced lately, and when.
+    announced: Vec<(ChipFault, Duration)>,
     events: Arc<EventLog>,
     report: PeripheralReport,
     report_changed: bool,
@@ -99,14 +121,23 @@ impl Peripheral {
             route: first.route,
             driver: chip::driver(&boards, options)?,
             sync_state: SyncState::Own,
+            name: match tiles {
+                [_] => first.name.clone(),
+                _ => format!("the chain on bus {}", bus.name),
+            },
             tiles: tiles.to_vec(),
             blink_lit: true,
             drawn: None,
             health: Health::NEW,
-            announced_offline: false,
+            offline: FlapFilter::default(),
+            offline_cause: None,
+            refused_read: None,
+            reception: Reception::default(),
+            heat_hold: HeatHold::new(&layout.limits),
+            has_bad_readings: false,
             next_check,
             check_now: false,
-            announced: None,
+            announced: Vec::new(),
             events: Arc::clone(events),
             report: PeripheralReport::default(),
             report_changed: false,
@@ -131,7 +162,9 @@ impl Peripheral {
     /// Carries on from the peripheral that drove the same hardware under another layout.
     pub(super) fn take_over(&mut self, old: Self) {
         *self = Self {
+            name: std::mem::take(&mut self.name),
             tiles: std::mem::take(&mut self.tiles),
+            heat_hold: self.heat_hold.taking_over(old.heat_hold),
             next_check: self.next_check,
             drawn: None,
             report_changed: true,
@@ -169,9 +202,17 @@ impl Peripheral {
     ) {
         self.crop(canvas, targets);
         let was_latched = self.sync_state == SyncState::Latched;
-        let drawn = self.attempt(port, |driver, port| driver.update(port, targets));
+        let mut heat_hold = self.heat_hold;
+        let drawn = self.attempt(port, |driver, port| {
+            heat_hold.apply(driver, port, targets)?;
+            driver.update(port, targets)
+        });
+        self.heat_hold = heat_hold;
         // Latched chips are sent a later frame than the rest, so a change calls for another draw.
         let same_frame = was_latched == (self.sync_state == SyncState::Latched);
+        if !same_frame {
+            self.reception.start_again();
+        }
         self.drawn = drawn.filter(|()| same_frame).map(|()| Arc::clone(canvas));
     }
 
@@ -182,7 +223,19 @@ impl Peripheral {
             target.picture.resize(tile.board.size);
             tile.orientation.crop(canvas, tile.at, &mut target.picture);
             (target.blink_lit, target.settings) = (self.blink_lit, *settings);
+            target.settings.sync &= !self.reception.misses_broadcasts;
+            target.settings.scan &= !self.heat_hold.is_held();
         }
+    }
+
+    pub(super) const fn misses_broadcasts(&self) -> bool {
+        self.reception.misses_broadcasts
+    }
+
+    /// Has everything sent again, without a gap in what the chip shows.
+    pub(super) fn resend(&mut self) {
+        self.driver.forget();
+        self.drawn = None;
     }
 
     /// When it next needs the bus, even if no new frame comes.
@@ -205,32 +258,74 @@ impl Peripheral {
         due.filter(|_| self.drawn.is_some() && self.tiles.iter().any(awake))
     }
 
-    pub(super) fn check_if_due(&mut self, now: Duration, port: &mut Port) {
+    /// `is_group_refused` says that nothing on its segment acknowledges broadcasts.
+    pub(super) fn check_if_due(&mut self, now: Duration, port: &mut Port, is_group_refused: bool) {
         if self.check_due().is_none_or(|due| due > now) {
             return;
         }
         if let Some(overdue) = now.checked_sub(self.next_check) {
             self.next_check += Duration::from_secs(overdue.as_secs()) + CHECK_INTERVAL;
         }
-        self.check_now = false;
-        let result = self.attempt(port, Driver::check);
+        let is_out_of_turn = std::mem::take(&mut self.check_now);
         self.drawn = None;
         self.report_changed = true;
-        let Some(result) = result else { return };
+        if let Some(register) = self.refused_read {
+            if !is_out_of_turn {
+                self.next_check += BLIND_REFRESH_INTERVAL.saturating_sub(CHECK_INTERVAL);
+            }
+            // With SDA low, any read seems to work.
+            if allows_reads(port, register) && port.test_sda().is_ok() {
+                self.refused_read = None;
+            }
+            return self.resend();
+        }
 
-        self.report.readings = result.readings.or(self.report.readings);
-        if result.readings.is_some() && self.tiles.iter().all(|tile| tile.settings.adc) {
+        let result = self.attempt(port, Driver::check);
+        // Zeros from a low SDA look like a chip that was reset.
+        let result = result.filter(|result| result.fault.is_none() || port.test_sda().is_ok());
+        let phase = result.and_then(|result| result.phase);
+        let is_latched = self.sync_state == SyncState::Latched;
+        (self.reception).update(now, phase, is_latched, is_group_refused);
+        let Some(CheckResult {
+            readings, fault, ..
+        }) = result
+        else {
+            return;
+        };
+
+        let is_measuring = self.sync_state == SyncState::Measuring && !self.misses_broadcasts();
+        let phase = phase.filter(|phase| phase.is_in_step || is_measuring);
+        self.report.phase_error_us = phase.map(|phase| phase.error_us);
+        if let Some(readings) = readings {
+            self.handle_readings(now, readings);
+        }
+        if let Some(fault) = fault {
+            self.handle_fault(port.now(), fault);
+        }
+    }
+
+    fn handle_readings(&mut self, now: Duration, mut readings: Readings) {
+        self.heat_hold.update(readings);
+        readings.held_dark = self.heat_hold.is_held();
+        // One reading may be noise, so it neither begins the problem nor ends it.
+        let before = self.report.readings.replace(readings);
+        if before.map(Readings::are_possible) == Some(readings.are_possible()) {
+            self.has_bad_readings = !readings.are_possible();
+        }
+        if self.tiles.iter().all(|tile| tile.settings.adc) {
             self.report.measured_at = Some(now);
         }
-        self.report.phase_error_us = result.phase_error_us;
-        if let Some(fault) = result.fault {
-            self.count_error(&fault);
-            let is_new = |(last, at)| last != fault || now >= at + REANNOUNCE_INTERVAL;
-            if self.announced.is_none_or(is_new) {
-                self.announced = Some((fault, now));
-                let what = format!("{fault}; setting it right");
-                self.announce(port, Severity::Warning, &what);
-            }
+    }
+
+    fn handle_fault(&mut self, now: Moment, fault: ChipFault) {
+        self.count_error(&fault);
+        (self.announced).retain(|&(_, at)| now.uptime < at + REANNOUNCE_INTERVAL);
+        let is_new = self.announced.iter().all(|&(known, _)| known != fault);
+        // A chip that keeps going offline is often found reset, which is no news.
+        if is_new && self.offline_cause.is_none() {
+            self.announced.push((fault, now.uptime));
+            let message = format!("{} {fault}; setting it right", self.name);
+            self.events.record(now, Severity::Warning, message);
         }
     }
 
@@ -251,10 +346,13 @@ impl Peripheral {
         });
     }
 
-    pub(super) fn report(&mut self, reports: &Reports) {
+    pub(super) fn report(&mut self, now: Moment, reports: &Reports) {
+        let has_settled = |_: &mut BusError| !self.offline.stands(now.uptime);
+        self.report_changed |= self.offline_cause.take_if(has_settled).is_some();
         if !std::mem::take(&mut self.report_changed) {
             return;
         }
+        self.publish_problems(now);
         self.report.sync_state = Some(self.sync_state);
         self.report.registers = self.driver.registers();
         for tile in &self.tiles {
@@ -268,6 +366,22 @@ impl Peripheral {
         }
     }
 
+    fn publish_problems(&self, now: Moment) {
+        let problems = TileProblems {
+            tile: &self.tiles[0].tile,
+            name: &self.name,
+            events: &self.events,
+            now,
+        };
+        // After a reload, a problem of the tile's earlier driver stands until this one knows better.
+        if self.offline_cause.is_some() || self.health == Health::Online {
+            problems.offline(self.offline_cause.map(|cause| (self.offline, cause)));
+        }
+        problems.unreadable(self.refused_read.is_some());
+        problems.misses_broadcasts(self.misses_broadcasts());
+        problems.impossible_readings(self.report.readings.filter(|_| self.has_bad_readings));
+    }
+
     /// Does `work`, trying again after an error that may pass, and updates the chip's health.
     fn attempt<T>(
         &mut self,
@@ -276,7 +390,9 @@ impl Peripheral {
     ) -> Option<T> {
         let mut tries_left = if self.health.is_offline() { 1 } else { TRIES };
         let transfers = port.transfers();
+        let mut may_refuse_reads = self.refused_read.is_none();
         loop {
+            (port.can_read, port.refused_read) = (self.refused_read.is_none(), None);
             let outcome = work(&mut self.driver, port);
             self.sync_state = self.driver.sync_state();
             let error = match outcome {
@@ -289,6 +405,14 @@ impl Peripheral {
                 }
                 Err(error) => error,
             };
+            if let Some(register) = port.refused_read
+                && std::mem::take(&mut may_refuse_reads)
+                && refuses_reads(port, register)
+            {
+                (self.refused_read, self.report_changed) = (Some(register), true);
+                (self.report.readings, self.has_bad_readings) = (None, false);
+                continue;
+            }
             if port.bus().state() == BusState::Running {
                 self.count_error(&error);
             }
@@ -305,23 +429,22 @@ impl Peripheral {
             // Even a short silence may have been a reset.
             self.check_now = true;
             self.report_changed = true;
-        }
-        if std::mem::take(&mut self.announced_offline) {
-            self.announce(port, Severity::Info, "is online");
+            self.offline.set(port.now().uptime, false);
         }
     }
 
     fn handle_failure(&mut self, error: BusError, port: &mut Port) {
         self.health = self.health.failed(port.now().uptime);
+        self.reception.start_again();
         self.report_changed = true;
         if self.health.is_offline() {
-            self.driver.forget(port);
+            port.scan(None);
+            self.driver.forget();
             self.sync_state = self.driver.sync_state();
             self.report.phase_error_us = None;
-            if port.bus().state() == BusState::Running
-                && !std::mem::replace(&mut self.announced_offline, true)
-            {
-                self.announce(port, Severity::Error, &format!("is offline: {error}"));
+            if port.bus().state() == BusState::Running {
+                self.offline.set(port.now().uptime, true);
+                self.offline_cause = Some(error);
             }
         }
     }
@@ -330,13 +453,5 @@ impl Peripheral {
         self.report.errors += 1;
         self.report.last_error = Some(error.to_string());
         self.report_changed = true;
-    }
-
-    fn announce(&self, port: &Port, severity: Severity, what: &str) {
-        let message = match self.tiles.as_slice() {
-            [only] => format!("{} {what}", only.tile.name),
-            _ => format!("the chain on bus {} {what}", port.bus().spec.name),
-        };
-        self.events.record(port.now(), severity, message);
     }
 }

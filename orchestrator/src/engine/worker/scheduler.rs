@@ -6,10 +6,12 @@ use std::time::Duration;
 
 use super::latch::{self, Latch};
 use super::peripheral::Peripheral;
+use super::problems::BusProblems;
+use super::reception::Refusals;
 use super::time_base::TimeBroadcaster;
 use crate::canvas::Canvas;
-use crate::chip::{SyncState, Target};
-use crate::engine::io::{Controller, Segment};
+use crate::chip::{Family, SyncState, Target};
+use crate::engine::io::{Controller, Port, Segment};
 use crate::engine::policy::WallSettings;
 use crate::engine::render::Frame;
 use crate::engine::report::{EventLog, Reports};
@@ -19,6 +21,8 @@ use crate::units::Rates;
 
 /// How often to repeat the writes that nothing can read back: mux masks, and the order to show.
 const REPEAT_INTERVAL: Duration = Duration::from_secs(1);
+/// How often the words of the bus's problems are brought up to date.
+const PUBLISH_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(super) struct BusScheduler {
     id: BusId,
@@ -33,7 +37,10 @@ pub(super) struct BusScheduler {
     next_repeat: Duration,
     /// The last frame drawn at its due time.
     showing: u64,
-    announced: BusState,
+    /// The family on the bus with the lowest top clock.
+    slowest: Option<Family>,
+    problems: BusProblems,
+    next_publish: Duration,
 }
 
 /// The peripherals of one segment.
@@ -42,6 +49,7 @@ struct SegmentGroup {
     members: Range<usize>,
     /// Its chips may hold drafts that they have not been told to show.
     needs_show: bool,
+    refusals: Refusals,
 }
 
 impl BusScheduler {
@@ -60,8 +68,11 @@ impl BusScheduler {
                 segment: members[0].route.mux(),
                 members: start..start + members.len(),
                 needs_show: false,
+                refusals: Refusals::default(),
             });
         }
+        let tiles = layout.tiles.iter().filter(|tile| tile.bus == id);
+        let families = tiles.map(|tile| tile.board.family);
         Self {
             id,
             slot,
@@ -71,7 +82,9 @@ impl BusScheduler {
             time: TimeBroadcaster::default(),
             next_repeat: now + REPEAT_INTERVAL,
             showing: 0,
-            announced: BusState::Running,
+            slowest: families.min_by_key(|family| family.facts().max_clock_hz),
+            problems: BusProblems::default(),
+            next_publish: now,
         }
     }
 
@@ -85,7 +98,7 @@ impl BusScheduler {
             .find(|next| spec(next).device == old_spec.device);
         let same_bus = next.as_ref().is_some_and(|next| spec(next) == old_spec);
         let successors = next.map_or(&mut [][..], |next| {
-            next.announced = self.announced;
+            next.problems = self.problems;
             &mut next.peripherals
         });
         for mut old in self.peripherals {
@@ -145,7 +158,7 @@ impl BusScheduler {
         let latch = Latch {
             due: frame.due,
             rates,
-            clock_hz: controller.buses[self.slot].spec.clock_hz,
+            clock_hz: controller.buses[self.slot].clock_hz(),
         };
         let began = controller.clock.now().uptime;
         let (mut chips_left, mut groups_left) = (self.peripherals.len(), self.groups.len());
@@ -168,7 +181,8 @@ impl BusScheduler {
                 let scan = latch.guaranteed_scan(controller.clock.now(), chips_left, groups_left);
                 on_time = scan.is_some();
                 let port = controller.group_port(self.slot, group.segment);
-                group.needs_show = scan.is_none_or(|scan| !latch::show(port, scan));
+                group.needs_show =
+                    scan.is_none_or(|scan| !latch::show(port, scan, &mut group.refusals));
             }
             groups_left -= 1;
         }
@@ -180,7 +194,8 @@ impl BusScheduler {
                 let group = &mut self.groups[group];
                 // After a failure here, the next repeat sets it right.
                 if std::mem::take(&mut group.needs_show) {
-                    latch::show(controller.group_port(self.slot, group.segment), scan);
+                    let port = controller.group_port(self.slot, group.segment);
+                    latch::show(port, scan, &mut group.refusals);
                 }
             }
         }
@@ -205,7 +220,15 @@ impl BusScheduler {
                 && let Some(mut port) = controller.group_port(self.slot, group.segment)
             {
                 // A missed report costs little: the chips keep their corrected rate until the next.
-                let _ = self.time.send(&mut port, rates);
+                let mut send = |port: &mut Port| self.time.send(port, rates);
+                // Chips that miss broadcasts are still sent these, to learn when they hear again.
+                let expects_refusal =
+                    !has(SyncState::Latched) && members.iter().any(Peripheral::misses_broadcasts);
+                group.refusals.count(if expects_refusal {
+                    port.without_counting_errors(send)
+                } else {
+                    send(&mut port)
+                });
             }
             group.needs_show |= repeat && has(SyncState::Latched);
         }
@@ -213,8 +236,18 @@ impl BusScheduler {
 
     pub(super) fn check(&mut self, controller: &mut Controller) {
         let now = controller.clock.now().uptime;
-        for peripheral in &mut self.peripherals {
-            peripheral.check_if_due(now, &mut controller.port(self.slot, peripheral.route));
+        for group in &self.groups {
+            for peripheral in &mut self.peripherals[group.members.clone()] {
+                let port = &mut controller.port(self.slot, peripheral.route);
+                peripheral.check_if_due(now, port, group.refusals.are_too_many());
+            }
+        }
+        if controller.buses[self.slot].is_sda_test_due() {
+            // The bus's state tells the outcome.
+            let _ = controller.test_sda(self.slot);
+        }
+        if std::mem::take(&mut controller.buses[self.slot].has_lost_writes) {
+            self.peripherals.iter_mut().for_each(Peripheral::resend);
         }
     }
 
@@ -224,17 +257,14 @@ impl BusScheduler {
         events: &EventLog,
         reports: &Reports,
     ) {
-        for peripheral in &mut self.peripherals {
-            peripheral.report(reports);
-        }
         let (now, bus) = (controller.clock.now(), &mut controller.buses[self.slot]);
+        for peripheral in &mut self.peripherals {
+            peripheral.report(now, reports);
+        }
         let state = bus.state();
-        if std::mem::replace(&mut self.announced, state) != state {
-            let severity = match state {
-                BusState::Running => Severity::Info,
-                _ => Severity::Error,
-            };
-            events.record(now, severity, format!("bus {} is {state}", bus.spec.name));
+        if self.problems.follow(now, state) || now.uptime >= self.next_publish {
+            self.problems.publish(now, bus, self.slowest, events);
+            self.next_publish = now.uptime + PUBLISH_INTERVAL;
         }
         if let Some(error) = bus.reset_error.take() {
             events.record(now, Severity::Error, error);

@@ -49,7 +49,7 @@ impl TimeBroadcaster {
 
     /// Sends a mark and its time to a segment's `group` address.
     pub(super) fn send(&mut self, group: &mut Port, rates: Rates) -> Result<(), BusError> {
-        let on_the_wire = wire_time(broadcast::ONE_WORD_CLOCKS, group.bus().spec.clock_hz);
+        let on_the_wire = wire_time(broadcast::ONE_WORD_CLOCKS, group.bus().clock_hz());
         let mut usual = Duration::ZERO;
         for marks in 1..=MAX_MARKS {
             self.tag = self.tag.wrapping_add(1);

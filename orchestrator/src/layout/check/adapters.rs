@@ -26,7 +26,7 @@ impl Layout {
             };
             let tiles = self.tiles.iter().filter(|tile| self.bus_of(tile) == bus);
             let warnings = [
-                check_clock(bus, &adapter),
+                bus.clock_warning(&adapter),
                 check_stretching(bus, &adapter, tiles),
             ];
             for (message, help) in warnings.into_iter().flatten() {
@@ -40,36 +40,47 @@ impl Layout {
     }
 }
 
-fn check_clock(bus: &BusSpec, adapter: &Adapter) -> Option<(String, String)> {
-    let (name, stated, number) = (quoted(&bus.name), bus.clock_hz, adapter.number);
-    if let AdapterKind::Gpio { delay_us } = adapter.kind {
-        let rough = SOFTWARE_BUS_HZ / delay_us?.max(1);
-        return (stated >= 2 * rough).then(|| {
-            let message = format!(
-                "bus {name} has clock_hz = {stated}, but is a software bus of about {rough} Hz"
-            );
-            (message, format!("write clock_hz = {rough}"))
-        });
+impl BusSpec {
+    /// The clock at which `adapter` runs it, if that is known not to be the layout's.
+    pub(crate) fn differing_clock_hz(&self, adapter: &Adapter) -> Option<u32> {
+        if let AdapterKind::Gpio { delay_us } = adapter.kind {
+            let rough = SOFTWARE_BUS_HZ / delay_us?.max(1);
+            return (self.clock_hz >= 2 * rough).then_some(rough);
+        }
+        adapter.clock_hz.filter(|&real| real != self.clock_hz)
     }
 
-    let real = adapter.clock_hz.filter(|&real| real != stated)?;
-    let line = match (adapter.kind, number) {
-        (AdapterKind::Bcm2835 | AdapterKind::DesignWare, 1) => {
-            format!("put `dtparam=i2c_arm_baudrate={stated}` {CONFIG}")
+    /// What to say of such a clock, and the remedy.
+    pub(crate) fn clock_warning(&self, adapter: &Adapter) -> Option<(String, String)> {
+        let (name, stated, number) = (quoted(&self.name), self.clock_hz, adapter.number);
+        let real = self.differing_clock_hz(adapter)?;
+        if let AdapterKind::Gpio { .. } = adapter.kind {
+            return Some((
+                format!(
+                    "bus {name} has clock_hz = {stated}, but is a software bus of about {real} Hz"
+                ),
+                format!("write clock_hz = {real}"),
+            ));
         }
-        (AdapterKind::Bcm2835, 0) => format!("put `dtparam=i2c_vc_baudrate={stated}` {CONFIG}"),
-        (AdapterKind::Bcm2835, 3..=6) => {
-            format!("put `dtoverlay=i2c{number},baudrate={stated}` {CONFIG}")
-        }
-        (AdapterKind::DesignWare, 0..=3) => {
-            format!("put `dtoverlay=i2c{number}-pi5,baudrate={stated}` {CONFIG}")
-        }
-        _ => "change the controller's clock-frequency in the device tree".into(),
-    };
-    Some((
-        format!("bus {name} has clock_hz = {stated}, but the kernel runs it at {real} Hz"),
-        format!("{line}; or write clock_hz = {real}"),
-    ))
+
+        let line = match (adapter.kind, number) {
+            (AdapterKind::Bcm2835 | AdapterKind::DesignWare, 1) => {
+                format!("put `dtparam=i2c_arm_baudrate={stated}` {CONFIG}")
+            }
+            (AdapterKind::Bcm2835, 0) => format!("put `dtparam=i2c_vc_baudrate={stated}` {CONFIG}"),
+            (AdapterKind::Bcm2835, 3..=6) => {
+                format!("put `dtoverlay=i2c{number},baudrate={stated}` {CONFIG}")
+            }
+            (AdapterKind::DesignWare, 0..=3) => {
+                format!("put `dtoverlay=i2c{number}-pi5,baudrate={stated}` {CONFIG}")
+            }
+            _ => "change the controller's clock-frequency in the device tree".into(),
+        };
+        Some((
+            format!("bus {name} has clock_hz = {stated}, but the kernel runs it at {real} Hz"),
+            format!("{line}; or write clock_hz = {real}"),
+        ))
+    }
 }
 
 fn check_stretching<'a>(

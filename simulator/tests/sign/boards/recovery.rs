@@ -230,3 +230,39 @@ fn a_noisy_wire_leaves_no_lasting_damage() {
         }
     }
 }
+
+#[test]
+fn a_board_that_refuses_reads_is_driven_blind() {
+    for test_board in ONE_OF_EACH_FAMILY
+        .into_iter()
+        .filter(|it| it.address.is_some())
+    {
+        println!("{}", test_board.board);
+        let (mut rig, recorder) =
+            PictureRecorder::over(&test_board.source(""), Conditions::default());
+        rig.inject("t", Fault::RefusedReads);
+        rig.run(20_000);
+        assert_came_cleanly(test_board, &rig, &recorder);
+        let tile = rig.tile("t");
+        assert_eq!((tile.state, tile.errors), (TileState::Online, 0));
+        assert_eq!(rig.status().buses[0].errors, 1);
+        // An SSD1306 is not promised to be readable.
+        let problems = usize::from(test_board.board != SSD1306.board);
+        assert_eq!(rig.problems(), ["tile-unreadable t"][..problems]);
+        assert_eq!(rig.events().len(), problems);
+
+        for seed in 2..6 {
+            show(
+                &mut rig,
+                random_picture(Size::new(test_board.size.0, test_board.size.1), seed),
+            );
+            rig.assert_shows_held();
+            rig.inject("t", Fault::Reset);
+            rig.run(4500);
+            rig.assert_shows_held();
+        }
+        rig.inject("t", Fault::Absent);
+        rig.run(5000);
+        assert_eq!(rig.tile("t").state, TileState::Offline);
+    }
+}

@@ -4,7 +4,7 @@ use tilesign_orchestrator::address::ChipAddress;
 use tilesign_orchestrator::bus::{BusError, I2cBus};
 
 use crate::call::{Answer, Call, Message, Reply, request};
-use crate::driver::Driver;
+use crate::driver::{Driver, UsbAdapter};
 use crate::sysfs::Sysfs;
 
 const MAX_MESSAGES: usize = 42;
@@ -16,17 +16,29 @@ pub(super) struct I2cFile {
     bus: Box<dyn I2cBus>,
     number: u8,
     driver: Driver,
+    /// Takes the place of `driver`.
+    usb: Option<UsbAdapter>,
     address: u16,
 }
 
 impl I2cFile {
-    pub(super) fn new(bus: Box<dyn I2cBus>, number: u8, driver: Driver) -> Self {
+    pub(super) fn new(
+        bus: Box<dyn I2cBus>,
+        number: u8,
+        driver: Driver,
+        usb: Option<UsbAdapter>,
+    ) -> Self {
         Self {
             bus,
             number,
             driver,
+            usb,
             address: 0,
         }
+    }
+
+    pub(super) fn is_designware(&self) -> bool {
+        self.usb.is_none() && self.driver == Driver::DesignWare
     }
 
     pub(super) fn answer(&mut self, call: &Call, sysfs: &Sysfs) -> Reply {
@@ -94,6 +106,13 @@ impl I2cFile {
         read: Option<usize>,
     ) -> Result<Vec<u8>, i32> {
         let mut data = vec![0; read.unwrap_or(0)];
+        let written = write.unwrap_or_default().len();
+        if self
+            .usb
+            .is_some_and(|usb| !usb.carries(written, data.len()))
+        {
+            return Err(libc::EOPNOTSUPP);
+        }
         let address = u8::try_from(address).map(ChipAddress::new);
         let result = match (address, write, read) {
             (Ok(Ok(address)), Some(bytes), None) => self.bus.write(address, bytes),
@@ -102,7 +121,10 @@ impl I2cFile {
             // No chip has a reserved address.
             _ => Err(BusError::Nak),
         };
-        result.map_err(|error| self.driver.errno(error, read.is_some()))?;
+        result.map_err(|error| match self.usb {
+            Some(usb) => usb.errno(error),
+            None => self.driver.errno(error, read.is_some()),
+        })?;
         Ok(data)
     }
 }

@@ -20,7 +20,7 @@ use tilesign_simulator::{Conditions, Wall};
 use self::i2c::I2cFile;
 use self::spi::SpiFile;
 use crate::call::{Answer, Call, Logged, Reply};
-use crate::driver::Driver;
+use crate::driver::{Driver, UsbAdapter};
 use crate::sysfs::Sysfs;
 
 /// What the fake devices are like.
@@ -53,6 +53,10 @@ pub(crate) struct Kernel {
     driver: Driver,
     /// The devices that exist, and the clock of each.
     clocks_hz: HashMap<Device, u32>,
+    /// The name of each device's bus on the wall.
+    bus_names: HashMap<Device, String>,
+    /// The I2C buses that do not have `driver`.
+    pub(crate) usb_adapters: Mutex<HashMap<u8, UsbAdapter>>,
     pub(crate) open_errors: Mutex<HashMap<Device, i32>>,
     pub(crate) next_errors: Mutex<HashMap<Device, i32>>,
     /// The devices whose transfers do not return, and the signal that this has changed.
@@ -83,6 +87,8 @@ impl Kernel {
         };
         let buses = layout.buses.iter();
         Ok(Self {
+            bus_names: (buses.clone().map(|bus| (bus.device, bus.name.clone()))).collect(),
+            usb_adapters: Mutex::default(),
             clocks_hz: buses.map(|bus| (bus.device, pace(bus.clock_hz))).collect(),
             wall: Wall::with_conditions(layout, options.conditions),
             sysfs,
@@ -137,6 +143,14 @@ impl Kernel {
                 file.release()?;
                 return Err(errno);
             }
+            // Of all the drivers, only a Pi 5's notices a low SDA.
+            (_, Some(File::I2c(file)), None)
+                if is_transfer
+                    && file.is_designware()
+                    && self.wall.is_sda_low(&self.bus_names[&device]) == Some(true) =>
+            {
+                return Err(libc::ETIMEDOUT);
+            }
             (_, Some(File::I2c(file)), None) => return file.answer(call, &self.sysfs),
             (_, Some(File::Spi(file)), None) => return file.answer(call),
         }
@@ -152,7 +166,8 @@ impl Kernel {
             .open(device, self.clocks_hz[&device], Arc::new(SystemClock));
         match (bus, device) {
             (Ok(Bus::I2c(bus)), Device::I2c(number)) => {
-                Ok(File::I2c(I2cFile::new(bus, number, self.driver)))
+                let usb = self.usb_adapters.lock().get(&number).copied();
+                Ok(File::I2c(I2cFile::new(bus, number, self.driver, usb)))
             }
             (Ok(Bus::Spi(bus)), _) => Ok(File::Spi(SpiFile::new(bus, self.sysfs.spidev_buffer()))),
             _ => Err(libc::ENOENT),

@@ -2,6 +2,7 @@
 
 #![expect(clippy::unwrap_used, reason = "a failure here fails the test")]
 
+mod adapters;
 mod i2c;
 mod opening;
 mod rig;

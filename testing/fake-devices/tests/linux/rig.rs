@@ -33,13 +33,19 @@ const IN_CHILD: &str = "TILESIGN_TEST_CHILD";
 const PAUSED: &str = "<paused>";
 
 pub(crate) fn devices(driver: Driver) -> FakeDevices {
-    let layout = Layout::parse(LAYOUT, Path::new("sign.toml")).unwrap();
+    devices_of(
+        &Layout::parse(LAYOUT, Path::new("sign.toml")).unwrap(),
+        driver,
+    )
+}
+
+pub(crate) fn devices_of(layout: &Layout, driver: Driver) -> FakeDevices {
     let options = Options {
         driver,
         wire_time: false,
         ..Options::default()
     };
-    FakeDevices::with_options(&layout, options).unwrap()
+    FakeDevices::with_options(layout, options).unwrap()
 }
 
 /// Starts this same test again, where it runs `program` in place of this call and then exits.
