@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::policy::Config;
 use super::report::Throughput;
 use crate::canvas::{Canvas, Pixel, Point};
-use crate::chip::Power;
+use crate::chip::{Power, Readings};
 use crate::command::KeptLine;
 use crate::status::{BusState, BusStatus, Status, TileState, TileStatus};
 use crate::time::Moment;
@@ -54,8 +54,8 @@ fn tile_status(Config { active, settings }: &Config, index: usize) -> TileStatus
     let is_online = report.state == TileState::Online;
     TileStatus {
         state: report.state,
-        temperature_c: report.readings.map(|readings| readings.temperature),
-        supply_mv: report.readings.map(|readings| readings.supply),
+        temperature_c: report.readings.and_then(Readings::possible_temperature),
+        supply_mv: report.readings.and_then(Readings::possible_supply),
         stale: report.readings.is_some() && !(is_online && settings.of_tile(index).adc),
         heat_alarm: settings
             .protection

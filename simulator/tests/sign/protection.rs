@@ -176,6 +176,7 @@ fn impossible_readings_are_a_problem_and_raise_no_alarm() {
             rig.assert_shows_held();
             assert_eq!(rig.view("t-2").light, 255);
             assert_eq!(rig.problems(), ["tile-bad-readings t-1"]);
+            assert_eq!(rig.tile("t-1").supply_mv.is_none(), register == 0x51);
             rig.clear_faults();
             rig.run(3000);
             assert_eq!(rig.problems(), [""; 0]);

@@ -21,17 +21,14 @@ pub(super) struct TileProblems<'a> {
 impl TileProblems<'_> {
     pub(super) fn offline(&self, cause: Option<(FlapFilter, BusError)>) {
         let problem = cause.map(|(filter, error)| {
-            let route = self.tile.route;
-            let remedy = match (error, route.mux()) {
+            let remedy = match (error, self.tile.route.mux()) {
                 (BusError::Stuck, Some(port)) => {
                     format!("SDA or SCL is held low on mux channel {port}: look for a short there")
                 }
                 (BusError::Claimed, _) => {
-                    format!("remove the overlay or kernel module that has {route}")
+                    "remove the overlay or kernel module that has its address".into()
                 }
-                _ => format!(
-                    "check its power, its wires and their joints, and that it is at {route}"
-                ),
+                _ => "check its power, its address, and its wires and their joints".into(),
             };
             (format!("{} offline: {error}", filter.verb()), remedy)
         });
