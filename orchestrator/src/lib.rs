@@ -20,6 +20,7 @@ mod compat;
 pub mod content;
 pub mod engine;
 pub mod layout;
+mod memory;
 pub mod remote;
 pub mod runner;
 pub mod scan;

@@ -28,6 +28,10 @@ impl Depth {
     /// Half way from dim to white.
     pub(crate) const FULL_FROM: u8 = 0xC0;
 
+    pub(crate) const fn is_one_colour(self) -> bool {
+        matches!(self, Self::Mono | Self::ThreeLevels | Self::Grey)
+    }
+
     /// The pixel as the board shows it. One-colour boards give greys.
     #[inline]
     pub fn reduce(self, pixel: Pixel) -> Pixel {

@@ -1,6 +1,7 @@
 //! Limits on what users supply, which keep memory bounded.
 
 use super::error::ContentError;
+use crate::memory::{BUDGET_BYTES, OverBudget};
 
 /// A bound on something that users supply.
 pub(super) struct Limit {
@@ -32,5 +33,16 @@ impl Limit {
             unit,
             remedy: self.remedy,
         })
+    }
+}
+
+impl From<OverBudget> for ContentError {
+    fn from(OverBudget: OverBudget) -> Self {
+        Self::OverLimit {
+            what: "the memory taken by all of the sign's images together",
+            limit: BUDGET_BYTES >> 20,
+            unit: "MiB",
+            remedy: "end some messages, use smaller or shorter images, or send one at a time",
+        }
     }
 }

@@ -4,8 +4,8 @@
 //!
 //! ```text
 //! ElementSpec -> Scene ------------> PlacedScene ------------> Player ------------> Compositor
-//! as written     parsed and decoded  typeset and dithered for  whose turn it is in  zones, messages,
-//!                                    one part of the canvas    one zone             live pixels
+//! as written     parsed, its picture typeset for one part of   whose turn it is in  zones, messages,
+//!                ready for its LEDs  the canvas                one zone             live pixels
 //! ```
 //!
 //! ```
@@ -26,6 +26,7 @@
 //! # Ok::<(), ContentError>(())
 //! ```
 
+mod check;
 mod compositor;
 mod cue;
 mod data;
@@ -41,13 +42,14 @@ mod surface;
 mod text;
 mod timeline;
 mod view;
+mod warning;
 
 pub use compositor::Compositor;
 pub use cue::Cue;
 pub use error::ContentError;
 pub(crate) use font::MAX_FONT_BYTES;
 pub use playlist::{PreparedCue, Programme, Scheduled};
-pub(crate) use playlist::{ProgrammeBuilder, ScheduleRule};
+pub(crate) use playlist::{ProgrammeBuilder, SceneId, ScheduleRule};
 pub(crate) use spec::TimeWindow;
 pub use spec::{
     Align, Color, Deadline, ElementKey, ElementSpec, Fit, KeySetter, ParseValueError, Period,

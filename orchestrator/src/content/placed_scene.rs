@@ -6,28 +6,26 @@ use jiff::Timestamp;
 
 use super::data::Values;
 use super::error::excerpt;
-use super::picture::Picture;
 use super::scene::Scene;
 use super::spec::{Scroll, VerticalAlign};
 use super::surface::Surface;
 use super::text::{StyledText, Template, TextBlock, Typesetter};
 use super::timeline::{Nanos, SECOND, nanos};
 use super::view::View;
-use crate::canvas::{Depth, Pixel, Point, Rect, Size};
+use crate::canvas::{Depth, Pixel, Rect, Size};
 
 /// The turn of a scene that stands still and names no duration.
 const DEFAULT_TURN: Nanos = 5 * SECOND;
 
-/// A scene, typeset and dithered for one area.
+/// A scene, typeset for one area.
 #[derive(Clone, Debug)]
 pub(super) struct PlacedScene {
     pub scene: Arc<Scene>,
     size: Size,
-    background: Pixel,
-    picture: Option<Arc<Picture>>,
+    pub background: Pixel,
     text: Option<PlacedText>,
     /// How the text moves, or the picture if it is alone.
-    scroll: Scroll,
+    pub scroll: Scroll,
 }
 
 #[derive(Clone, Debug)]
@@ -67,24 +65,9 @@ impl PlacedScene {
             scene: scene.clone(),
             size,
             background: background(scene, area, surface),
-            picture: None,
             text,
             scroll,
         };
-        placed.picture = scene.picture.as_ref().map(|picture| {
-            let (left, top) = placed.picture_at_rest(picture.size());
-            let on_canvas = |origin: u16, offset: i32, point: u16| {
-                u16::try_from(i32::from(origin) + offset + i32::from(point)).unwrap_or(origin)
-            };
-            // Pixels that start outside the boards may scroll onto them, so they are dithered too.
-            let elsewhere = surface.depths_in(area).next().unwrap_or(Depth::Rgb888);
-            picture.for_boards(spec.blink, |point| {
-                let x = on_canvas(area.origin.x, left, point.x);
-                let y = on_canvas(area.origin.y, top, point.y);
-                let point = Some(Point::new(x, y)).filter(|&point| area.contains(point));
-                (point.and_then(|point| surface.depth_at(point))).unwrap_or(elsewhere)
-            })
-        });
         placed.refresh(Timestamp::UNIX_EPOCH, &Values::default(), 0);
         placed
     }
@@ -105,7 +88,7 @@ impl PlacedScene {
     }
 
     /// The size of what may scroll, and of the space that it has.
-    fn extents(&self) -> ((i32, i32), (i32, i32)) {
+    pub(super) fn extents(&self) -> ((i32, i32), (i32, i32)) {
         let pair = |size: Size| (i32::from(size.width), i32::from(size.height));
         if let Some(text) = &self.text {
             (
@@ -113,7 +96,7 @@ impl PlacedScene {
                 pair(text.typesetter.size),
             )
         } else {
-            let picture = self.picture.as_ref().map(|picture| picture.size());
+            let picture = self.scene.picture.as_ref().map(|picture| picture.size());
             (pair(picture.unwrap_or_default()), pair(self.size))
         }
     }
@@ -137,7 +120,12 @@ impl PlacedScene {
             nanos(duration.get())
         } else if let Some(pass_pixels) = self.pass_pixels() {
             spec.speed.unwrap_or_default().time_for(pass_pixels)
-        } else if let Some(cycle) = self.picture.as_ref().and_then(|picture| picture.cycle()) {
+        } else if let Some(cycle) = self
+            .scene
+            .picture
+            .as_ref()
+            .and_then(|picture| picture.cycle())
+        {
             (DEFAULT_TURN + cycle - 1) / cycle * cycle
         } else {
             DEFAULT_TURN
@@ -147,14 +135,14 @@ impl PlacedScene {
     /// Covers its area with what it shows `elapsed` into its turn.
     pub(super) fn draw(&self, view: &mut View<'_>, elapsed: Nanos) {
         view.clear(self.background);
-        if let Some(picture) = &self.picture {
-            let rest = self.picture_at_rest(picture.size());
+        if let Some(picture) = &self.scene.picture {
+            let rest = picture.position(self.size);
             let (x, y) = if self.text.is_some() {
                 rest
             } else {
                 self.scrolled(rest, elapsed)
             };
-            view.moved(x, y).paste(picture.frame(elapsed));
+            picture.draw(&mut view.moved(x, y), elapsed);
         }
         if let Some(text) = &self.text {
             let spec = &self.scene.spec;
@@ -181,14 +169,6 @@ impl PlacedScene {
         }
     }
 
-    fn picture_at_rest(&self, picture: Size) -> (i32, i32) {
-        let spec = &self.scene.spec;
-        let spare = |room: u16, taken: u16| i32::from(room) - i32::from(taken);
-        let left = (spec.align.unwrap_or_default()).offset(spare(self.size.width, picture.width));
-        let top = (spec.valign.unwrap_or_default()).offset(spare(self.size.height, picture.height));
-        (if self.text.is_some() { 0 } else { left }, top)
-    }
-
     /// Where the top left of the content is, given where it would rest.
     fn scrolled(&self, (x, y): (i32, i32), elapsed: Nanos) -> (i32, i32) {
         let Some(pass_pixels) = self.pass_pixels() else {
@@ -205,10 +185,15 @@ impl PlacedScene {
         }
     }
 
+    /// Its words as they were last filled in.
+    pub(super) fn shown_text(&self) -> Option<&str> {
+        Some(self.text.as_ref()?.styled.as_ref()?.text())
+    }
+
     /// A few words for a status line.
     pub(super) fn summary(&self) -> String {
-        match self.text.as_ref().and_then(|text| text.styled.as_ref()) {
-            Some(styled) => format!("\"{}\"", excerpt(styled.text())),
+        match self.shown_text() {
+            Some(text) => format!("\"{}\"", excerpt(text)),
             None => "image".to_owned(),
         }
     }

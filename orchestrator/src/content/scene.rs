@@ -4,15 +4,18 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
+use super::check::check_written;
 use super::data::TimeFormatter;
 use super::error::ContentError;
 use super::font::Font;
 use super::picture::{Picture, PictureOptions};
-use super::spec::{ElementSpec, Scroll, TimeWindow};
+use super::spec::{ElementSpec, TimeWindow};
+use super::surface::Surface;
 use super::text::Template;
-use crate::canvas::{Pixel, Size};
+use super::warning::ContentWarning;
+use crate::canvas::{Pixel, Rect};
 
-/// All of a scene that does not depend on the time or on the boards.
+/// All of a scene that does not depend on the time.
 #[derive(Debug)]
 pub(super) struct Scene {
     /// Its settings. The text and the image have been taken out.
@@ -22,16 +25,20 @@ pub(super) struct Scene {
     pub font: Option<Font>,
     /// When it takes its turns; always, if empty.
     pub when: Vec<TimeWindow>,
+    /// About its keys and its markup.
+    pub warnings: Vec<ContentWarning>,
 }
 
 impl Scene {
-    /// Reads `spec` for a zone of `size`, given the font and the time zone that it names.
+    /// Reads `spec` for an `area` of the sign, given the font and the time zone that it names.
     pub(super) fn new(
         mut spec: ElementSpec,
-        size: Size,
+        area: Rect,
+        surface: &Surface,
         font: Option<Font>,
         time_zone: TimeZone,
     ) -> Result<Self, ContentError> {
+        let warnings = check_written(&spec);
         let text = (spec.text.take()).or_else(|| spec.countdown.map(|_| "{countdown}".to_owned()));
         let image = spec.image.take();
         if text.is_none() && image.is_none() {
@@ -49,27 +56,15 @@ impl Scene {
         let template = text.map(|text| Template::new(&text, spec.literal, foreground, formatter));
         let template = template.transpose()?;
 
-        let is_icon = template.is_some();
-        let options = PictureOptions {
-            room: if is_icon {
-                Size::new(size.width.div_ceil(2), size.height)
-            } else {
-                size
-            },
-            fit: spec.fit.unwrap_or_default(),
-            scroll: spec.scroll.filter(|_| !is_icon).unwrap_or(Scroll::None),
-            align: spec.align.unwrap_or_default(),
-            valign: spec.valign.unwrap_or_default(),
-            background: spec.background.map_or(Pixel::BLACK, |color| color.0),
-            dither: spec.dither,
-        };
-        let picture = image.map(|image| Picture::decode(&image.0, &options).map(Arc::new));
+        let options = PictureOptions::new(&spec, area.size, template.is_some());
+        let picture = image.map(|image| Picture::load(image.bytes(), options, area, surface));
         Ok(Self {
             picture: picture.transpose()?,
             spec,
             template,
             font,
             when: Vec::new(),
+            warnings,
         })
     }
 

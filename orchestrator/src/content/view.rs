@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::canvas::{Canvas, Pixel, Rect};
+use crate::canvas::{Canvas, Pixel, Rect, Size};
 
 /// A window on the canvas, with coordinates of its own. Nothing is drawn outside it.
 pub(super) struct View<'a> {
@@ -84,15 +84,26 @@ impl<'a> View<'a> {
 
     /// Copies `picture`, with its top left at (0, 0).
     pub(super) fn paste(&mut self, picture: &Canvas) {
-        let columns = overlap(&self.columns, 0..picture.size().width.into());
+        self.paste_with(picture.size(), picture.pixels(), |pixel| pixel);
+    }
+
+    /// Like [`View::paste`], for rows of pixels in another form.
+    pub(super) fn paste_with<T: Copy>(
+        &mut self,
+        size: Size,
+        pixels: &[T],
+        convert: impl Fn(T) -> Pixel,
+    ) {
+        let columns = overlap(&self.columns, 0..size.width.into());
         if columns.is_empty() {
             return;
         }
-        for y in overlap(&self.rows, 0..picture.size().height.into()) {
+        for y in overlap(&self.rows, 0..size.height.into()) {
             let span = self.span(&columns, y);
-            let row = picture.row(u16::try_from(y).unwrap_or_default());
-            let source = &row[index(columns.start)..index(columns.end)];
-            self.pixels[span].copy_from_slice(source);
+            let source = &pixels[index(y) * usize::from(size.width) + index(columns.start)..];
+            for (pixel, &given) in self.pixels[span].iter_mut().zip(source) {
+                *pixel = convert(given);
+            }
         }
     }
 

@@ -79,12 +79,22 @@ fn a_damaged_font_is_refused_or_drawn() {
 fn a_damaged_picture_is_refused_or_drawn() {
     let mut rng = Rng::with_seed(3);
     let image = RgbaImage::from_fn(7, 5, |_, _| Rgba([(); 4].map(|()| rng.u8(..))));
-    let stills = [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Bmp]
-        .map(|format| encode(&image, format));
+    let stills = [
+        ImageFormat::Png,
+        ImageFormat::Jpeg,
+        ImageFormat::Bmp,
+        ImageFormat::WebP,
+        ImageFormat::Pnm,
+    ]
+    .map(|format| encode(&image, format));
     let mut sign = TestSign::playing(9, 4, "");
     for file in stills
         .into_iter()
         .chain([gif(4, 2, &[(0, 1, 5), (3, 2, 5)])])
+        .chain([
+            include_bytes!("files/moving.png").to_vec(),
+            include_bytes!("files/moving.webp").to_vec(),
+        ])
     {
         let mut refused = 0;
         for _ in 0..150 {

@@ -49,7 +49,12 @@ pub(crate) fn gif(width: u16, height: u16, frames: &[(u8, u8, u8)]) -> Vec<u8> {
 
 #[test]
 fn an_image_of_the_canvas_size_is_shown_pixel_for_pixel() {
-    for format in [ImageFormat::Png, ImageFormat::Bmp, ImageFormat::Gif] {
+    for format in [
+        ImageFormat::Png,
+        ImageFormat::Bmp,
+        ImageFormat::Gif,
+        ImageFormat::WebP,
+    ] {
         let file = encode(&drawn("#+.. .#+# ...+"), format);
         let picture = TestSign::showing(4, 3, SceneSpec::image(file)).picture(ms(0));
         assert_eq!(picture, "#+.. .#+# ...+", "{format:?}");
@@ -185,9 +190,12 @@ fn oversized_pictures_are_refused_by_name_of_the_limit() {
     let mut huge_bmp = encode(&drawn("#"), ImageFormat::Bmp);
     huge_bmp[18..26].copy_from_slice(&[9000_u32.to_le_bytes(); 2].concat());
     for (file, reason) in [
-        (b"<svg/>".to_vec(), "not a PNG, JPEG, BMP or GIF"),
+        (
+            b"<svg/>".to_vec(),
+            "not a PNG, JPEG, GIF, WebP, BMP or Netpbm",
+        ),
         (vec![0; (16 << 20) + 1], "16 MiB"),
-        (huge_bmp, "25 megapixels"),
+        (huge_bmp, "64 megapixels"),
         (gif(65_535, 65_535, &[(0, 1, 5)]), "4 megapixels"),
         (gif(1, 1, &[(0, 1, 5); 2001]), "2000 frames"),
     ] {

@@ -9,7 +9,7 @@ use image::{ImageFormat, RgbaImage};
 use serde_json::{Value, json};
 use tilesign_orchestrator::canvas::{Canvas, Depth, Point, Rect, Size};
 use tilesign_orchestrator::content::{
-    Compositor, ContentError, Cue, Programme, SceneSpec, Surface, TimeOrigin,
+    Compositor, ContentError, Cue, PictureData, Programme, SceneSpec, Surface, TimeOrigin,
 };
 use tilesign_orchestrator::layout::{Layout, LayoutError};
 use tilesign_orchestrator::time::Moment;
@@ -115,6 +115,12 @@ impl TestSign {
     pub(crate) fn cue(&mut self, cue: Value, since: Moment) {
         self.apply(serde_json::from_value(cue).unwrap(), since)
             .unwrap();
+    }
+
+    /// Shows a picture file as a message, with the scene's other `keys`.
+    pub(crate) fn show(&mut self, file: Vec<u8>, mut keys: Value) {
+        keys["image"] = json!(PictureData::from(file));
+        self.cue(json!({"message": {"scene": keys}}), ms(0));
     }
 
     pub(crate) fn set(&mut self, name: &str, value: &str, since: Moment) {

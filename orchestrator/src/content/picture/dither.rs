@@ -3,35 +3,10 @@
 //! The pattern is ordered, not diffused. Each pixel then depends on itself alone, so a colour that
 //! the board has is never disturbed, and the still parts of an animation cost no bus traffic.
 
-use std::collections::HashMap;
-
-use super::decode::DecodedFrame;
 use crate::canvas::{Depth, Pixel, Point};
 
 /// A level this near one that the board has is taken for it: JPEG leaves noise in flat areas.
 const NEAR: u16 = 8;
-
-/// Tells a photograph or a gradient from a logo or pixel art, whose flat colours should stay flat.
-pub(super) fn has_shading(source: &DecodedFrame) -> bool {
-    const FEW_COLOURS: usize = 8;
-    const MAIN_COLOURS: usize = 4;
-    const SAMPLES_EACH_WAY: u32 = 128;
-
-    let (width, height) = source.size();
-    let spread = |length: u32| (0..length).step_by(length.div_ceil(SAMPLES_EACH_WAY) as usize);
-    let mut counts = HashMap::<_, usize>::new();
-    for (x, y) in spread(height).flat_map(|y| spread(width).map(move |x| (x, y))) {
-        let [r, g, b, alpha] = source.get(x, y).map(|level| level >> 3);
-        // Dark and transparent pixels are background, and say nothing about the subject.
-        if alpha > 0 && r | g | b > 0 {
-            *counts.entry([r, g, b, alpha]).or_default() += 1;
-        }
-    }
-    let mut counts: Vec<_> = counts.into_values().collect();
-    counts.sort_unstable_by(|a, b| b.cmp(a));
-    let main: usize = counts.iter().take(MAIN_COLOURS).sum();
-    counts.len() > FEW_COLOURS && 4 * main < 3 * counts.iter().sum::<usize>()
-}
 
 /// The place of a point in an 8x8 Bayer pattern, from 0 to 63.
 fn rank(point: Point) -> u16 {

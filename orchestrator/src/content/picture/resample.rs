@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
-use super::decode::DecodedFrame;
 use super::options::PictureOptions;
-use crate::canvas::{Canvas, Pixel, Size};
+use super::source::{DecodedFrame, Rgba};
+use crate::canvas::{Pixel, Point, Size};
 use crate::content::spec::{Fit, Scroll};
 
 /// Across and down each LED's share of the source. More would not change what the LED shows.
 const MAX_SAMPLES: usize = 16;
+/// On a wall so large that it would read more of the source's pixels, each LED takes fewer.
+const MAX_PIXELS_READ: usize = 6 << 20;
 
 /// How one direction of the source maps to the result.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +20,7 @@ struct Axis {
     /// How much of the scaled picture is cut off at the start.
     skipped: u64,
     kept: u16,
+    samples: usize,
 }
 
 impl Axis {
@@ -33,7 +36,17 @@ impl Axis {
             (edge(place), edge(place + 1))
         };
         let [start, end] = [start, end].map(|edge| u32::try_from(edge).unwrap_or(u32::MAX));
-        (start..end).step_by((start..end).len().div_ceil(MAX_SAMPLES))
+        (start..end).step_by((start..end).len().div_ceil(self.samples))
+    }
+
+    /// All the source's columns or rows that are read.
+    fn lines(self) -> impl Iterator<Item = u32> {
+        (0..self.kept).flat_map(move |index| self.under(index))
+    }
+
+    fn max_lines(self) -> usize {
+        let source = usize::try_from(self.source).unwrap_or(usize::MAX);
+        source.min(usize::from(self.kept) * self.samples)
     }
 }
 
@@ -71,9 +84,10 @@ impl Resampler {
                 scaled,
                 skipped: offset((scaled - u64::from(kept)).cast_signed()).cast_unsigned(),
                 kept,
+                samples: MAX_SAMPLES,
             }
         };
-        Self {
+        let mut resampler = Self {
             across: axis(width, scaled.0, room.width, sideways, &|cut| {
                 options.align.offset(cut)
             }),
@@ -81,31 +95,51 @@ impl Resampler {
                 options.valign.offset(cut)
             }),
             background: options.background,
+        };
+        let Self { across, down, .. } = &mut resampler;
+        while across.samples > 1
+            && across.max_lines().saturating_mul(down.max_lines()) > MAX_PIXELS_READ
+        {
+            across.samples /= 2;
+            down.samples /= 2;
         }
+        resampler
     }
 
     pub(super) fn size(self) -> Size {
         Size::new(self.across.kept, self.down.kept)
     }
 
-    pub(super) fn apply(self, source: &DecodedFrame) -> Canvas {
-        let mut frame = Canvas::new(self.size());
+    /// Whether each LED stands for at least `factor` of the source's pixels each way.
+    pub(super) fn reduces_by(self, factor: u32) -> bool {
+        let reduces = |axis: Axis| axis.source >= axis.scaled * u64::from(factor);
+        reduces(self.across) && reduces(self.down)
+    }
+
+    /// The source's columns and rows that [`Self::apply`] reads.
+    pub(super) fn source_lines(self) -> (impl Iterator<Item = u32>, impl Iterator<Item = u32>) {
+        (self.across.lines(), self.down.lines())
+    }
+
+    /// The result's pixels, row by row. Each of the source's goes through `paint` first.
+    pub(super) fn apply(
+        self,
+        source: &DecodedFrame,
+        paint: impl Fn(Point, Rgba) -> Rgba,
+    ) -> impl Iterator<Item = [u8; 3]> {
         let behind = [self.background.r, self.background.g, self.background.b];
-        for point in self.size().points() {
+        self.size().points().map(move |point| {
             let (mut sums, mut weight) = ([0; 3], 0);
             for y in self.down.under(point.y) {
                 for x in self.across.under(point.x) {
-                    let [colour @ .., alpha] = source.get(x, y).map(u32::from);
+                    let [colour @ .., alpha] = paint(point, source.get(x, y)).map(u32::from);
                     for ((sum, level), behind) in sums.iter_mut().zip(colour).zip(behind) {
                         *sum += level * alpha + u32::from(behind) * (255 - alpha);
                     }
                     weight += 255;
                 }
             }
-            let [r, g, b] =
-                sums.map(|sum| u8::try_from((sum + weight / 2) / weight).unwrap_or(255));
-            frame.set(point, Pixel::rgb(r, g, b));
-        }
-        frame
+            sums.map(|sum| u8::try_from((sum + weight / 2) / weight).unwrap_or(255))
+        })
     }
 }

@@ -22,7 +22,7 @@ const COUNT: Limit = Limit {
 
 const MEMORY: Limit = Limit {
     what: "the memory taken by the messages' images",
-    max: 64 << 20,
+    max: 48 << 20,
     unit: LimitUnit::Bytes,
     remedy: "let some end, or go back to the playlist",
 };

@@ -9,7 +9,7 @@ mod transition;
 pub(super) use self::messages::Messages;
 pub(super) use self::player::{Player, RenderContext};
 pub(super) use self::programme::PreparedAction;
-pub(crate) use self::programme::ProgrammeBuilder;
 pub use self::programme::{PreparedCue, Programme};
+pub(crate) use self::programme::{ProgrammeBuilder, SceneId};
 pub(crate) use self::schedule::ScheduleRule;
 pub use self::schedule::Scheduled;

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use jiff::Timestamp;
 use jiff::tz::{TimeZone, TimeZoneDatabase};
 
 use super::messages::Message;
 use super::player::Player;
 use super::schedule::{ScheduleRule, Scheduled};
 use crate::canvas::{Point, Rect, Size};
+use crate::content::check::{check_covered, check_placed};
 use crate::content::cue::Cue;
 use crate::content::data::check_value;
 use crate::content::error::{ContentError, excerpt};
@@ -20,6 +22,7 @@ use crate::content::spec::{ElementSpec, Period, TimeWindow};
 use crate::content::surface::Surface;
 use crate::content::text::{Typesetter, unpack_glyphs};
 use crate::content::timeline::{Nanos, nanos, wall_second};
+use crate::content::warning::ContentWarning;
 use crate::time::Moment;
 
 const SCENES: Limit = Limit {
@@ -31,7 +34,7 @@ const SCENES: Limit = Limit {
 
 const PICTURES: Limit = Limit {
     what: "the memory taken by the layout's images",
-    max: 64 << 20,
+    max: 48 << 20,
     unit: LimitUnit::Bytes,
     remedy: "use fewer or shorter animations",
 };
@@ -71,6 +74,10 @@ impl Zone {
         (self.part.as_ref()).map_or(Rect::new(Point::default(), canvas), |(_, area)| *area)
     }
 }
+
+/// A scene's zone, and its place in that zone's playlist.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct SceneId(usize, usize);
 
 /// A programme as the layout reader builds it. Fonts and zones come before the scenes that name them.
 #[derive(Debug)]
@@ -141,10 +148,10 @@ impl ProgrammeBuilder {
         &mut self,
         spec: ElementSpec,
         when: Vec<TimeWindow>,
-        canvas: Size,
-    ) -> Result<(), ContentError> {
+        surface: &Surface,
+    ) -> Result<SceneId, ContentError> {
         SCENES.check(self.scenes().count() + 1)?;
-        let (zone, scene) = self.read_scene(spec, canvas, jiff::tz::db())?;
+        let (zone, scene) = self.read_scene(spec, surface, jiff::tz::db())?;
         PICTURES.check(
             self.scenes()
                 .chain([&scene])
@@ -152,14 +159,42 @@ impl ProgrammeBuilder {
                 .sum(),
         )?;
         (self.zones[zone].scenes).push(Arc::new(Scene { when, ..scene }));
-        Ok(())
+        Ok(SceneId(zone, self.zones[zone].scenes.len() - 1))
+    }
+
+    /// What cannot come out as meant in the scenes that have been added.
+    pub(crate) fn warnings(
+        &self,
+        surface: &Surface,
+        now: Timestamp,
+    ) -> Vec<(SceneId, ContentWarning)> {
+        let mut warnings = Vec::new();
+        for (number, zone) in self.zones.iter().enumerate() {
+            let area = zone.area(surface.size());
+            let plays_always = |zone: &&Zone| zone.scenes.iter().any(|it| it.when.is_empty());
+            let above = self.zones[number + 1..].iter().filter(plays_always);
+            let above: Vec<_> = above.map(|zone| zone.area(surface.size())).collect();
+            let covered = check_covered(area, &above, surface);
+            for (index, scene) in zone.scenes.iter().enumerate() {
+                // A scene that is alone stays on show.
+                let turn = scene.spec.duration.filter(|_| zone.scenes.len() > 1);
+                let found = check_placed(scene, area, surface, turn, now).into_iter();
+                warnings.extend(
+                    found
+                        .chain(covered.clone())
+                        .map(|it| (SceneId(number, index), it)),
+                );
+            }
+        }
+        warnings
     }
 
     /// A sign with no scenes shows the program's name, so that its owner sees that it works.
     pub(crate) fn finish(mut self) -> Programme {
         if self.scenes().next().is_none() {
             // Plain text needs no size, and cannot be refused.
-            let _ = self.add_scene(ElementSpec::text("tilesign"), Vec::new(), Size::default());
+            let nowhere = Surface::new(Size::default(), Vec::new());
+            let _ = self.add_scene(ElementSpec::text("tilesign"), Vec::new(), &nowhere);
         }
         Programme(Arc::new(self))
     }
@@ -187,7 +222,7 @@ impl ProgrammeBuilder {
     fn read_scene(
         &self,
         spec: ElementSpec,
-        canvas: Size,
+        surface: &Surface,
         time_zones: &TimeZoneDatabase,
     ) -> Result<(usize, Scene), ContentError> {
         let zone = self.find_zone(spec.zone.as_deref())?;
@@ -196,8 +231,11 @@ impl ProgrammeBuilder {
             Some(name) => find_time_zone(time_zones, name)?,
             None => self.time_zone.clone(),
         };
-        let size = self.zones[zone].area(canvas).size;
-        Ok((zone, Scene::new(spec, size, font.transpose()?, time_zone)?))
+        let area = self.zones[zone].area(surface.size());
+        Ok((
+            zone,
+            Scene::new(spec, area, surface, font.transpose()?, time_zone)?,
+        ))
     }
 }
 
@@ -221,9 +259,7 @@ impl Programme {
                 let duration = length(duration.or(scene.duration));
                 // The compiled-in time zones, since the system's are files and no cue may open one.
                 let time_zones = TimeZoneDatabase::bundled();
-                let (zone, scene) = self
-                    .0
-                    .read_scene(scene.into(), surface.size(), &time_zones)?;
+                let (zone, scene) = self.0.read_scene(scene.into(), surface, &time_zones)?;
                 let area = self.0.zones[zone].area(surface.size());
                 let message = Box::new(Message::new(Arc::new(scene), area, surface, priority));
                 PreparedAction::Message { message, duration }

@@ -21,7 +21,7 @@ pub struct SceneSpec {
     /// Shows tags and braces in `text` as they are written.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub literal: bool,
-    /// A PNG, JPEG, BMP or GIF. With `text`, an icon at its left.
+    /// A picture or an animation. With `text`, an icon at its left.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub image: Option<PictureData>,
     /// Which way it moves; by default, only if it does not fit.

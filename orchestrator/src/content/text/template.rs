@@ -1,6 +1,6 @@
 //! Text with fields in it, and the styled text that results at a given time.
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 use super::markup::{self, TemplatePart};
 use crate::canvas::Pixel;
@@ -58,6 +58,26 @@ impl Template {
 
     pub(in crate::content) fn shows_value(&self, wanted: &str) -> bool {
         (self.fields()).any(|field| matches!(field, Field::Value { name, .. } if name == wanted))
+    }
+
+    /// Whether it has a countdown that has run out, with no words to show in its place.
+    pub(in crate::content) fn is_stuck_at_zero(&self, now: Timestamp) -> bool {
+        let stays = |field: &Field| {
+            matches!(
+                field,
+                Field::Countdown {
+                    otherwise: None,
+                    ..
+                }
+            )
+        };
+        // A daily countdown is at zero for only one second.
+        let is_zero = |at| self.formatter.remaining_s(at) == Some(0);
+        self.fields().any(stays)
+            && is_zero(now)
+            && now
+                .checked_add(SignedDuration::from_secs(1))
+                .is_ok_and(is_zero)
     }
 
     /// Fills in the fields. A value is copied as it is, and never read as markup.

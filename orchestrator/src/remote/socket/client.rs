@@ -8,10 +8,12 @@ use tokio::io::{AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
 use tokio::time::timeout;
 
-use super::json_line::{JsonLine, MemoryBudget};
+use super::json_line::JsonLine;
+use super::limits::SHARE_BYTES;
 use super::protocol::{Reply, Request, to_line};
 use crate::canvas::Canvas;
 use crate::command::Command;
+use crate::memory::MemoryShare;
 use crate::remote::{About, FaultRequest};
 use crate::status::{FullStatus, Status};
 
@@ -41,7 +43,7 @@ pub enum ClientError {
 #[derive(Debug)]
 pub struct Client {
     stream: BufReader<UnixStream>,
-    budget: MemoryBudget,
+    budget: MemoryShare,
 }
 
 impl Client {
@@ -49,7 +51,7 @@ impl Client {
     pub async fn connect(path: &Path) -> io::Result<Self> {
         Ok(Self {
             stream: BufReader::new(UnixStream::connect(path).await?),
-            budget: MemoryBudget::default(),
+            budget: MemoryShare::new(SHARE_BYTES),
         })
     }
 

@@ -10,13 +10,14 @@ use tokio::net::UnixStream;
 use tokio::task::spawn_blocking;
 use tokio::time::{Instant, sleep_until};
 
-use super::json_line::{JsonLine, JsonLineError, MemoryBudget};
-use super::limits::{MAX_MALFORMED_LINES, MIN_REQUEST_INTERVAL, PICTURE_PERIOD, STATUS_PERIOD};
+use super::json_line::{JsonLine, JsonLineError};
+use super::limits::{
+    MAX_MALFORMED_LINES, MIN_REQUEST_INTERVAL, PICTURE_PERIOD, SHARE_BYTES, STATUS_PERIOD,
+};
 use super::protocol::{Reply, Request, to_line};
 use super::sampler::Sampler;
 use crate::canvas::Canvas;
-use crate::command::Command;
-use crate::content::Cue;
+use crate::memory::MemoryShare;
 use crate::remote::SignControl;
 use crate::status::FullStatus;
 
@@ -25,11 +26,9 @@ type CurrentSign = Box<dyn Fn() -> Arc<dyn SignControl> + Send + Sync>;
 /// What all connections have in common.
 pub(super) struct ServerContext {
     sign: CurrentSign,
-    budget: MemoryBudget,
+    budget: MemoryShare,
     statuses: Sampler<FullStatus>,
     pictures: Sampler<Canvas>,
-    /// A small file can be a large picture, so only one is decoded at a time.
-    decoder: Mutex<()>,
 }
 
 /// The result of handling one line.
@@ -43,18 +42,18 @@ impl ServerContext {
     pub(super) fn new(sign: CurrentSign) -> Self {
         Self {
             sign,
-            budget: MemoryBudget::default(),
+            budget: MemoryShare::new(SHARE_BYTES),
             statuses: Sampler::new(STATUS_PERIOD),
             pictures: Sampler::new(PICTURE_PERIOD),
-            decoder: Mutex::new(()),
         }
     }
 
     /// May take long, so it is kept off the runtime's thread.
-    fn handle_line(&self, line: &JsonLine) -> RequestOutcome {
-        let request = match serde_json::from_slice(&line.bytes) {
-            Ok(request) => request,
-            Err(error) => {
+    fn handle_line(&self, line: JsonLine) -> RequestOutcome {
+        let request = match line.parse() {
+            Ok(Ok(request)) => request,
+            Err(busy) => return RequestOutcome::Answer(to_line(&Reply::refused(&busy))),
+            Ok(Err(error)) => {
                 let reason = format!("not a request: {error}");
                 return RequestOutcome::Malformed(to_line(&Reply::refused(&reason)));
             }
@@ -65,10 +64,7 @@ impl ServerContext {
             Request::About => Reply::About(sign.about()),
             Request::Status => Reply::Status(sign.full_status()),
             Request::Picture => Reply::Picture((&sign.picture()).into()),
-            Request::Command(command) => {
-                let _lock = has_picture(&command).then(|| self.decoder.lock());
-                acknowledge(sign.command(*command))
-            }
+            Request::Command(command) => acknowledge(sign.command(*command)),
             Request::Simulate(request) => acknowledge(sign.simulate(request)),
             Request::Frame(pixels) => match pixels.try_into() {
                 Ok(frame) => acknowledge(sign.show_frame(frame)),
@@ -77,10 +73,6 @@ impl ServerContext {
         };
         RequestOutcome::Answer(to_line(&reply))
     }
-}
-
-fn has_picture(command: &Command) -> bool {
-    matches!(command, Command::Show(Cue::Message { scene, .. }) if scene.image.is_some())
 }
 
 fn acknowledge(result: Result<(), impl ToString>) -> Reply {
@@ -140,7 +132,7 @@ impl Connection {
             };
             let next_request = Instant::now() + MIN_REQUEST_INTERVAL;
             let context = Arc::clone(&self.context);
-            match spawn_blocking(move || context.handle_line(&line)).await? {
+            match spawn_blocking(move || context.handle_line(line)).await? {
                 RequestOutcome::Watch => return self.send_updates().await,
                 RequestOutcome::Answer(reply) => {
                     malformed = 0;

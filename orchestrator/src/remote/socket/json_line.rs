@@ -1,14 +1,14 @@
 //! Cuts a stream into lines, in bounded time and memory.
 
 use std::io;
-use std::sync::Arc;
 
+use serde::de::DeserializeOwned;
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::net::UnixStream;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
-use super::limits::{BUDGET_BYTES, LINE_TIMEOUT, MAX_LINE_BYTES, UNBUDGETED_BYTES};
+use super::limits::{LINE_TIMEOUT, MAX_LINE_BYTES, UNBUDGETED_BYTES};
+use crate::memory::{MemoryShare, OverBudget, Reservation};
 
 /// Why there is no next line.
 #[derive(Debug, thiserror::Error)]
@@ -19,7 +19,7 @@ pub(super) enum JsonLineError {
     TooLong,
     #[error("a message must end with a newline within {} s", LINE_TIMEOUT.as_secs())]
     TooSlow,
-    #[error("the sign is busy with other large messages: try again")]
+    #[error("the sign has no memory to spare for a long message: try again, or end some messages")]
     Busy,
 }
 
@@ -29,39 +29,38 @@ impl From<io::Error> for JsonLineError {
     }
 }
 
-/// The memory that long lines share.
-#[derive(Clone, Debug)]
-pub(super) struct MemoryBudget(Arc<Semaphore>);
-
-impl Default for MemoryBudget {
-    fn default() -> Self {
-        Self(Arc::new(Semaphore::new(BUDGET_BYTES)))
+impl From<OverBudget> for JsonLineError {
+    fn from(OverBudget: OverBudget) -> Self {
+        Self::Busy
     }
 }
 
 /// One line of the protocol. Dropping it returns its memory to the budget.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct JsonLine {
     pub bytes: Vec<u8>,
-    held: Option<OwnedSemaphorePermit>,
+    memory: Reservation,
 }
 
 impl JsonLine {
     /// Reads a line. The timeout starts at its first byte. The last line may lack its newline.
     pub(super) async fn read(
         stream: &mut BufReader<UnixStream>,
-        budget: &MemoryBudget,
+        budget: &MemoryShare,
     ) -> Result<Self, JsonLineError> {
         if stream.fill_buf().await?.is_empty() {
             return Err(JsonLineError::Closed);
         }
         let rest = async {
-            let mut line = Self::default();
+            let mut line = Self {
+                bytes: Vec::new(),
+                memory: budget.reservation(),
+            };
             loop {
                 let arrived = stream.fill_buf().await?;
                 let newline = arrived.iter().position(|&byte| byte == b'\n');
                 let taken = newline.map_or(arrived.len(), |index| index + 1);
-                line.extend(&arrived[..taken], budget)?;
+                line.extend(&arrived[..taken])?;
                 stream.consume(taken);
                 if newline.is_some() || taken == 0 {
                     return Ok(line);
@@ -72,19 +71,23 @@ impl JsonLine {
         line.unwrap_or(Err(JsonLineError::TooSlow))
     }
 
-    fn extend(&mut self, more: &[u8], budget: &MemoryBudget) -> Result<(), JsonLineError> {
+    /// Frees the line as soon as it is parsed, since carrying it out may take long.
+    pub(super) fn parse<T: DeserializeOwned>(self) -> Result<serde_json::Result<T>, JsonLineError> {
+        let length = self.bytes.len();
+        // Parsing copies strings.
+        let _copy = (length > UNBUDGETED_BYTES)
+            .then(|| Reservation::new(length))
+            .transpose()?;
+        Ok(serde_json::from_slice(&self.bytes))
+    }
+
+    fn extend(&mut self, more: &[u8]) -> Result<(), JsonLineError> {
         let length = self.bytes.len() + more.len();
         if length > MAX_LINE_BYTES {
             return Err(JsonLineError::TooLong);
         }
         if length > UNBUDGETED_BYTES {
-            let count = u32::try_from(more.len()).map_err(|_| JsonLineError::TooLong)?;
-            let permit = Arc::clone(&budget.0).try_acquire_many_owned(count);
-            let permit = permit.map_err(|_| JsonLineError::Busy)?;
-            match &mut self.held {
-                Some(held) => held.merge(permit),
-                None => self.held = Some(permit),
-            }
+            self.memory.grow(more.len())?;
         }
         self.bytes.extend_from_slice(more);
         Ok(())

@@ -19,8 +19,8 @@ pub(super) const MAX_MALFORMED_LINES: usize = 8;
 pub(super) const MAX_LINE_BYTES: usize = 24 << 20;
 /// A line of up to this size is always accepted, without using the shared budget.
 pub(super) const UNBUDGETED_BYTES: usize = 64 << 10;
-/// The memory that the longer lines of all clients share.
-pub(super) const BUDGET_BYTES: usize = 2 * MAX_LINE_BYTES;
+/// The most of the memory budget that the longer lines of all clients may take.
+pub(super) const SHARE_BYTES: usize = 2 * MAX_LINE_BYTES;
 /// The time allowed from a line's first byte to its last, so that half a line cannot hold memory
 /// for ever.
 pub(super) const LINE_TIMEOUT: Duration = Duration::from_secs(10);

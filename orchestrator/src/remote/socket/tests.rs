@@ -12,13 +12,14 @@ use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
 use tokio::time::{Instant, sleep};
 
-use super::json_line::{JsonLine, JsonLineError, MemoryBudget};
+use super::json_line::{JsonLine, JsonLineError};
 use super::limits::{
     MAX_CLIENTS, MAX_LINE_BYTES, MAX_MALFORMED_LINES, MIN_REQUEST_INTERVAL, UNBUDGETED_BYTES,
 };
 use super::{BindError, Client, ClientError, Listener, Update, Watcher, serve};
 use crate::canvas::{Canvas, Pixel, Size};
 use crate::command::{Command, Setting};
+use crate::memory::MemoryShare;
 use crate::remote::mock::MockSign;
 use crate::units::Brightness;
 
@@ -235,16 +236,13 @@ async fn an_endless_line_is_cut_off() {
 #[tokio::test]
 async fn long_lines_share_a_memory_budget_that_short_ones_do_not_need() {
     let _frozen = freeze_time();
-    let budget = MemoryBudget::default();
+    let budget = MemoryShare::new(2 << 20);
     let read = async |length| {
         let (mut client, server) = UnixStream::pair().unwrap();
         tokio::spawn(async move { client.write_all(&vec![b' '; length]).await });
         JsonLine::read(&mut BufReader::new(server), &budget).await
     };
-    let held = [
-        read(MAX_LINE_BYTES).await.unwrap(),
-        read(MAX_LINE_BYTES).await.unwrap(),
-    ];
+    let held = [read(1 << 20).await.unwrap(), read(1 << 20).await.unwrap()];
     assert!(matches!(read(1 << 20).await, Err(JsonLineError::Busy)));
     assert!(read(UNBUDGETED_BYTES).await.is_ok());
     drop(held);
@@ -255,7 +253,7 @@ async fn long_lines_share_a_memory_budget_that_short_ones_do_not_need() {
 async fn half_a_line_is_not_waited_for_for_ever() {
     let (mut client, server) = UnixStream::pair().unwrap();
     client.write_all(b"\"sta").await.unwrap();
-    let line = JsonLine::read(&mut BufReader::new(server), &MemoryBudget::default()).await;
+    let line = JsonLine::read(&mut BufReader::new(server), &MemoryShare::new(2 << 20)).await;
     assert!(matches!(line, Err(JsonLineError::TooSlow)));
 }
 

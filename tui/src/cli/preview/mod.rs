@@ -16,7 +16,7 @@ use tilesign_orchestrator::layout::Layout;
 use self::file::Format;
 use self::leds::LedPainter;
 use self::playback::{Date, Playback};
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, render_diagnostic};
 use crate::settings::Settings;
 
 const MAX_GIF_DURATION: Duration = Duration::from_secs(600);
@@ -71,6 +71,9 @@ impl PreviewArgs {
             ));
         }
         let layout = Layout::load(settings.layout(self.layout)?)?;
+        for warning in &layout.warnings {
+            let _ = writeln!(io::stderr(), "{}", render_diagnostic(warning));
+        }
         let painter = LedPainter::new(&layout, self.scale)?;
         let mut playback = Playback::new(&layout, self.date, self.values)?;
 

@@ -30,7 +30,7 @@ pub(super) enum ShowArgs {
         #[command(flatten)]
         message: MessageArgs,
     },
-    /// Show a PNG, JPEG, BMP or animated GIF
+    /// Show a picture or an animation: PNG, JPEG, GIF, WebP, BMP or Netpbm
     Image {
         /// The picture, or - for standard input
         file: PathBuf,
@@ -117,7 +117,7 @@ fn read_picture(path: &Path) -> Outcome<PictureData> {
     match read {
         Err(error) => Err(Failure::new(
             format!("cannot read {path}: {error}"),
-            "name a PNG, JPEG, BMP or GIF file",
+            "name a PNG, JPEG, GIF, WebP, BMP or Netpbm file",
         )),
         Ok(length) if length > PictureData::MAX_BYTES => Err(Failure::new(
             format!("{path} is larger than {} MiB", PictureData::MAX_BYTES >> 20),

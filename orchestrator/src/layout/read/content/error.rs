@@ -17,7 +17,7 @@ pub(super) fn message_and_help(error: &ContentError) -> (String, String) {
     let message = error.to_string();
     let remedy = match error {
         ContentError::EmptyScene => "add text = \"Hello\" or image = \"logo.png\"",
-        ContentError::BadPicture(_) => "save it again as PNG, JPEG, BMP or GIF",
+        ContentError::BadPicture(_) => "save it again as PNG, JPEG, GIF or WebP",
         ContentError::BadFont { .. } => "use a BDF file; otf2bdf and pcf2bdf convert other fonts",
         _ => {
             let (problem, remedy) = message.rsplit_once(": ").unwrap_or((&message, ""));

@@ -6,7 +6,10 @@ mod option;
 mod scene;
 mod schedule;
 
+use std::collections::HashMap;
 use std::path::Path;
+
+use jiff::Timestamp;
 
 use self::error::report_error;
 use self::files::FileLoader;
@@ -65,8 +68,18 @@ pub(in crate::layout) fn read_content(
             read_zone(entry, known_canvas).unwrap_or_default(),
         );
     }
-    for table in root.tables("scene") {
-        scene::read(table, problems, &files, surface.size(), &mut builder);
+    let scenes: HashMap<_, _> = (root.tables("scene"))
+        .filter_map(|table| scene::read(table, problems, &files, surface, &mut builder))
+        .collect();
+    // After an error, a scene may lack a key or a zone, and warnings about it would mislead.
+    if known_canvas.is_some() && problems.errors() == 0 {
+        for (scene, warning) in builder.warnings(surface, Timestamp::now()) {
+            problems.warning(
+                scenes[&scene].of(warning.key),
+                warning.message,
+                warning.help,
+            );
+        }
     }
     for table in root.tables("schedule") {
         if let Some(rule) = schedule::read(table, problems) {

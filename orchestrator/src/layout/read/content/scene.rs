@@ -6,26 +6,46 @@ use super::error::message_and_help;
 use super::files::FileLoader;
 use super::option::parse_with;
 use super::schedule;
-use crate::canvas::Size;
-use crate::content::{ContentError, ElementKey, ElementSpec, KeySetter, ProgrammeBuilder};
-use crate::layout::problem::ProblemCollector;
+use crate::content::{
+    ContentError, ElementKey, ElementSpec, KeySetter, ProgrammeBuilder, SceneId, Surface,
+};
+use crate::layout::problem::{ProblemCollector, Span};
 use crate::layout::read::document::{TomlTable, TomlValue};
+
+/// Where a scene and each of its keys stand in the layout.
+pub(super) struct SceneSpans {
+    header: Span,
+    keys: Vec<(&'static str, Span)>,
+}
+
+impl SceneSpans {
+    /// The place of a key's value, or of the whole scene if it lacks that key.
+    pub(super) fn of(&self, key: &str) -> Span {
+        let found = self.keys.iter().find(|&&(name, _)| name == key);
+        found.map_or(self.header, |&(_, span)| span)
+    }
+}
 
 pub(super) fn read(
     mut table: TomlTable<'_>,
     problems: &ProblemCollector,
     files: &FileLoader<'_>,
-    canvas: Size,
+    surface: &Surface,
     builder: &mut ProgrammeBuilder,
-) {
+) -> Option<(SceneId, SceneSpans)> {
     let (header, errors_before) = (table.span(), problems.errors());
     let mut spec = read_element(&mut table, files, builder);
     let [text, image, font, zone, time_zone] =
         ["text", "image", "font", "zone", "time_zone"].map(|key| table.get(key));
+    let keys = ElementSpec::KEYS.iter().filter_map(|key| {
+        let value = table.get(key.name).or_else(|| table.get(key.alias?))?;
+        Some((key.name, value.span()))
+    });
+    let keys = keys.collect();
     let when = table.get("when").and_then(schedule::read_when);
     table.finish();
 
-    let mut add = |spec| builder.add_scene(spec, when.clone().unwrap_or_default(), canvas);
+    let mut add = |spec| builder.add_scene(spec, when.clone().unwrap_or_default(), surface);
     let mut added = add(spec.clone());
     if let Err(error @ (ContentError::BadPicture(_) | ContentError::OverLimit { .. })) = &added
         && let Some(image) = image.filter(|_| problems.tolerates_files())
@@ -34,12 +54,15 @@ pub(super) fn read(
         spec.image = image.reject_file(message, help);
         added = add(spec);
     }
-    let Err(error) = added else {
-        return;
+    let error = match added {
+        Ok(id) => return Some((id, SceneSpans { header, keys })),
+        Err(error) => error,
     };
     let culprit = match error {
         // Its text or image was given but could not be read, which has been reported.
-        ContentError::EmptyScene if image.is_some() || problems.errors() > errors_before => return,
+        ContentError::EmptyScene if image.is_some() || problems.errors() > errors_before => {
+            return None;
+        }
         ContentError::UnknownFont { .. } => font,
         ContentError::UnknownZone { .. } => zone,
         ContentError::UnknownTimeZone(_) => time_zone,
@@ -49,6 +72,7 @@ pub(super) fn read(
     };
     let (problem, remedy) = message_and_help(&error);
     problems.error(culprit.map_or(header, TomlValue::span), problem, remedy);
+    None
 }
 
 /// Reads every key of an element that `table` has.
