@@ -23,7 +23,6 @@ use tokio::sync::{Notify, watch};
 
 use self::console::Console;
 pub(crate) use self::console::OnTerminalLoss;
-use self::last_good::LastGood;
 pub(crate) use self::layout_watcher::LayoutWatcher;
 use self::layout_watcher::LoadResult;
 use self::reloader::Reloader;
@@ -61,15 +60,14 @@ pub(crate) async fn run(options: DaemonOptions, settings: &Settings) -> Outcome 
     let mut serving = Box::pin(socket::serve_current(listener, current));
     let mut time_is_up = pin!(time_limit(options.duration));
 
-    let last_good = (sign.unattended).then(|| LastGood::read(sign.last_good_file(settings)));
-    let mut reloader = Reloader::new(options.watcher, last_good);
+    let mut reloader = Reloader::new(sign, settings, options.watcher);
     let has_dashboard = !options.headless && dashboard_thread::is_available();
     // A sign that may have to wait for a layout needs its log to say so.
     let mute = (has_dashboard && !sign.unattended).then(LogMute::new);
     let runner = tokio::select! {
         // Nothing else runs unless the sign has to wait.
         biased;
-        runner = reloader.start(options.layout, sign, settings, &*waiting) => runner?,
+        runner = reloader.start(options.layout, &*waiting) => runner?,
         never = &mut serving => match never {},
         failure = systemd::supervise(|| Liveness::Progressing) => return Err(failure),
         () = &mut time_is_up => return Ok(()),

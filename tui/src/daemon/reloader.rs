@@ -6,6 +6,7 @@ use std::future::pending;
 use std::path::Path;
 
 use miette::Diagnostic;
+use tilesign_orchestrator::bus::Device;
 use tilesign_orchestrator::layout::{self, LayoutError, PartialLayout};
 use tilesign_orchestrator::remote::SignControl;
 use tilesign_orchestrator::runner::{RunError, SignRunner};
@@ -46,7 +47,9 @@ impl Refusal {
     }
 }
 
-pub(super) struct Reloader {
+pub(super) struct Reloader<'a> {
+    options: &'a SignOptions,
+    settings: &'a Settings,
     /// None if the layout is built in or came from a pipe.
     watcher: Option<LayoutWatcher>,
     /// None unless the sign is unattended.
@@ -55,13 +58,23 @@ pub(super) struct Reloader {
     refusal: Option<Problem>,
     /// The files that the playing layout does without.
     unusable_files: Vec<Problem>,
+    /// The buses of the playing layout.
+    devices: Vec<Device>,
 }
 
-impl Reloader {
-    pub(super) const fn new(watcher: Option<LayoutWatcher>, last_good: Option<LastGood>) -> Self {
+impl<'a> Reloader<'a> {
+    pub(super) fn new(
+        options: &'a SignOptions,
+        settings: &'a Settings,
+        watcher: Option<LayoutWatcher>,
+    ) -> Self {
+        let read_last_good = || LastGood::read(options.last_good_file(settings));
         Self {
+            options,
+            settings,
             watcher,
-            last_good,
+            last_good: options.unattended.then(read_last_good),
+            devices: Vec::new(),
             refusal: None,
             unusable_files: Vec::new(),
         }
@@ -72,13 +85,14 @@ impl Reloader {
     pub(super) async fn start(
         &mut self,
         mut loaded: LoadResult,
-        options: &SignOptions,
-        settings: &Settings,
         waiting: &dyn SignControl,
     ) -> Outcome<SignRunner> {
+        let (options, settings) = (self.options, self.settings);
         loop {
             let refusal = match loaded {
-                Ok(loaded) => match options.start(&loaded.layout, settings) {
+                Ok(loaded) => match (self.check_edit(&loaded))
+                    .and_then(|()| options.start(&loaded.layout, settings))
+                {
                     Ok(runner) => {
                         self.adopt(loaded, &*runner.control());
                         return Ok(runner);
@@ -149,9 +163,20 @@ impl Reloader {
     }
 
     fn reload(&mut self, loaded: PartialLayout, runner: &mut SignRunner) -> Result<(), RunError> {
+        self.check_edit(&loaded)?;
         runner.reload(&loaded.layout)?;
         self.adopt(loaded, &*runner.control());
         Ok(())
+    }
+
+    /// An unattended sign does without a missing bus. But an edit that leaves it with none is more
+    /// likely a mistyped device, so the last good layout plays until one appears.
+    fn check_edit(&self, loaded: &PartialLayout) -> Result<(), RunError> {
+        let last_good = self.last_good.as_ref().and_then(LastGood::source);
+        if last_good.is_none_or(|source| source == loaded.source) {
+            return Ok(());
+        }
+        (self.options).check_some_bus_opens(&loaded.layout, &self.devices, self.settings)
     }
 
     /// Records the layout that has begun to play.
@@ -170,6 +195,7 @@ impl Reloader {
             sign.raise(problem.clone());
         }
         self.unusable_files = problems;
+        self.devices = loaded.layout.buses.iter().map(|bus| bus.device).collect();
         if let Some(last_good) = &mut self.last_good {
             last_good.set(loaded.source);
         }

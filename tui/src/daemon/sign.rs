@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use tilesign_orchestrator::bus::{Connector, Linux};
-use tilesign_orchestrator::layout::Layout;
+use tilesign_orchestrator::bus::{Connector, Device, Linux};
+use tilesign_orchestrator::layout::{BusSpec, Layout};
 use tilesign_orchestrator::runner::{RunError, SignRunner};
+use tilesign_orchestrator::time::SystemClock;
 use tilesign_simulator::Wall;
 
 use super::simulation::RealTimeWall;
@@ -64,6 +65,26 @@ impl SignOptions {
             if self.simulated { ", simulated" } else { "" },
         );
         Ok(runner)
+    }
+
+    /// Fails if `layout` would leave every tile of this host dark, because none of its buses can be
+    /// opened. The devices in `in_use` are the sign's own already.
+    pub(super) fn check_some_bus_opens(
+        &self,
+        layout: &Layout,
+        in_use: &[Device],
+        settings: &Settings,
+    ) -> Result<(), RunError> {
+        let host = settings.host(self.host.clone(), layout);
+        let error_of = |bus: &BusSpec| {
+            let open = || Linux::new().open(bus.device, bus.clock_hz, Arc::new(SystemClock));
+            let is_available = self.simulated || in_use.contains(&bus.device);
+            (!is_available).then(open)?.err()
+        };
+        let own = layout.buses.iter().filter(|bus| bus.host == host);
+        let errors: Option<Vec<_>> = own.map(error_of).collect();
+        let first = errors.into_iter().flatten().next();
+        first.map_or(Ok(()), |error| Err(error.into()))
     }
 
     /// Where the copy of the last good layout is kept. Its name cannot depend on the layout's text.

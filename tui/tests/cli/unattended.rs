@@ -144,6 +144,23 @@ fn a_missing_adapter_costs_only_its_tiles_and_is_taken_up_when_it_comes() {
 }
 
 #[test]
+fn a_mistyped_device_darkens_the_sign_neither_at_once_nor_after_a_reboot() {
+    let sandbox = Sandbox::new();
+    let devices = devices(&sandbox);
+    for _boot in 0..2 {
+        let mut command = run(&sandbox, &devices);
+        let mut sign = Process::spawn(command.arg("--unattended").stderr(Stdio::null()));
+        sandbox.await_tiles(&["online", "online"]);
+        sandbox.write("sign.toml", WALL.replace("i2c-1", "i2c-11"));
+        sandbox.await_problems(&["layout-refused"]);
+        assert_mentions(&sandbox.ok(&["status"]), &["cannot open /dev/i2c-11"]);
+        await_equal(FLAG, || devices.picture().to_ascii());
+        sign.signal(Signal::TERM);
+        assert!(sign.ended().success());
+    }
+}
+
+#[test]
 fn a_taken_port_costs_only_its_service_and_is_taken_up_when_it_is_free() {
     let sandbox = Sandbox::new();
     let (metrics, ddp) = (free_port(), free_port());
