@@ -3,6 +3,7 @@
 #![expect(clippy::unwrap_used, reason = "a test's helper fails by panicking")]
 
 mod files;
+mod icons;
 mod links;
 mod pictures;
 mod schematic;

@@ -10,7 +10,7 @@ use image::RgbImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 
 use crate::files::{find, repository};
-use crate::wiring;
+use crate::{icons, wiring};
 
 const UPDATE: &str = "TILESIGN_UPDATE_PICTURES";
 /// A Monday morning, when no example is asleep.
@@ -91,10 +91,11 @@ fn every_example_has_a_current_preview_in_the_gallery() {
 }
 
 #[test]
-fn the_wiring_drawing_is_current() {
-    let file = repository().join("docs/images/wiring.svg");
-    let drawn = wiring::draw();
-    if !fs::read_to_string(&file).is_ok_and(|saved| saved == drawn) {
-        update_or_fail(&file, drawn.as_bytes());
+fn the_drawings_are_current() {
+    for (name, drawn) in [("wiring.svg", wiring::draw()), ("icons.svg", icons::draw())] {
+        let file = repository().join("docs/images").join(name);
+        if !fs::read_to_string(&file).is_ok_and(|saved| saved == drawn) {
+            update_or_fail(&file, drawn.as_bytes());
+        }
     }
 }
