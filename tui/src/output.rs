@@ -20,6 +20,11 @@ pub(crate) fn print(text: &str) -> Outcome {
     }
 }
 
+/// Writes progress or a remark, so that standard output holds only the result.
+pub(crate) fn print_to_stderr(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
 pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
     let json = serde_json::to_string_pretty(value).map_err(Failure::explained)?;
     // JSON itself escapes only the controls below the space.

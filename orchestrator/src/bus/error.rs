@@ -34,3 +34,12 @@ pub struct OpenError {
     #[help]
     pub remedy: Option<String>,
 }
+
+impl OpenError {
+    pub(super) const IN_USE: &str = "another tilesign is already driving it";
+
+    /// Whether a running sign has the device.
+    pub fn is_in_use(&self) -> bool {
+        self.reason == Self::IN_USE
+    }
+}

@@ -38,6 +38,11 @@ pub(crate) trait ChipDriver: Send {
         Ok(false)
     }
 
+    /// Whether the chip refuses its driver because it is in a boot loader, waiting for firmware.
+    fn waits_for_firmware(&self, _port: &mut dyn I2cPort) -> bool {
+        false
+    }
+
     /// Assumes nothing more about the chip.
     fn forget(&mut self);
 

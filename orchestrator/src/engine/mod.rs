@@ -26,6 +26,7 @@ mod worker;
 
 pub use error::CommandError;
 pub use handle::SignHandle;
+pub(crate) use io::{DirectBuses, DirectPort, I2cLocation};
 pub use policy::SavedState;
 pub(crate) use policy::Scope;
 pub use sign::Sign;

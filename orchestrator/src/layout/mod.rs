@@ -37,6 +37,7 @@ mod problem;
 mod read;
 mod report;
 
+pub(crate) use check::check_stretching;
 pub use hosts::HostError;
 pub use limits::Limits;
 pub use model::{BlinkSource, BusId, BusSpec, Layout, MuxReset, OnExit, Tile};
@@ -44,4 +45,5 @@ pub use network::Network;
 pub(crate) use network::{Broker, Mqtt};
 pub use partial::PartialLayout;
 pub use problem::{LayoutError, Problem, Severity};
+pub(crate) use problem::{did_you_mean, quoted};
 pub use report::{BusReport, Report, SegmentReport, TileReport};

@@ -54,6 +54,14 @@ impl Layout {
         &self.buses[tile.bus.0]
     }
 
+    /// The addresses that no tile or mux of a bus has, on any segment.
+    pub(crate) fn unused_addresses(&self, bus: BusId) -> impl Iterator<Item = ChipAddress> {
+        let routes = self.tiles.iter().filter(move |tile| tile.bus == bus);
+        let used =
+            routes.flat_map(|tile| [tile.route.address(), tile.route.mux().map(|it| it.address)]);
+        ChipAddress::all().filter(move |&address| !used.clone().any(|it| it == Some(address)))
+    }
+
     /// The canvas as content needs to know it: where there are LEDs, and what they can show.
     pub fn surface(&self) -> Surface {
         Surface::new(self.canvas, self.tile_depths.clone())

@@ -4,6 +4,7 @@
 //! read blind: most move their pointer on and wrap, and so show their whole map. It is asked for a
 //! register only once its answers have varied, as a port expander's do not.
 
+use tilesign_protocol::update::{Label, Program};
 use tilesign_protocol::{extension, register};
 
 use super::probe::{ALL_CLOSED, MUX_ADDRESSES, Probe};
@@ -35,6 +36,9 @@ pub(super) fn occupant(probe: &mut Probe<'_>) -> Result<Occupant, BusError> {
     let dump = probe.read::<DUMP_BYTES>()?;
     if repeats_every(1, &dump) {
         return Ok(by_constant(probe, dump[0]));
+    }
+    if Label::decode(&dump).is_some_and(|label| label.program == Program::Loader) {
+        return Ok(Occupant::XmegaInLoader);
     }
     if let Some(group_address) = extension_in(&dump) {
         return Ok(Occupant::ExtendedXmega { group_address });

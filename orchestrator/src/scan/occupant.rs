@@ -33,13 +33,15 @@ pub enum Occupant {
     KernelDriver,
     /// Something else.
     Unknown,
+    /// An XMEGA whose boot loader is running.
+    XmegaInLoader,
 }
 
 impl Occupant {
     /// Its family, if it can be a tile.
     pub const fn family(self) -> Option<Family> {
         match self {
-            Self::ExtendedXmega { .. } => Some(Family::Xmega),
+            Self::ExtendedXmega { .. } | Self::XmegaInLoader => Some(Family::Xmega),
             Self::Chip(family) | Self::Guess(family) => Some(family),
             Self::Neopixel { .. } => Some(Family::Neopixel),
             Self::Mux
@@ -56,6 +58,7 @@ impl fmt::Display for Occupant {
         let chip = |family: Family| family.facts().chip;
         match *self {
             Self::ExtendedXmega { .. } => f.write_str("ATxmega8E5 with tilesign's firmware"),
+            Self::XmegaInLoader => f.write_str("ATxmega8E5 waiting in its boot loader"),
             Self::Chip(Family::Xmega) => f.write_str("probably an ATxmega8E5, base protocol"),
             Self::Chip(family) => write!(f, "probably {}", chip(family)),
             Self::Guess(family) => write!(f, "perhaps {}, by its address alone", chip(family)),

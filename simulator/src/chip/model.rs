@@ -7,6 +7,7 @@ use fastrand::Rng;
 use tilesign_orchestrator::address::ChipAddress;
 use tilesign_orchestrator::canvas::Canvas;
 use tilesign_orchestrator::layout::Tile;
+use tilesign_protocol::update::{APPLICATION_BYTES, FLASH_BYTES};
 
 use super::environment::EnvironmentFaults;
 use crate::conditions::Conditions;
@@ -62,6 +63,16 @@ pub(crate) trait Model: Send {
 
     /// Restores the power, which gives the power-on state.
     fn power_on(&mut self);
+
+    /// Replaces all of its flash and resets it. Returns whether it has any.
+    fn program(&mut self, _flash: &[u8; FLASH_BYTES]) -> bool {
+        false
+    }
+
+    /// The part of its flash that a boot loader writes, if it has one.
+    fn application_flash(&self) -> Option<&[u8; APPLICATION_BYTES]> {
+        None
+    }
 
     /// Draws the LEDs, with blink as a flag, on a black picture of the upright board.
     fn draw(&self, picture: &mut Canvas);

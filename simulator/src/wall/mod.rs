@@ -1,5 +1,6 @@
 //! The wall: its buses, how they are opened, and how they are broken.
 
+mod flash;
 mod hardware;
 mod observe;
 mod tile_view;

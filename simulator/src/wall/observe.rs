@@ -137,7 +137,7 @@ impl Hardware {
     }
 
     /// Runs `look` on a tile's model at `now`, and tells it whether the chip has power.
-    fn with_model<R>(
+    pub(super) fn with_model<R>(
         &self,
         now: Moment,
         tile: &WiredTile,

@@ -10,6 +10,7 @@ mod host;
 mod phase;
 mod table;
 mod throughput;
+mod update;
 mod walls;
 mod wire;
 
@@ -25,6 +26,7 @@ const SECTIONS: &[Section] = &[
     ("phase", phase::measure),
     ("wire", wire::measure),
     ("boards", boards::measure),
+    ("update", update::measure),
     ("throughput", throughput::measure),
     ("host", host::measure),
     ("endurance", endurance::measure),

@@ -3,6 +3,8 @@
 mod check;
 mod dashboard;
 mod demo;
+mod doctor;
+mod firmware;
 mod manpage;
 mod pattern;
 mod power;
@@ -12,6 +14,7 @@ mod scan;
 mod set;
 mod show;
 mod status;
+mod stopped_sign;
 mod value;
 
 use std::io::{self, Write};
@@ -70,6 +73,11 @@ enum CliCommand {
     Identify(pattern::IdentifyArgs),
     /// Show a test pattern, to find dead or bridged LEDs
     Pattern(pattern::PatternArgs),
+    /// Test this machine, its buses and its chips, and print a report
+    Doctor(doctor::DoctorArgs),
+    /// List or update the firmware of XMEGA tiles, over the bus
+    #[command(subcommand)]
+    Firmware(firmware::FirmwareArgs),
     /// Print a shell's completions for this program
     Completions(manpage::CompletionsArgs),
     /// Print this program's man page
@@ -121,6 +129,8 @@ impl CliCommand {
             Self::Scan(scan) => scan.execute(),
             Self::Identify(identify) => send_command(identify.into(), settings).await,
             Self::Pattern(pattern) => send_command(pattern.into(), settings).await,
+            Self::Doctor(doctor) => doctor.execute(settings).await,
+            Self::Firmware(firmware) => firmware.execute(settings),
             Self::Completions(completions) => completions.execute(CommandLine::command()),
             Self::Manpage => manpage::print_manpage(CommandLine::command()),
         }

@@ -1,6 +1,6 @@
 //! `tilesign scan`
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::sync::Arc;
 
 use clap::Args;
@@ -12,7 +12,7 @@ use tilesign_orchestrator::time::SystemClock;
 
 use crate::failure::{Failure, Outcome};
 use crate::format::{counted, table};
-use crate::output::print;
+use crate::output::{print, print_to_stderr};
 
 /// Opening an I2C device does not set its clock, so any will do.
 const ANY_CLOCK_HZ: u32 = 100_000;
@@ -105,9 +105,4 @@ fn failure(device: Device, error: ScanError) -> Failure {
         _ => "check the adapter and the wires, and try again",
     };
     Failure::new(format!("cannot scan {device}: {error}"), hint)
-}
-
-/// To standard error, so that standard output holds only the layout.
-fn print_to_stderr(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
 }

@@ -8,6 +8,7 @@ mod check;
 mod cluster;
 mod commands;
 mod devices;
+mod firmware;
 mod help;
 mod lifecycle;
 mod listeners;

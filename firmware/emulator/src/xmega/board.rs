@@ -163,14 +163,19 @@ impl Board {
     }
 
     /// A byte of the production signature row.
-    pub(super) fn signature(&self, offset: u16) -> Option<u8> {
+    pub(super) fn signature(&self, offset: u16, is_signed: bool) -> Option<u8> {
         let Sensor { room, hot, stored } = self.sensor;
+        // An unsigned code has twice the steps, and counts from about 200.
+        let code_byte = |code: u16| {
+            let code = if is_signed { code } else { 2 * code + 200 };
+            code.to_le_bytes()[usize::from(offset % 2)]
+        };
         let byte = match offset {
             0x20 => return Some(super::adc::FACTORY_CALIBRATION),
             0x1E => room.0,
             0x1F => hot.0,
-            0x2C | 0x2D => room.1.to_le_bytes()[usize::from(offset % 2)],
-            0x2E | 0x2F => hot.1.to_le_bytes()[usize::from(offset % 2)],
+            0x2C | 0x2D => code_byte(room.1),
+            0x2E | 0x2F => code_byte(hot.1),
             _ => return None,
         };
         Some(if stored { byte } else { 0xFF })

@@ -106,7 +106,9 @@ impl Machine for XmegaSystem {
     fn read_program(&mut self, address: u16) -> Result<u8, Cause> {
         self.io.unprotected_until = 0;
         if self.nvm.reads_signature_row() {
-            let byte = self.board.signature(address);
+            let byte = self
+                .board
+                .signature(address, self.conditions.factory_codes_are_signed);
             return byte.ok_or(Cause::Misuse("LPM of an unmodelled signature byte"));
         }
         self.nvm.read_flash(address)
@@ -288,6 +290,8 @@ impl XmegaSystem {
             let volts = |input| match input {
                 AdcInput::Temperature => board.sensor_volts(),
                 AdcInput::TenthOfSupply => board.supply_volts / 10.0,
+                // Leakage lifts a pin that nothing pulls down.
+                AdcInput::Pin(_) if !self.conditions.pulls_during_conversion => board.supply_volts,
                 AdcInput::Pin(pin) => self.ports.volts(pin, board, clock.now()),
             };
             self.io.adc.start(clock.cycle, clock.nominal_hz(), volts)?;

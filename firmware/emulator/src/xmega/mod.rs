@@ -303,7 +303,8 @@ impl Xmega {
             system.request.is_some()
         };
         if roused && self.cpu.interrupts_enabled() {
-            system.clock.cycle += system.clock.cycles_in(power.wake_time()) + WAKE_CYCLES;
+            let wake_time = power.wake_time(&system.conditions);
+            system.clock.cycle += system.clock.cycles_in(wake_time) + WAKE_CYCLES;
             system.io.power = Power::Running;
             system.update();
         } else {

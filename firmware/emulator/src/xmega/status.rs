@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use super::conditions::Conditions;
+
 /// Whether the chip runs or sleeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Power {
@@ -20,8 +22,12 @@ impl Power {
         matches!(self, Self::Standby | Self::Down)
     }
 
-    pub(super) fn wake_time(self) -> Duration {
-        Duration::from_nanos(if self == Self::Down { 5000 } else { 200 })
+    pub(super) fn wake_time(self, conditions: &Conditions) -> Duration {
+        match self {
+            Self::Standby => conditions.standby_wake,
+            Self::Down => Duration::from_micros(5),
+            Self::Running | Self::Idle => Duration::from_nanos(200),
+        }
     }
 }
 

@@ -50,15 +50,15 @@ impl XmegaPeripherals {
     fn new(board: &Board, conditions: &Conditions) -> Self {
         let mut timers = [Timer::new(12, 4), Timer::new(18, 2), Timer::new(36, 2)];
         for timer in &mut timers {
-            timer.ignores_compare_buffers = !conditions.compare_buffers_load;
+            timer.conditions = conditions.clone();
         }
         Self {
             gpior: [0; 4],
             pmic: Pmic::default(),
             timers,
-            twi: Twi::default(),
+            twi: Twi::new(conditions),
             adc: Adc::default(),
-            watchdog: Watchdog::new(board.watchdog_error),
+            watchdog: Watchdog::new(board.watchdog_error, conditions.watchdog_stops),
             reduced: [0; 5],
             sleep_control: 0,
             unprotected_until: 0,
@@ -132,7 +132,9 @@ impl XmegaSystem {
     /// With no `cause`, the power has been off.
     pub(super) fn reset(&mut self, cause: Option<Reset>) {
         if let Some(cause) = cause {
-            self.reset_flags |= cause as u8;
+            if cause != Reset::Software || self.conditions.flags_software_reset {
+                self.reset_flags |= cause as u8;
+            }
         } else {
             (self.reset_flags, self.sram) = (POWER_ON_RESET, sram_at_power_on());
         }
@@ -194,14 +196,15 @@ impl XmegaSystem {
         let old = std::mem::replace(&mut self.wires, wires);
         let every_stop = self.board.flags_every_stop && !self.io.power.stops_peripherals();
         if !self.io.is_twi_reduced() && self.io.twi.handle_edge(old, wires, every_stop) {
-            if !self.io.twi.wires().scl {
-                self.holding.get_or_insert(Hold {
+            if !self.io.twi.wires().scl && self.holding.is_none() {
+                self.holding = Some(Hold {
                     cycles: 0,
                     since: self.clock.cycle_at(time).min(self.clock.cycle),
                     pc,
                     twi_status: self.io.twi.status,
                     power: self.io.power,
                 });
+                self.clock.cycle += self.clock.cycles_in(self.conditions.twi_flag_delay);
             }
             self.update();
         }

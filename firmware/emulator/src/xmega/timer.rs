@@ -1,5 +1,6 @@
 //! A 16-bit timer of type 4 or 5 in normal mode, whose count is worked out only when it is needed.
 
+use super::conditions::Conditions;
 use super::pmic::InterruptRequest;
 use super::register::{AccessError, TempRegister, check_modelled};
 
@@ -26,8 +27,7 @@ pub(super) struct Timer {
     selection: u8,
     /// Whether power reduction or sleep has taken its clock away.
     pub(super) gated: bool,
-    /// Whether writes to the compare buffers are lost.
-    pub(super) ignores_compare_buffers: bool,
+    pub(super) conditions: Conditions,
     overflow_level: u8,
     compare_levels: u8,
     flags: u8,
@@ -48,7 +48,7 @@ impl Timer {
             channels,
             selection: 0,
             gated: false,
-            ignores_compare_buffers: false,
+            conditions: Conditions::default(),
             overflow_level: 0,
             compare_levels: 0,
             flags: 0,
@@ -139,7 +139,11 @@ impl Timer {
                     let index = self
                         .limit_at(offset, PERBUF)
                         .ok_or(AccessError::Unmodelled)?;
-                    if index == 0 || !self.ignores_compare_buffers {
+                    let loads = match index {
+                        0 => self.conditions.period_buffer_loads,
+                        _ => self.conditions.compare_buffers_load,
+                    };
+                    if loads {
                         self.buffers[index] = word.or(self.buffers[index]);
                     }
                 }
@@ -179,7 +183,7 @@ impl Timer {
     /// A flag rises on the tick after its match.
     fn ticks_to_match(&self, channel: usize) -> Option<u64> {
         let ahead = self.limits[1 + channel].checked_sub(self.count)?;
-        Some(u64::from(ahead) + 1)
+        (self.conditions.flags_compare_match).then_some(u64::from(ahead) + 1)
     }
 
     fn wrap(&mut self) {

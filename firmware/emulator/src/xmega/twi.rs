@@ -1,5 +1,6 @@
 //! The TWI slave, bit by bit. It holds SCL at every byte until software answers.
 
+use super::conditions::Conditions;
 use super::pmic::InterruptRequest;
 use super::register::{AccessError, check_modelled};
 use crate::i2c::Wires;
@@ -66,9 +67,19 @@ pub(super) struct Twi {
     phase: Phase,
     /// Whether it has matched an address since the last STOP.
     involved: bool,
+    /// Whether the master has answered the last byte with a NAK.
+    has_read_ended: bool,
+    conditions: Conditions,
 }
 
 impl Twi {
+    pub(super) fn new(conditions: &Conditions) -> Self {
+        Self {
+            conditions: conditions.clone(),
+            ..Self::default()
+        }
+    }
+
     pub(super) fn wires(&self) -> Wires {
         Wires {
             scl: !matches!(
@@ -126,7 +137,9 @@ impl Twi {
             CTRL => _ = check_modelled(value, 0x0E)?,
             CTRLA => {
                 self.control = check_modelled(value, 0xFC)?;
-                if value & ENABLE == 0 {
+                if value & ENABLE == 0
+                    && (self.conditions.disabling_twi_frees_sda || self.wires().sda)
+                {
                     (self.phase, self.status, self.involved) = (Phase::Idle, 0, false);
                 }
             }
@@ -163,6 +176,7 @@ impl Twi {
             (Phase::AwaitingAcknowledge, _) => Phase::Acknowledging {
                 last: command == COMPLETE,
             },
+            (Phase::AwaitingByte, _) if self.has_read_ended => Phase::Idle,
             (Phase::AwaitingByte, RESPOND) => {
                 self.shifter = self.data;
                 Phase::Sending(0)
@@ -184,12 +198,16 @@ impl Twi {
         }
         if is_stop {
             let involved = std::mem::take(&mut self.involved);
-            if self.control & PIEN != 0 && (involved || flags_every_stop) {
+            if self.control & PIEN != 0
+                && self.conditions.flags_stop
+                && (involved || flags_every_stop)
+            {
                 self.status = self.status & !AP | APIF;
             }
             self.phase = Phase::Idle;
         } else {
             self.status &= !COLL;
+            self.has_read_ended = false;
             self.phase = Phase::Address(0);
         }
     }
@@ -202,7 +220,11 @@ impl Twi {
                 self.shifter = self.shifter << 1 | u8::from(sda);
                 *bits += 1;
             }
-            Phase::Sending(8) => self.status = self.status & !RXACK | if sda { RXACK } else { 0 },
+            Phase::Sending(8) => {
+                self.has_read_ended = sda;
+                let is_flagged = sda && self.conditions.flags_end_of_read;
+                self.status = self.status & !RXACK | if is_flagged { RXACK } else { 0 };
+            }
             Phase::Sending(_) if released && !sda => {
                 self.status |= COLL | APIF;
                 self.phase = Phase::Idle;
@@ -241,6 +263,7 @@ impl Twi {
 
     fn matches(&self, byte: u8) -> bool {
         let general_call = byte == 0 && self.address & 1 == 1;
-        general_call || byte >> 1 == self.address >> 1 || byte | 1 == self.second_address
+        let is_second = self.conditions.has_second_address && byte | 1 == self.second_address;
+        general_call || byte >> 1 == self.address >> 1 || is_second
     }
 }

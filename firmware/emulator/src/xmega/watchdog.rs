@@ -11,6 +11,7 @@ const SYNC_TICKS: u32 = 3;
 
 pub(super) struct Watchdog {
     tick: Duration,
+    can_stop: bool,
     /// CTRL as it reads.
     pub(super) control: u8,
     /// CTRL as the counter knows it.
@@ -20,9 +21,10 @@ pub(super) struct Watchdog {
 }
 
 impl Watchdog {
-    pub(super) fn new(error: f64) -> Self {
+    pub(super) fn new(error: f64, can_stop: bool) -> Self {
         Self {
             tick: Duration::from_millis(1).div_f64(1.0 + error),
+            can_stop,
             control: 0,
             acting: 0,
             busy_until: None,
@@ -58,7 +60,12 @@ impl Watchdog {
             if self.acting & ENABLE == 0 {
                 self.fed = synchronised;
             }
-            self.acting = self.control;
+            self.acting = self.control
+                | if self.can_stop {
+                    0
+                } else {
+                    self.acting & ENABLE
+                };
         }
         self.deadline().is_some_and(|deadline| deadline <= now)
     }

@@ -28,7 +28,10 @@ mod time_base;
 mod loader;
 
 mod simulator_agreement;
+mod stopped_sign;
+mod with_doctor;
 mod with_engine;
+mod with_updater;
 
 mod backpack;
 mod neopixel;

@@ -86,7 +86,8 @@ pub(crate) struct Rig {
     /// Whether any chip may reset at any time, as in an update.
     pub(crate) allows_resets: bool,
     image: Image,
-    within_specification: bool,
+    /// Whether holds of SCL are checked.
+    pub(crate) within_specification: bool,
 }
 
 impl Rig {

@@ -42,7 +42,7 @@ pub(super) fn open_error(device: Device, error: &io::Error) -> OpenError {
             ),
         ),
         Some(libc::EWOULDBLOCK) => (
-            "another tilesign is already driving it",
+            OpenError::IN_USE,
             format!(
                 "steer that one with `tilesign dashboard`, or stop it first; \
                  `sudo fuser -v {device}` names the process"

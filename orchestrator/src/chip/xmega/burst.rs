@@ -21,7 +21,7 @@ pub(super) fn longest_burst(port: &dyn I2cPort) -> u8 {
 }
 
 /// One burst, of no more words than a bitmap has.
-pub(super) fn write(
+pub(crate) fn write(
     port: &mut dyn I2cPort,
     register: u8,
     words: impl IntoIterator<Item = u16>,
@@ -36,7 +36,7 @@ pub(super) fn write(
 }
 
 /// Combined reads, so that no other program can move the pointer in between.
-pub(super) fn read<const N: usize>(
+pub(crate) fn read<const N: usize>(
     port: &mut dyn I2cPort,
     register: u8,
 ) -> Result<[u16; N], BusError> {

@@ -1,7 +1,7 @@
 //! The XMEGA matrix chip, with the base protocol or with tilesign's extension.
 
 pub(crate) mod broadcast;
-mod burst;
+pub(crate) mod burst;
 mod delta;
 mod picture;
 #[cfg(test)]
@@ -10,6 +10,7 @@ mod tests;
 use std::sync::Arc;
 
 use tilesign_protocol::extension::{self, Sequence, Status};
+use tilesign_protocol::update::{FIRMWARE, LoaderState, REPORT_BYTES, Report};
 use tilesign_protocol::{Bitmap, Control, register};
 
 use self::burst::ShadowWords;
@@ -232,6 +233,16 @@ impl ChipDriver for Xmega {
             }
             _ => Ok(false),
         }
+    }
+
+    /// A loader that is only listening is about to start the application.
+    fn waits_for_firmware(&self, port: &mut dyn I2cPort) -> bool {
+        let mut bytes = [0; REPORT_BYTES];
+        port.write_read(&[FIRMWARE], &mut bytes).is_ok()
+            && matches!(
+                Report::decode(&bytes),
+                Some(Report::Loader { state, .. }) if state != LoaderState::Listening
+            )
     }
 
     fn forget(&mut self) {

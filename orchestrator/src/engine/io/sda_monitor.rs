@@ -27,13 +27,8 @@ pub(super) struct SdaMonitor {
 
 impl SdaMonitor {
     pub(super) fn new(layout: &Layout, id: BusId) -> Self {
-        let tiles = layout.tiles.iter().filter(|tile| tile.bus == id);
-        let used: Vec<_> = tiles
-            .flat_map(|tile| [tile.route.address(), tile.route.mux().map(|it| it.address)])
-            .chain([layout.buses[id.0].group_address])
-            .flatten()
-            .collect();
-        let unused: Vec<_> = ChipAddress::all().filter(|it| !used.contains(it)).collect();
+        let mut unused: Vec<_> = layout.unused_addresses(id).collect();
+        unused.retain(|&it| Some(it) != layout.buses[id.0].group_address);
         let spacing = unused.len().div_ceil(ADDRESSES_TESTED).max(1);
         Self {
             unused: unused.into_iter().step_by(spacing).collect(),

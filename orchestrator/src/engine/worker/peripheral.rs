@@ -49,6 +49,8 @@ pub(super) struct Peripheral {
     offline: FlapFilter,
     /// Why it went offline, while that problem stands.
     offline_cause: Option<BusError>,
+    /// It was in its boot loader when it last failed to answer.
+    waits_for_firmware: bool,
     /// While it refuses reads, the register by which to find out whether it still does.
     refused_read: Option<u8>,
     reception: Reception,
@@ -131,6 +133,7 @@ impl Peripheral {
             health: Health::NEW,
             offline: FlapFilter::default(),
             offline_cause: None,
+            waits_for_firmware: false,
             refused_read: None,
             reception: Reception::default(),
             heat_hold: HeatHold::new(&layout.limits),
@@ -374,7 +377,9 @@ impl Peripheral {
             now,
         };
         // After a reload, a problem of the tile's earlier driver stands until this one knows better.
-        if self.offline_cause.is_some() || self.health == Health::Online {
+        if self.offline_cause.is_some() && self.waits_for_firmware {
+            problems.waits_for_firmware();
+        } else if self.offline_cause.is_some() || self.health == Health::Online {
             problems.offline(self.offline_cause.map(|cause| (self.offline, cause)));
         }
         problems.unreadable(self.refused_read.is_some());
@@ -430,6 +435,7 @@ impl Peripheral {
             self.check_now = true;
             self.report_changed = true;
             self.offline.set(port.now().uptime, false);
+            self.waits_for_firmware = false;
         }
     }
 
@@ -445,6 +451,8 @@ impl Peripheral {
             if port.bus().state() == BusState::Running {
                 self.offline.set(port.now().uptime, true);
                 self.offline_cause = Some(error);
+                self.waits_for_firmware = error == BusError::Nak
+                    && matches!(&self.driver, Driver::Chip(it) if it.waits_for_firmware(port));
             }
         }
     }

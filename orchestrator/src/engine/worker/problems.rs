@@ -35,6 +35,14 @@ impl TileProblems<'_> {
         self.set(Problem::error, "tile-offline", problem, "is online");
     }
 
+    /// In place of [`Self::offline`], for a tile that is known to be so for this reason.
+    pub(super) fn waits_for_firmware(&self) {
+        let message = "is offline: it waits in its boot loader for firmware";
+        let remedy = "stop the sign, and run `tilesign firmware update` with its layout";
+        let problem = Some((message.into(), remedy.into()));
+        self.set(Problem::error, "tile-offline", problem, "is online");
+    }
+
     pub(super) fn unreadable(&self, is_so: bool) {
         // Its datasheet describes no read on I2C, so nothing is wrong with one that has none.
         let is_so = is_so && self.tile.board.family != Family::Ssd1306;

@@ -83,7 +83,8 @@ impl BusSpec {
     }
 }
 
-fn check_stretching<'a>(
+/// The message and the remedy, if the controller cannot cope with any of `tiles`.
+pub(crate) fn check_stretching<'a>(
     bus: &BusSpec,
     adapter: &Adapter,
     tiles: impl Iterator<Item = &'a Tile>,

@@ -12,6 +12,7 @@ mod row_scan;
 mod segments;
 mod wall;
 
+pub(crate) use self::adapters::check_stretching;
 pub(super) use self::row_scan::RowScanLoad;
 pub(super) use self::segments::tiles_by_segment;
 pub(super) use self::wall::{CheckedWall, check_wall};

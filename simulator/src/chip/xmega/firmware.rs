@@ -3,12 +3,24 @@
 use tilesign_matrix::{Calibration, Chip, Lines, Row};
 use tilesign_protocol::Bitmap;
 use tilesign_protocol::extension::{BRIGHTNESS, KEY, UNLOCK};
+use tilesign_protocol::update::APPLICATION_BYTES;
 
 use super::BaseChip;
 use crate::chip::environment::Sample;
 
 /// Logic with no pins and no clock. The methods mean what those of [`Chip`] do.
 pub(super) trait Firmware: Clone + Send + 'static {
+    /// Whether it is tilesign's firmware, whose flash the simulator keeps.
+    const HAS_FLASH: bool = false;
+
+    fn with_flash(self, _flash: &[u8; APPLICATION_BYTES]) -> Self {
+        self
+    }
+
+    fn wants_loader(&self) -> bool {
+        false
+    }
+
     fn answers(&self, address: u8) -> bool;
     fn start(&mut self, address: u8);
     fn receive(&mut self, byte: u8, ticks_into_row: u16);
@@ -53,6 +65,16 @@ fn nearest(value: f64) -> i16 {
 }
 
 impl Firmware for Chip {
+    const HAS_FLASH: bool = true;
+
+    fn with_flash(self, flash: &[u8; APPLICATION_BYTES]) -> Self {
+        self.with_flash(flash)
+    }
+
+    fn wants_loader(&self) -> bool {
+        self.wants_loader()
+    }
+
     fn answers(&self, address: u8) -> bool {
         self.answers(address)
     }

@@ -1,6 +1,7 @@
 //! The ATxmega8E5 matrix chip: firmware logic, given an oscillator, an ADC and LEDs.
 
 mod base;
+mod boot_loader;
 mod firmware;
 
 use std::mem;
@@ -9,9 +10,11 @@ use std::time::Duration;
 use fastrand::Rng;
 use tilesign_matrix::{Calibration, TICK_US};
 use tilesign_orchestrator::canvas::{Canvas, Pixel};
+use tilesign_protocol::update::{APPLICATION_BYTES, FLASH_BYTES};
 use tilesign_protocol::{COLUMNS, Led, ROWS, register};
 
 pub use self::base::BaseChip;
+use self::boot_loader::{BootLoader, stand_in_flash};
 use self::firmware::{Firmware, Sensor};
 use super::environment::{Environment, EnvironmentFaults};
 use super::leds;
@@ -45,12 +48,26 @@ pub(super) fn build(mut config: ChipConfig<'_>) -> Box<dyn I2cModel> {
         sensor.calibration()
     };
     let firmware = tilesign_matrix::Chip::new(address, calibration);
-    Box::new(Xmega::new(firmware, sensor, config))
+    let mut chip = Xmega::new(firmware, sensor, config);
+    chip.boot_loader = BootLoader::new(address, &stand_in_flash());
+    chip.firmware = loaded(chip.firmware, chip.boot_loader.as_ref());
+    Box::new(chip)
+}
+
+/// The same application, knowing what is in the chip's flash.
+fn loaded<F: Firmware>(firmware: F, boot_loader: Option<&BootLoader>) -> F {
+    match boot_loader {
+        Some(boot_loader) => firmware.with_flash(boot_loader.application()),
+        None => firmware,
+    }
 }
 
 struct Xmega<F> {
+    address: u8,
+    /// The application. While the boot loader runs, it is held in its dark state after a reset.
     firmware: F,
     after_reset: F,
+    boot_loader: Option<BootLoader>,
     leds: Vec<leds::Led>,
     powered: bool,
     oscillator: Oscillator,
@@ -67,6 +84,7 @@ struct Xmega<F> {
 
 impl<F: Firmware> Xmega<F> {
     fn new(firmware: F, sensor: Sensor, config: ChipConfig<'_>) -> Self {
+        let address = config.address();
         let ChipConfig {
             tile,
             conditions,
@@ -74,8 +92,10 @@ impl<F: Firmware> Xmega<F> {
             mut rng,
         } = config;
         let mut chip = Self {
+            address,
             after_reset: firmware.clone(),
             firmware,
+            boot_loader: None,
             leds: leds::of(&tile.board),
             powered: true,
             oscillator: Oscillator::new(
@@ -134,9 +154,40 @@ impl<F: Firmware> Xmega<F> {
         }
     }
 
+    fn run_until(&mut self, now: Nanos) {
+        while self.next_measurement <= now {
+            self.scan_until(self.next_measurement);
+            self.next_measurement += MEASURING_PERIOD;
+            self.oscillator.wander(MEASURING_PERIOD);
+            let load = self.load();
+            let sample = self.environment.settle(MEASURING_PERIOD, load);
+            self.firmware.measure(sample, self.sensor);
+        }
+        self.scan_until(now);
+        self.now = self.now.max(now);
+    }
+
+    fn running_loader(&mut self) -> Option<&mut BootLoader> {
+        self.boot_loader.as_mut().filter(|it| it.is_running())
+    }
+
+    /// `entered` says that the application asked for it, to reach the boot loader.
+    fn reset(&mut self, entered: bool) {
+        if let Some(boot_loader) = &mut self.boot_loader {
+            boot_loader.reset(self.now, entered);
+        }
+        self.reset_application();
+    }
+
+    fn reset_application(&mut self) {
+        self.firmware = loaded(self.after_reset.clone(), self.boot_loader.as_ref());
+        self.next_measurement = self.now + FIRST_MEASUREMENT;
+        self.update_scan_timer();
+    }
+
     /// Starts or stops the timer, after anything that may have changed the control register.
     fn update_scan_timer(&mut self) {
-        if !self.powered || !self.firmware.is_scanning() {
+        if !self.powered || self.running_loader().is_some() || !self.firmware.is_scanning() {
             self.row_end = None;
         } else if self.row_end.is_none() {
             self.begin_row(self.now);
@@ -166,16 +217,11 @@ impl<F: Firmware> Xmega<F> {
 
 impl<F: Firmware> Model for Xmega<F> {
     fn advance(&mut self, now: Nanos) {
-        while self.next_measurement <= now {
-            self.scan_until(self.next_measurement);
-            self.next_measurement += MEASURING_PERIOD;
-            self.oscillator.wander(MEASURING_PERIOD);
-            let load = self.load();
-            let sample = self.environment.settle(MEASURING_PERIOD, load);
-            self.firmware.measure(sample, self.sensor);
+        if let Some(start) = self.running_loader().and_then(|it| it.advance(now)) {
+            self.run_until(start);
+            self.reset_application();
         }
-        self.scan_until(now);
-        self.now = self.now.max(now);
+        self.run_until(now);
     }
 
     fn power_off(&mut self) {
@@ -184,10 +230,20 @@ impl<F: Firmware> Model for Xmega<F> {
     }
 
     fn power_on(&mut self) {
-        self.firmware = self.after_reset.clone();
-        self.next_measurement = self.now + FIRST_MEASUREMENT;
         self.powered = true;
-        self.update_scan_timer();
+        self.reset(false);
+    }
+
+    fn program(&mut self, flash: &[u8; FLASH_BYTES]) -> bool {
+        if F::HAS_FLASH {
+            self.boot_loader = BootLoader::new(self.address, flash);
+            self.reset(false);
+        }
+        F::HAS_FLASH
+    }
+
+    fn application_flash(&self) -> Option<&[u8; APPLICATION_BYTES]> {
+        self.boot_loader.as_ref().map(BootLoader::application)
     }
 
     fn draw(&self, picture: &mut Canvas) {
@@ -258,6 +314,12 @@ impl<F: Firmware> Model for Xmega<F> {
 
 impl<F: Firmware> I2cSlave for Xmega<F> {
     fn start(&mut self, at: Nanos, address: u8) -> bool {
+        if self.running_loader().is_some() {
+            self.advance(at);
+        }
+        if let Some(loader) = self.running_loader() {
+            return loader.start(at, address);
+        }
         if !self.firmware.answers(address) {
             return false;
         }
@@ -268,6 +330,9 @@ impl<F: Firmware> I2cSlave for Xmega<F> {
     }
 
     fn receive(&mut self, at: Nanos, byte: u8) -> bool {
+        if let Some(loader) = self.running_loader() {
+            return loader.receive(byte);
+        }
         self.advance(at);
         let ticks_into_row = self.oscillator.ticks_in(self.now - self.row_start);
         self.firmware.receive(byte, ticks_into_row);
@@ -276,12 +341,21 @@ impl<F: Firmware> I2cSlave for Xmega<F> {
     }
 
     fn transmit(&mut self, at: Nanos) -> u8 {
+        if let Some(loader) = self.running_loader() {
+            return loader.transmit();
+        }
         self.advance(at);
         self.firmware.transmit()
     }
 
-    /// Both programs drop an unfinished word at the next START, so a STOP means nothing to them.
-    fn stop(&mut self, _: Nanos) {}
+    fn stop(&mut self, at: Nanos) {
+        if let Some(loader) = self.running_loader() {
+            loader.stop(at);
+        } else if self.boot_loader.is_some() && self.firmware.wants_loader() {
+            self.advance(at);
+            self.reset(true);
+        }
+    }
 
     fn take_stray_write(&mut self) -> Option<u8> {
         self.firmware.take_stray_write()
