@@ -9,6 +9,7 @@ use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use object::{Object, ObjectSection};
 
+use crate::firmware::{self, Image};
 use crate::toolchain::Toolchain;
 use crate::{licences, packages, shell};
 
@@ -43,6 +44,13 @@ const FILES: &[(&str, &str)] = &[
 ];
 
 const CRATE_LICENCES: &str = "usr/share/doc/tilesign/licences/crates.txt";
+/// The program looks for its images here, relative to itself.
+const IMAGES: &str = "usr/share/tilesign/firmware";
+/// The images hold a few routines of the AVR's C library.
+const AVR_LIBC_LICENCE: (&str, &str) = (
+    "/usr/share/doc/avr-libc/copyright",
+    "usr/share/doc/tilesign/licences/avr-libc.txt",
+);
 const MAN_PAGE: &str = "usr/share/man/man1/tilesign.1";
 
 /// What the program prints when given these arguments, and where that goes.
@@ -163,6 +171,7 @@ pub(crate) fn build(architecture: Architecture) -> Result<()> {
     // This comes first, so that a missing licence fails before the long build.
     let crate_licences = licences::document(architecture.triple())?;
     write(&tree.join(CRATE_LICENCES), &crate_licences, 0o644)?;
+    add_firmware(&tree)?;
     let program = tree.join("usr/bin/tilesign");
     copy(&architecture.compile()?, &program)?;
     for (from, to) in FILES {
@@ -210,12 +219,32 @@ pub(crate) fn build(architecture: Architecture) -> Result<()> {
             .args(demo)
             .current_dir(&folder),
     )?;
+    // It must also find its own images.
+    shell::run(
+        architecture
+            .command(&program)
+            .args(["firmware", "update", "--sim"])
+            .arg(tree.join("etc/tilesign/sign.toml")),
+    )?;
     shell::run(
         Command::new("dpkg-deb")
             .args(["--root-owner-group", "--build"])
             .args([&tree, &folder]),
     )?;
     Ok(fs::remove_dir_all(&tree)?)
+}
+
+/// Builds the XMEGA's image for each polarity.
+fn add_firmware(tree: &Path) -> Result<()> {
+    packages::install(packages::AVR)?;
+    let toolchain = Toolchain::find_or_install()?;
+    for image in Image::all(firmware::named("matrix").map_err(anyhow::Error::msg)?) {
+        image.build(&toolchain)?;
+        let packed = tree.join(IMAGES).join(format!("{image}.hex"));
+        copy(&image.path("hex"), &packed)?;
+    }
+    let (from, to) = AVR_LIBC_LICENCE;
+    copy(Path::new(from), &tree.join(to))
 }
 
 /// The oldest C library that has every symbol version that `program` asks for.
