@@ -1,6 +1,6 @@
 //! Whether blinking LEDs are lit.
 
-use crate::time_base::divide;
+use crate::time_base::{divide, rows_to_us};
 
 /// The place in the blink period at which the scan of the next row begins.
 ///
@@ -35,7 +35,6 @@ impl Blink {
 
     #[inline]
     pub(crate) fn advance(&mut self, rows: i16, scan_period_us: u16) {
-        let time_us = i32::from(rows) * i32::from(scan_period_us);
-        self.phase_us = self.phase_us.wrapping_add(time_us);
+        self.phase_us = self.phase_us.wrapping_add(rows_to_us(rows, scan_period_us));
     }
 }

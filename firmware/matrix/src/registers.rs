@@ -173,14 +173,16 @@ impl Registers {
     /// What to drive while not scanning.
     pub fn static_lines(&self) -> Lines {
         let [rows, _] = self.static_bitmap.to_le_bytes();
+        let line = 1_u16 << (self.static_address % 16);
+        let [line_low, line_high] = line.to_le_bytes();
         match self.control().static_line() {
             Some(StaticLine::Row) => Lines {
-                rows: 1 << (self.static_address % 8),
+                rows: line_low | line_high,
                 columns: self.static_bitmap,
             },
             Some(StaticLine::Column) => Lines {
                 rows,
-                columns: 1 << (self.static_address % 16),
+                columns: line,
             },
             None => Lines::default(),
         }

@@ -7,7 +7,7 @@ use tilesign_protocol::extension::TimeReport;
 use crate::BLANKING_TICKS;
 use crate::blink::Blink;
 use crate::registers::{RegisterAccess, Registers};
-use crate::time_base::{Mark, ReportOutcome, TimeBase, rows_between};
+use crate::time_base::{ReportOutcome, TimeBase, rows_between};
 
 /// After this long without a time report the chip leaves SYNC, since the host has gone and the next
 /// one may know only the base protocol.
@@ -45,8 +45,8 @@ impl Row {
 pub struct Scanner {
     time: TimeBase,
     blink: Blink,
-    /// The last mark and its tag, until its report comes.
-    mark: Option<(Mark, u16)>,
+    /// The last mark's tag, until its report comes.
+    mark_tag: Option<u16>,
     silence_us: u32,
 }
 
@@ -55,7 +55,7 @@ impl Scanner {
     pub const RESET: Self = Self {
         time: TimeBase::RESET,
         blink: Blink::RESET,
-        mark: None,
+        mark_tag: None,
         silence_us: 0,
     };
 
@@ -133,10 +133,11 @@ impl Scanner {
         });
         if restart {
             self.restart();
-            self.mark = None;
+            self.mark_tag = None;
         }
         if let Some((tick, tag)) = mark {
-            self.mark = Some((self.time.mark(tick, sync), tag));
+            self.time.mark(tick, sync);
+            self.mark_tag = Some(tag);
         }
 
         let report = access.with(|registers| {
@@ -144,16 +145,16 @@ impl Scanner {
                 .then(|| (registers.report, registers.scan_period_us()))
         });
         if let Some((words, period_us)) = report
-            && let Some((mark, tag)) = self.mark
+            && let Some(tag) = self.mark_tag
             && let Some(report) = TimeReport::decode(words, tag)
         {
-            self.mark = None;
+            self.mark_tag = None;
             self.silence_us = 0;
-            let error_us = mark.error_us(report, period_us);
+            let error_us = self.time.error_us(report, period_us);
             access.with(|registers| registers.phase_error_us = error_us);
             if sync {
                 pause(access, self);
-                let outcome = self.time.steer(mark, report, error_us, period_us);
+                let outcome = self.time.steer(report, error_us, period_us);
                 self.follow(access, outcome, report, period_us);
             }
         }
@@ -204,30 +205,30 @@ fn lit_ticks(length_ticks: u16, brightness: u8) -> u16 {
 /// It goes by halves, since bytes are what the CPU is good at, and the bus gets a turn in between.
 #[inline]
 fn row_bits(access: &mut impl RegisterAccess, row: u8) -> (u16, u16) {
-    let [top, bottom] = (0b11_u16 << (row * 2)).to_le_bytes();
-    let mut half = |half: usize| {
-        access.with(|registers| {
-            gather(
-                &registers.shown().columns.as_chunks().0[half],
-                row,
-                top,
-                bottom,
-            )
-        })
-    };
-    let ((left_low, left_high), (right_low, right_high)) = (half(0), half(1));
+    let (left_low, left_high) = half_row_bits(access, row, false);
+    let (right_low, right_high) = half_row_bits(access, row, true);
     (
         u16::from_le_bytes([left_low, right_low]),
         u16::from_le_bytes([left_high, right_high]),
     )
 }
 
-/// The same for eight columns, in whose bytes the masks pick out the row.
+#[cfg_attr(target_arch = "avr", inline(never))]
+fn half_row_bits(access: &mut impl RegisterAccess, row: u8, right: bool) -> (u8, u8) {
+    access.with(|registers| {
+        let halves = registers.shown().columns.as_chunks().0;
+        gather(if right { &halves[1] } else { &halves[0] }, row)
+    })
+}
+
+/// The same for eight columns.
 ///
 /// The CPU shifts by one place at a time. So each LED's bits stay where they are in their byte, and
 /// the two bytes that collect them, from the even and the odd columns, rotate.
-#[cfg_attr(target_arch = "avr", inline(never))]
-fn gather(columns: &[u16; 8], row: u8, top_mask: u8, bottom_mask: u8) -> (u8, u8) {
+#[inline]
+fn gather(columns: &[u16; 8], row: u8) -> (u8, u8) {
+    let mask = 0b11 << (row % 4 * 2);
+    let (top_mask, bottom_mask) = if row < 4 { (mask, 0) } else { (0, mask) };
     let led = |column: u16| {
         let [top, bottom] = column.to_le_bytes();
         top & top_mask | bottom & bottom_mask

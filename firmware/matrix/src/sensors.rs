@@ -67,6 +67,7 @@ impl Sensors {
     }
 
     /// Stores a reading of the temperature sensor, if the ADC is enabled.
+    #[cfg_attr(target_arch = "avr", inline(never))]
     pub fn store_temperature(&mut self, access: &mut impl RegisterAccess, code: i16) {
         if self.codes == 0 {
             self.room_code = code;

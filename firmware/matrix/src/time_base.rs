@@ -12,13 +12,13 @@ use core::mem;
 use tilesign_protocol::extension::TimeReport;
 
 /// The trim counts in 2^-19, or 1.9 ppm, so that an `i16` spans 6.25 % either way.
-const TRIM_BITS: u32 = 19;
+const TRIM_BITS: u8 = 19;
 /// Over a shorter time a report's noise would pass for a large error of rate.
 const MIN_INTERVAL_US: u32 = 100_000;
-/// A locked chip cannot drift this far between reports, so the time base itself has moved.
-const MAX_DRIFT_US: u32 = 2048;
-/// The same before the rate is known: 5 % of the longest silence.
-const MAX_FIRST_DRIFT_US: u32 = 1 << 19;
+/// A locked chip cannot drift 2^11 us between reports, so the time base itself has then moved.
+const MAX_DRIFT_BITS: u8 = 11;
+/// The same before the rate is known: 2^19 us is 5 % of the longest silence.
+const MAX_FIRST_DRIFT_BITS: u8 = 19;
 /// Reports after which the rate is near enough for the gains to be lowered.
 const SETTLED_REPORTS: u8 = 8;
 
@@ -26,6 +26,12 @@ const SETTLED_REPORTS: u8 = 8;
 #[inline]
 pub(crate) fn rows_between(earlier: u16, later: u16) -> i16 {
     later.wrapping_sub(earlier).cast_signed()
+}
+
+/// The time that `rows` take.
+#[inline(never)]
+pub(crate) fn rows_to_us(rows: i16, period_us: u16) -> i32 {
+    i32::from(rows) * i32::from(period_us)
 }
 
 /// The quotient, rounded down, or zero if the divisor is.
@@ -45,20 +51,12 @@ fn trim_of(ticks: u16, trim: i16) -> i16 {
 
 /// The chip's own time at a mark.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Mark {
+struct Mark {
     tick: u16,
     /// The row that came next.
     row: u16,
     /// How long before that row's start, had every correction been made already.
     before_us: i32,
-}
-
-impl Mark {
-    /// How far the chip was ahead of `report`.
-    pub(crate) fn error_us(self, report: TimeReport, period_us: u16) -> i32 {
-        (i32::from(rows_between(report.row, self.row)) * i32::from(period_us))
-            .wrapping_sub(self.before_us + i32::from(report.into_row_us))
-    }
 }
 
 /// What a time report did to the time base.
@@ -88,6 +86,7 @@ pub(crate) struct TimeBase {
     stepping: bool,
     /// Reports steered on since the rows were numbered afresh, up to [`SETTLED_REPORTS`].
     reports: u8,
+    mark: Mark,
     last_row: u16,
     last_into_row_us: u16,
 }
@@ -101,6 +100,11 @@ impl TimeBase {
         correction_ticks: 0,
         stepping: false,
         reports: 0,
+        mark: Mark {
+            tick: 0,
+            row: 0,
+            before_us: 0,
+        },
         last_row: 0,
         last_into_row_us: 0,
     };
@@ -146,29 +150,31 @@ impl TimeBase {
         length
     }
 
-    /// The chip's time at `tick`, which must be before the next row begins.
-    pub(crate) fn mark(&self, tick: u16, trimmed: bool) -> Mark {
+    /// Notes the chip's time at `tick`, which must be before the next row begins.
+    pub(crate) fn mark(&mut self, tick: u16, trimmed: bool) {
         let ticks = self.row_tick.wrapping_sub(tick);
         // Two rounds of this undo the trim to within its cube, with no division.
-        let mut nominal = ticks;
-        if trimmed {
-            for _ in 0..2_u8 {
-                nominal = ticks.wrapping_sub(trim_of(nominal, self.trim).cast_unsigned());
-            }
-        }
-        Mark {
+        let trim = if trimmed { self.trim } else { 0 };
+        let untrim = |nominal| ticks.wrapping_sub(trim_of(nominal, trim).cast_unsigned());
+        let nominal = untrim(untrim(ticks));
+        self.mark = Mark {
             tick,
             row: self.row,
             before_us: (i32::from(nominal) + i32::from(self.correction_ticks)) * 2,
-        }
+        };
     }
 
-    /// Corrects phase and rate, given that the chip was `error_us` ahead at `mark`.
+    /// How far the chip was ahead of `report` at the mark.
+    pub(crate) fn error_us(&self, report: TimeReport, period_us: u16) -> i32 {
+        rows_to_us(rows_between(report.row, self.mark.row), period_us)
+            .wrapping_sub(self.mark.before_us + i32::from(report.into_row_us))
+    }
+
+    /// Corrects phase and rate, given that the chip was `error_us` ahead at the mark.
     pub(crate) fn steer(
         &mut self,
-        mut mark: Mark,
         report: TimeReport,
-        error_us: i32,
+        mut error_us: i32,
         period_us: u16,
     ) -> ReportOutcome {
         let rows = report.row.wrapping_sub(self.last_row);
@@ -180,57 +186,58 @@ impl TimeBase {
         self.last_row = report.row;
         self.last_into_row_us = report.into_row_us;
 
-        // Unless the rate can be corrected below, this counts as the first report.
+        // Unless the rate can be corrected, this counts as the first report.
         let reports = mem::replace(&mut self.reports, 1);
         // The phase gain is 2^-gain_shift and the rate gain its square: take all of the first error
         // measured, then ever less, to average the reports' noise away.
-        let (gain_shift, most_us) = match reports {
-            0 => (0_u8, 0),
-            1 => (0, MAX_FIRST_DRIFT_US),
-            SETTLED_REPORTS => (2, MAX_DRIFT_US),
-            _ => (1, MAX_DRIFT_US),
-        };
-        let mut outcome = ReportOutcome::Renumbered;
-        if error_us.unsigned_abs() < most_us
-            && let Some(change) = rate_change(error_us, elapsed_us, gain_shift)
-            && let Some(trim) = self.trim.checked_add(change)
-        {
-            self.trim = trim;
-            self.reports = (reports + 1).min(SETTLED_REPORTS);
-            outcome = ReportOutcome::InStep;
-            if gain_shift != 0 {
-                self.stepping = false;
-                self.correction_ticks = self
-                    .correction_ticks
-                    .wrapping_add((error_us as i16 / 2) >> gain_shift);
-                return outcome;
-            }
-            // The rows since the mark still ran at the old rate.
-            let since = self.row_tick.wrapping_sub(mark.tick);
-            mark.before_us -= i32::from(trim_of(since, change)) * 2;
+        let gain_shift = u8::from(reports > 1) + u8::from(reports == SETTLED_REPORTS);
+        let old_trim = self.trim;
+        if reports == 0 || !self.correct_rate(error_us, elapsed_us, gain_shift) {
+            self.step(error_us, period_us);
+            return ReportOutcome::Renumbered;
         }
-        self.step(mark, report, period_us);
-        outcome
+
+        self.reports = (reports + 1).min(SETTLED_REPORTS);
+        if gain_shift == 0 {
+            // The rows since the mark still ran at the old rate.
+            let since = self.row_tick.wrapping_sub(self.mark.tick);
+            error_us += i32::from(trim_of(since, self.trim.wrapping_sub(old_trim)) * 2);
+            self.step(error_us, period_us);
+        } else {
+            self.stepping = false;
+            let ticks = error_us as i16 >> (gain_shift + 1);
+            self.correction_ticks = self.correction_ticks.wrapping_add(ticks);
+        }
+        ReportOutcome::InStep
+    }
+
+    /// Adds `error_us / elapsed_us / 4^gain_shift` to the trim, unless no drift explains the error.
+    fn correct_rate(&mut self, error_us: i32, elapsed_us: u32, gain_shift: u8) -> bool {
+        let most_bits = if gain_shift == 0 {
+            MAX_FIRST_DRIFT_BITS
+        } else {
+            MAX_DRIFT_BITS
+        };
+        if error_us.unsigned_abs() >> most_bits != 0 {
+            return false;
+        }
+        let change = divide(
+            error_us << (TRIM_BITS - 8 - 2 * gain_shift),
+            elapsed_us >> 8,
+        );
+        let trim = i16::try_from(change + i32::from(self.trim));
+        trim.map(|trim| self.trim = trim).is_ok()
     }
 
     /// Renumbers the rows so that the chip is less than a row ahead, and waits that out.
-    fn step(&mut self, mark: Mark, report: TimeReport, period_us: u16) {
-        let behind_us = mark.before_us + i32::from(report.into_row_us);
-        let rows = (divide(-behind_us, period_us.into()) as i16).cast_unsigned();
-        // It is under a period, so the low halves are enough to find it.
-        let ahead_us = ((-behind_us) as i16).cast_unsigned();
-        let ahead_us = ahead_us.wrapping_sub(rows.wrapping_mul(period_us));
-        let number = report.row.wrapping_sub(rows);
-        self.row = self.row.wrapping_sub(mark.row).wrapping_add(number);
+    fn step(&mut self, error_us: i32, period_us: u16) {
+        let rows = divide(error_us, period_us.into()) as i16;
+        self.row = self.row.wrapping_sub(rows.cast_unsigned());
+        // It is under a period, so the low half is enough.
+        let ahead_us = (error_us.wrapping_sub(rows_to_us(rows, period_us)) as i16).cast_unsigned();
         self.stepping = true;
         self.correction_ticks = self
             .correction_ticks
             .wrapping_add((ahead_us / 2).cast_signed());
     }
-}
-
-/// `error_us / elapsed_us / 4^gain_shift` as a trim, if it is one. The error must be under 2^19.
-fn rate_change(error_us: i32, elapsed_us: u32, gain_shift: u8) -> Option<i16> {
-    let ratio = divide(error_us << (TRIM_BITS - 8), elapsed_us >> 8);
-    Some(i16::try_from(ratio).ok()? >> (2 * gain_shift))
 }

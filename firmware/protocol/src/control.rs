@@ -57,12 +57,10 @@ impl Control {
 
     /// The line asked for. Asking for both is asking for neither.
     pub const fn static_line(self) -> Option<StaticLine> {
-        match (
-            self.contains(Self::LP_ROW_EN),
-            self.contains(Self::LP_COL_EN),
-        ) {
-            (true, false) => Some(StaticLine::Row),
-            (false, true) => Some(StaticLine::Column),
+        const BOTH: u16 = Control::LP_ROW_EN.0 | Control::LP_COL_EN.0;
+        match Self(self.0 & BOTH) {
+            Self::LP_ROW_EN => Some(StaticLine::Row),
+            Self::LP_COL_EN => Some(StaticLine::Column),
             _ => None,
         }
     }

@@ -202,12 +202,16 @@ const fn interleave(low: u16, high: u16) -> (u16, u16) {
 /// The column that a byte of a [`MONO`] word stands for: bit n turns row n on.
 ///
 /// The word at `MONO + n` holds column 2n in its low byte and column 2n + 1 in its high byte.
-pub const fn expand_mono(rows: u8) -> u16 {
-    let mut spread = rows as u16;
-    spread = (spread | spread << 4) & 0x0F0F;
-    spread = (spread | spread << 2) & 0x3333;
-    spread = (spread | spread << 1) & 0x5555;
-    spread | spread << 1
+pub const fn expand_mono(mut rows: u8) -> u16 {
+    let (mut column, mut left) = (0, 8_u8);
+    while left > 0 {
+        column <<= 2;
+        if rows & 0x80 != 0 {
+            column |= 0b11;
+        }
+        (rows, left) = (rows << 1, left - 1);
+    }
+    column
 }
 
 /// CRC-16/MCRF4XX of the bitmap's 32 bytes, in the order that they travel.

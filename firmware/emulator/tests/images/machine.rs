@@ -135,6 +135,69 @@ fn what_is_unknown_or_forbidden_is_a_fault() {
     }
 }
 
+/// Loads one word for the page at `address`, and writes that page with `command`.
+fn write_page(address: u16, command: u8) -> Vec<u16> {
+    const SPM: u16 = 0x95E8;
+    let ldi = |register: u8, value: u8| {
+        u16::from_be_bytes([0xE0 | value >> 4, (register - 16) << 4 | value & 0x0F])
+    };
+    let [low, high] = address.to_le_bytes();
+    // MOVW r0, Z makes the word its own address.
+    let set_up = vec![ldi(30, low), ldi(31, high), 0x010F];
+    let spm = |command| [store(0x1CA, command), store(0x34, 0x9D), vec![SPM]].concat();
+    [set_up, spm(0x23), spm(command)].concat()
+}
+
+/// A chip whose application is all NOPs, and which starts at `words` in the boot section.
+fn booting(words: &[u16]) -> Xmega {
+    chip(&[&[NOP; 0x1000], words, &[END]].concat())
+}
+
+#[test]
+fn a_page_write_halts_the_processor_for_8_ms_and_erases_what_was_not_loaded() {
+    let mut chip = booting(&write_page(0x0182, 0x25));
+    let fault = chip.run_until(ms(20)).unwrap_err();
+    assert_eq!(fault.cause, Cause::Opcode(END));
+    assert_eq!(fault.time.as_millis(), 8);
+    let mut page = [0xFF; 128];
+    page[2..4].copy_from_slice(&[0x82, 0x01]);
+    assert_eq!(chip.flash()[0x17F..0x201], [&[0], &page[..], &[0]].concat());
+}
+
+#[test]
+fn a_power_cut_in_a_page_write_corrupts_that_page_alone() {
+    let mut chip = booting(&write_page(0x0180, 0x25));
+    chip.run_until(ms(2)).unwrap();
+    chip.power_cycle();
+    let page = &chip.flash()[0x180..0x200];
+    assert!(page.iter().any(|byte| !matches!(byte, 0x00 | 0xFF)));
+    assert_eq!((chip.flash()[0x17F], chip.flash()[0x200]), (0, 0));
+}
+
+#[test]
+fn flash_is_written_only_from_the_boot_section_with_the_key_and_outside_it() {
+    let from_application = run(&write_page(0x0180, 0x25)).1.to_string();
+    assert!(from_application.contains("SPM outside the boot section"));
+    for (words, complaint) in [
+        (write_page(0x2000, 0x25), "SPM names the boot section"),
+        (write_page(0x0180, 0x20), "unmodelled write of 0x20"),
+        (vec![0x95E8], "SPM outside the CCP window"),
+    ] {
+        let fault = booting(&words).run_until(ms(1)).unwrap_err().to_string();
+        assert!(fault.contains(complaint), "{fault}");
+    }
+}
+
+#[test]
+fn skipping_through_a_polling_loop_changes_no_timing() {
+    // LDS of the TWI's status, LDS of TCC5's flags, SBRS and RJMP take seven cycles a round.
+    let poll = [0x9110, 0x048A, 0x9110, 0x084C, 0xFF10, 0xCFFA];
+    let (_, fault) = run(&[&store(0x840, 1), &poll[..]].concat());
+    // The timer starts at cycle 3. The flags are read at cycle 7, and after 9362 more rounds are
+    // first read past the overflow. The skip then takes two cycles, and the end one.
+    assert_eq!(fault.cycle, 7 + 7 * 9362 + 2 + 1);
+}
+
 #[test]
 fn the_watchdog_runs_out_even_in_the_deepest_sleep() {
     let enable_for_16_ms = protected(0x80, 0b0111);

@@ -166,19 +166,22 @@ fn the_scan_needs_no_compare_buffers() {
 
 #[test]
 #[ignore = "needs the image: run `cargo xtask test`"]
-fn a_sudden_fall_in_brightness_leaves_no_row_lit_too_long() {
+fn sudden_changes_of_brightness_light_no_led_wrongly_or_too_long() {
     let mut rig = Rig::unlocked();
-    let columns = [[0xFFFF, 0x5555]; 8].concat();
+    let columns = [[0xFFFF, 0x5555, 0x3333, 0]; 4].concat();
     rig.write(0x00, &columns);
     rig.write(0x40, &[250]);
     rig.wait(ms(3));
     let recording = rig.record(|rig| {
-        for round in 0..300 {
-            rig.write(0x5E, &[[128, 1][round % 2]]);
+        for round in 0..1000 {
+            rig.write(0x5E, &[[128, 1, 4, 0, 2][round % 5]]);
             // Traffic delays the handler that writes the compare values.
             rig.write(0x00, &columns[..8 + round % 7]);
         }
     });
+    for row in [1, 3, 5, 7] {
+        assert_eq!(recording.lit_time(2, row), Duration::ZERO, "a ghost");
+    }
     for (column, most) in [(0, us(135)), (1, us(45))] {
         for pulse in
             &recording.pulses(|lines| lines.rows != 0 && lines.columns >> column & 1 == 1)[3..]

@@ -17,6 +17,7 @@ use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::status::TileState;
 use tilesign_orchestrator::time::Clock;
 
+use crate::loader::host::{ENTER, START};
 use crate::picture::Picture;
 use crate::rig::{Rig, START_UP, ms, us};
 use crate::time_base::blink_spread;
@@ -307,6 +308,27 @@ fn a_chip_that_resets_is_set_up_again() {
         rig.chip().reset();
         rig.expected_resets.push(Reset::Pin);
     }
+    sign.show(&picture, ms(4000));
+    assert_eq!(sign.rebuild(&picture), picture);
+}
+
+#[test]
+#[ignore = "needs the image: run `cargo xtask test`"]
+fn a_chip_in_its_loader_is_unharmed_and_is_set_up_once_it_starts() {
+    let picture = noise(5, &['.', '+', '#'], WIDTH, 8);
+    let mut sign = MatrixSign::start();
+    let send = |sign: &MatrixSign, command: &[u8]| {
+        let rig = &mut sign.wires.0[0].lock().unwrap().rig;
+        rig.allows_resets = true;
+        rig.bus.write(0x10, command).unwrap();
+    };
+    send(&sign, &ENTER);
+    sign.show(&picture, ms(2000));
+    let in_loader = sign.each_chip(|chip| chip.is_in_loader());
+    assert_eq!(in_loader, [true, false, false, false]);
+    assert_eq!(sign.each_chip(|chip| chip.flash_writes()), [0; TILES]);
+
+    send(&sign, &START);
     sign.show(&picture, ms(4000));
     assert_eq!(sign.rebuild(&picture), picture);
 }

@@ -1,6 +1,6 @@
 //! The boot loader, against docs/protocol.md.
 
 mod faults;
-mod host;
+pub(crate) mod host;
 mod protocol;
 mod timing;

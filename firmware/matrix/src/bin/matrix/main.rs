@@ -6,6 +6,8 @@
 //! | medium | `leds`: switches the pins | a few microseconds |
 //! | low | `bus`: applies queued events to the registers | a byte on the bus |
 //! | main loop | `xmega`: rows, time base, checksum, readings, sleep | 220 us |
+//!
+//! It cannot run without the boot loader, which it calls to set up the clock and read the straps.
 
 #![cfg_attr(
     target_arch = "avr",

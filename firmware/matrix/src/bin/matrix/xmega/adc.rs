@@ -7,7 +7,6 @@ use tilesign_xmega::nvm::signature_byte;
 
 use super::bus::Lock;
 use super::shared::Flag;
-use super::system;
 
 /// CH0.CTRL.
 const START_INTERNAL: u8 = 0x80;
@@ -41,52 +40,43 @@ fn power(on: bool) {
 
 /// A round of conversions: the temperature's, then the supply's.
 pub(super) struct Measurement {
-    wanted: bool,
     /// Conversions to come, counting the one in progress.
     left: u8,
     sum: i16,
 }
 
 impl Measurement {
-    pub(super) const IDLE: Self = Self {
-        wanted: false,
-        left: 0,
-        sum: 0,
-    };
+    pub(super) const IDLE: Self = Self { left: 0, sum: 0 };
 
     const PER_INPUT: u8 = SAMPLES + 1;
+    /// One more than a round has: the first is yet to start. What the ADC holds then is thrown away.
+    const WANTED: u8 = 2 * Self::PER_INPUT + 1;
 
+    /// Asks for a round, unless one is under way.
     pub(super) fn begin(&mut self) {
-        self.wanted = true;
+        if self.left == 0 {
+            self.left = Self::WANTED;
+        }
     }
 
     /// Takes a result if there is one, and starts the next conversion.
     pub(super) fn poll(&mut self, lock: &mut Lock, sensors: &mut Sensors, enabled: bool) {
         let converted = Flag::Converted.take();
+        power(enabled);
         if !enabled {
-            power(false);
-            self.left = 0;
-            self.wanted = true;
-            return;
-        }
-        if self.left == 0 && self.wanted {
-            power(true);
-            self.wanted = false;
-            self.left = 2 * Self::PER_INPUT;
-        } else if self.left != 0 && converted {
+            self.left = Self::WANTED;
+        } else if converted || self.left == Self::WANTED {
             self.take_result(lock, sensors);
-        } else {
-            return;
-        }
-        if self.left != 0 {
-            let first = self.left > Self::PER_INPUT;
-            io::ADC_CH0_MUXCTRL.write(if first { TEMPERATURE } else { SUPPLY });
-            io::ADC_CH0_CTRL.write(START_INTERNAL);
+            if self.left != 0 {
+                let first = self.left > Self::PER_INPUT;
+                io::ADC_CH0_MUXCTRL.write(if first { TEMPERATURE } else { SUPPLY });
+                io::ADC_CH0_CTRL.write(START_INTERNAL);
+            }
         }
     }
 
     fn take_result(&mut self, lock: &mut Lock, sensors: &mut Sensors) {
-        self.sum += io::ADC_CH0_RES.read();
+        self.sum = self.sum.wrapping_add(io::ADC_CH0_RES.read());
         self.left -= 1;
         let mean = self.sum >> SAMPLES.ilog2();
         if self.left == SAMPLES || self.left == Self::PER_INPUT + SAMPLES {
@@ -98,12 +88,4 @@ impl Measurement {
             Sensors::store_supply(lock, mean);
         }
     }
-}
-
-// SAFETY: the vector table refers to handlers by these names.
-#[unsafe(export_name = "__vector_34")]
-extern "avr-interrupt" fn converted() {
-    io::ADC_CH0_INTFLAGS.write(io::ADC_DONE);
-    Flag::Converted.set();
-    system::wake();
 }

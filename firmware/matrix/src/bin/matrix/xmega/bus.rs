@@ -1,6 +1,6 @@
 //! Applies bus events to the registers, at the lowest interrupt level, and lends them out.
 
-use core::arch::asm;
+use core::arch::{asm, global_asm};
 use core::cell::UnsafeCell;
 
 use tilesign_matrix::parts::{RegisterAccess, Registers, Slave};
@@ -40,21 +40,36 @@ pub(super) fn start() -> Lock {
     lock
 }
 
+// The lock is taken in twenty places. Routines that change no register make each of them short.
+global_asm!(
+    ".section .text.lock, \"ax\", @progbits",
+    "mask_low_level:",
+    "push r24",
+    "ldi r24, {above_low_level}",
+    "rjmp 2f",
+    "unmask_low_level:",
+    "push r24",
+    "ldi r24, {all_levels}",
+    "2: sts {pmic_ctrl}, r24",
+    "pop r24",
+    "ret",
+    above_low_level = const ABOVE_LOW_LEVEL,
+    all_levels = const ALL_LEVELS,
+    pmic_ctrl = const io::PMIC_CTRL.address(),
+);
+
 impl Lock {
     /// Holds off the low level only, so SCL and the LEDs are served all the same.
     #[expect(clippy::unused_self, reason = "the borrow is what makes it exclusive")]
     fn with_state<R>(&mut self, action: impl FnOnce(&mut BusState) -> R) -> R {
-        io::PMIC_CTRL.write(ABOVE_LOW_LEVEL);
         // SAFETY: the handler is masked, and `&mut self` rules out nesting. The assembly keeps the
-        // compiler from moving accesses out, and the NOP lets an interrupt under way come first.
-        let result = unsafe {
-            asm!("nop", options(nostack, preserves_flags));
+        // compiler from moving accesses out, and the return lets an interrupt under way come first.
+        unsafe {
+            asm!("call mask_low_level", options(preserves_flags));
             let result = action(&mut *STATE.0.get());
-            asm!("", options(nostack, preserves_flags));
+            asm!("call unmask_low_level", options(preserves_flags));
             result
-        };
-        io::PMIC_CTRL.write(ALL_LEVELS);
-        result
+        }
     }
 
     /// Makes the next read see what the main loop has changed.

@@ -149,8 +149,9 @@ fn blank() {
 // SAFETY: the vector table refers to handlers by these names.
 #[unsafe(export_name = "__vector_12")]
 extern "avr-interrupt" fn begin_row() {
-    io::VPORTA_OUT.write(NEXT_ROWS.get());
+    // The columns go first. As the brightness changes, `end_dim` can run last and leave some on.
     NEXT_LIT.get().output();
+    io::VPORTA_OUT.write(NEXT_ROWS.get());
     ON.set(NEXT_ON.get());
     io::TCC4_INTFLAGS.write(io::OVFIF);
 
@@ -180,12 +181,4 @@ extern "avr-interrupt" fn end_dim() {
 extern "avr-interrupt" fn end_on() {
     blank();
     io::TCC4_INTFLAGS.write(io::CCBIF);
-}
-
-// SAFETY: as above.
-#[unsafe(export_name = "__vector_16")]
-extern "avr-interrupt" fn ask_for_row() {
-    io::TCC4_INTFLAGS.write(io::CCCIF);
-    Flag::RowDue.set();
-    system::wake();
 }

@@ -11,6 +11,7 @@ use core::arch::global_asm;
 
 use tilesign_matrix::parts::{RegisterAccess, Scanner, Sensors, refresh_checksum};
 use tilesign_protocol::update::{Label, Program};
+use tilesign_xmega::io;
 use tilesign_xmega::pins::POLARITY;
 
 use self::adc::Measurement;
@@ -26,7 +27,20 @@ const _: &str = include_str!("../link.ld");
 #[unsafe(link_section = ".label")]
 static LABEL: [u8; Label::BYTES] = Label::new(Program::Application, POLARITY).encode();
 
-global_asm!(include_str!("start.s"));
+global_asm!(
+    include_str!("start.s"),
+    flags = const io::GPIOR0.address(),
+    row_due = const Flag::RowDue as u8,
+    converted = const Flag::Converted as u8,
+    ticked = sym system::TICKED,
+    sleep = const io::SLEEP_CTRL.address(),
+    tcc4_flags = const io::TCC4_INTFLAGS.address(),
+    tcc5_flags = const io::TCC5_INTFLAGS.address(),
+    adc_flags = const io::ADC_CH0_INTFLAGS.address(),
+    ovfif = const io::OVFIF,
+    cccif = const io::CCCIF,
+    adc_done = const io::ADC_DONE,
+);
 
 // SAFETY: the start-up code calls `main`, and nothing else has that name.
 #[unsafe(no_mangle)]

@@ -2,9 +2,9 @@
 ;
 ; Only the listed interrupts are ever enabled, so code can fill the space of the others.
 
-.macro vector number
+.macro vector number, handler
     .org 4 * \number
-    jmp __vector_\number
+    jmp \handler
 .endm
 
 .section .vectors, "ax", @progbits
@@ -27,11 +27,38 @@ __do_clear_bss:
     brne 2b
     jmp main
 
-    vector 10
-    vector 12
-    vector 14
-    vector 15
-    vector 16
-    vector 18
-    vector 34
-    vector 36
+    vector 10, __vector_10
+    vector 12, __vector_12
+    vector 14, __vector_14
+    vector 15, __vector_15
+    vector 16, row_due
+
+    ; TCC5 has overflowed.
+    .org 4 * 18
+    push r24
+    ldi r24, {ovfif}
+    sts {tcc5_flags}, r24
+    sts {ticked}, r24
+    rjmp .Lwake_main_loop
+
+; These handlers only tell the main loop. Compiled, they would save SREG and take twice the room.
+row_due:
+    push r24
+    ldi r24, {cccif}
+    sts {tcc4_flags}, r24
+    sbi {flags}, {row_due}
+    rjmp .Lwake_main_loop
+
+converted:
+    push r24
+    ldi r24, {adc_done}
+    sts {adc_flags}, r24
+    sbi {flags}, {converted}
+.Lwake_main_loop:
+    ldi r24, 0
+    sts {sleep}, r24
+    pop r24
+    reti
+
+    vector 34, converted
+    vector 36, __vector_36

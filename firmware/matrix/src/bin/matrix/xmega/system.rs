@@ -41,22 +41,21 @@ pub(super) fn enable_interrupts() {
 
 /// The count of ticks by which bus bytes are timed.
 pub(super) fn now() -> u16 {
-    let (low, high): (u8, u8);
+    let ticks;
     // SAFETY: reads a counter. The TWI handler reads it too, and would overwrite TEMP. One more
     // instruction runs after SEI before any interrupt.
     unsafe {
         asm!(
             "cli",
-            "lds {low}, {count}",
+            "lds {ticks:l}, {count}",
             "sei",
-            "lds {high}, {count} + 1",
-            low = out(reg) low,
-            high = out(reg) high,
+            "lds {ticks:h}, {count} + 1",
+            ticks = out(reg_pair) ticks,
             count = const io::TCC5_CNT.address(),
             options(nostack, preserves_flags),
         );
     }
-    u16::from_le_bytes([low, high])
+    ticks
 }
 
 /// Feeds the watchdog and moves it towards what `sleep` needs: it runs in every sleep mode, so it
@@ -78,7 +77,7 @@ pub(super) fn settle_watchdog(sleep: Sleep) -> bool {
     settled
 }
 
-/// Allows the next [`sleep`], unless a handler calls [`wake`] first.
+/// Allows the next [`sleep`], unless a handler clears SLEEP.CTRL first.
 pub(super) fn arm(sleep: Sleep) {
     io::SLEEP_CTRL.write(sleep as u8);
 }
@@ -91,28 +90,9 @@ pub(super) fn sleep() {
     }
 }
 
-/// Keeps the main loop from sleeping before it has looked for work.
-#[expect(
-    clippy::inline_always,
-    reason = "a call would make a handler save every register"
-)]
-#[inline(always)]
-pub(super) fn wake() {
-    io::SLEEP_CTRL.write(0);
-}
-
 /// The loader takes a software reset as a request to stay.
 pub(super) fn enter_loader() -> ! {
     loop {
         io::RST_CTRL.write_protected(1);
     }
-}
-
-/// TCC5 has overflowed.
-// SAFETY: the vector table refers to handlers by these names.
-#[unsafe(export_name = "__vector_18")]
-extern "avr-interrupt" fn tick() {
-    io::TCC5_INTFLAGS.write(io::OVFIF);
-    TICKED.set(1);
-    wake();
 }
