@@ -95,7 +95,7 @@ fn check_load(
         _ => format!("carry about {carried}"),
     };
     let stronger = if chips <= chips_carried(clock_hz, STRONG_PULLUP_OHMS) {
-        "bring the pull-ups on SDA and SCL down to 1 kΩ, "
+        "bring the pull-ups on SDA and SCL down to 1 kΩ in all (add 2.2 kΩ beside a Pi's own), "
     } else {
         ""
     };
