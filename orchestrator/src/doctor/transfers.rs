@@ -20,7 +20,7 @@ const MAX_ERROR_PERCENT: u32 = 2;
 const TRIES: usize = 8;
 /// The firmware frees SDA within 0.3 s, and a bus that was found stuck rests for up to 3 s.
 const RELEASE_TIME: Duration = Duration::from_millis(350);
-const MAX_RELEASE_WAITS: usize = 10;
+const MAX_RELEASE_WAITS: u32 = 10;
 
 /// How many rounds of a read-back test went wrong.
 #[derive(Clone, Copy, Debug, Default)]
@@ -158,11 +158,13 @@ pub(super) fn test_abandoned_read(port: &mut DirectPort<'_>) -> Result<Judgement
     fn answers(port: &mut DirectPort<'_>) -> bool {
         burst::read(port, extension::IDENTITY) == Ok(extension::SIGNATURE)
     }
-    fn answers_after(port: &mut DirectPort<'_>, pause: Duration) -> Result<bool, BusError> {
+    fn answers_after(port: &mut DirectPort<'_>, should_wait: bool) -> Result<bool, BusError> {
         port.retry(|port| port.write(&[extension::IDENTITY]))?;
         // A controller may notice that it cannot make its STOP.
-        let _ = port.read(&mut []);
-        port.rest(pause);
+        let is_stuck = port.read(&mut []) == Err(BusError::Stuck);
+        if should_wait {
+            port.rest(RELEASE_TIME * if is_stuck { MAX_RELEASE_WAITS } else { 1 });
+        }
         let at_once = answers(port);
         for _ in 0..MAX_RELEASE_WAITS {
             if answers(port) {
@@ -173,13 +175,12 @@ pub(super) fn test_abandoned_read(port: &mut DirectPort<'_>) -> Result<Judgement
         Ok(at_once)
     }
 
-    if answers_after(port, Duration::ZERO)? {
+    if answers_after(port, false)? {
         return Ok(Judgement::untested(
             "this controller cannot break off a read",
         ));
     }
-    // Long enough for the bus's own rest too, in case the controller reported it stuck.
-    let is_freed = (0..2).any(|_| answers_after(port, 4 * RELEASE_TIME) == Ok(true));
+    let is_freed = (0..2).any(|_| answers_after(port, true) == Ok(true));
     Ok(if is_freed {
         Judgement::passed("")
     } else {
