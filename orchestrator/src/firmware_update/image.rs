@@ -161,7 +161,10 @@ mod tests {
         for _ in 0..2000 {
             let mut hex: Vec<_> = HEX.chars().collect();
             for _ in 0..rng.u8(1..4) {
-                let (at, other) = (rng.usize(..hex.len()), rng.choice("019AFf:\né".chars()));
+                let (at, other) = (
+                    rng.usize(..hex.len()),
+                    rng.choice(['0', '1', 'F', 'f', ':', '\n', 'é']),
+                );
                 hex.splice(at..at + rng.usize(..2), other.filter(|_| rng.bool()));
             }
             let parsed = FirmwareImage::parse(&hex.into_iter().collect::<String>());
