@@ -116,10 +116,29 @@ pub enum Setting {
     Sync(bool),
     /// How bright the LEDs are.
     Brightness(Brightness),
+    /// Makes the LEDs this many percentage points brighter than they are now, within 0 to 100.
+    BrightnessStep(i8),
     /// Whether the matrix is scanned; if not, it is dark.
     Scan(bool),
     /// Whether temperature and supply are measured.
     Adc(bool),
+}
+
+impl Setting {
+    /// Reads a brightness as people write it: `40`, `37.5%`, or a step such as `+10` or `-10`.
+    /// A fraction is rounded to a whole percent, but never to nothing.
+    pub fn parse_brightness(word: &str) -> Option<Self> {
+        let word = word.trim_end_matches(['%', ' ']);
+        let number = word.parse::<f32>().ok().filter(|it| it.abs() <= 100.0)?;
+        let least = if number == 0.0 { 0.0 } else { 1.0 };
+        #[expect(clippy::cast_possible_truncation, reason = "it is at most 100")]
+        let percent = number.abs().round().max(least) as i8;
+        Some(match word.chars().next()? {
+            '+' => Self::BrightnessStep(percent),
+            '-' => Self::BrightnessStep(-percent),
+            _ => Self::Brightness(Brightness::new(percent.unsigned_abs()).ok()?),
+        })
+    }
 }
 
 impl fmt::Display for Setting {
@@ -130,6 +149,7 @@ impl fmt::Display for Setting {
             Self::BlinkMs(blink_ms) => write!(f, "blink period {blink_ms} ms"),
             Self::Sync(on) => write!(f, "synchronisation {}", switch(on)),
             Self::Brightness(brightness) => write!(f, "brightness {brightness}"),
+            Self::BrightnessStep(step) => write!(f, "brightness {step:+} %"),
             Self::Scan(on) => write!(f, "scan {}", switch(on)),
             Self::Adc(on) => write!(f, "ADC {}", switch(on)),
         }

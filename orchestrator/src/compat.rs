@@ -6,6 +6,33 @@
 pub(crate) mod content {
     use crate::content::{ElementSpec, SceneSpec};
 
+    impl ElementSpec {
+        /// The keys that a [`SceneSpec`] has.
+        pub(crate) fn released_keys(&self) -> SceneSpec {
+            SceneSpec {
+                text: self.text.clone(),
+                literal: self.literal,
+                image: self.image.clone(),
+                scroll: self.scroll,
+                speed: self.speed,
+                blink: self.blink,
+                duration: self.duration,
+                font: self.font.clone(),
+                color: self.color,
+                background: self.background,
+                align: self.align,
+                valign: self.valign,
+                wrap: self.wrap,
+                fit: self.fit,
+                dither: self.dither,
+                transition: self.transition,
+                zone: self.zone.clone(),
+                time_zone: self.time_zone.clone(),
+                countdown: self.countdown,
+            }
+        }
+    }
+
     impl From<SceneSpec> for ElementSpec {
         fn from(scene: SceneSpec) -> Self {
             Self {

@@ -26,6 +26,7 @@ mod memory;
 pub mod remote;
 pub mod runner;
 pub mod scan;
+mod state;
 pub mod status;
 pub mod time;
 pub mod units;

@@ -42,6 +42,7 @@ impl ExpectedEffect {
                 Setting::Brightness(level) if level > Brightness::DARK => {
                     (Change::Brightness, tile)
                 }
+                Setting::BrightnessStep(1..) => (Change::Brightness, tile),
                 Setting::Scan(true) => (Change::ScanOn, tile),
                 _ => return None,
             },

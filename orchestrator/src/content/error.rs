@@ -55,10 +55,19 @@ pub enum ContentError {
          and not time, date or countdown"
     )]
     BadValueName(String),
+    /// An id that no message can have.
+    #[error("{0:?} cannot be a message's id: use up to 64 letters, digits, '_', '-' and '.'")]
+    BadMessageId(String),
+    /// An id that no message has now.
+    #[error("no message has the id {0:?}: it may have ended already")]
+    UnknownMessage(String),
+    /// A message with two lengths.
+    #[error("a message lasts for a duration or for a number of passes, but not for both")]
+    DurationAndRepeat,
 }
 
 /// The start of a user's text, on one line and with nothing that a terminal would act on.
-pub(super) fn excerpt(text: &str) -> String {
+pub(crate) fn excerpt(text: &str) -> String {
     const LETTERS: usize = 40;
     let mut letters = text.chars().map(|letter| match letter {
         // Line separators, and marks that would turn the words around this text backwards.

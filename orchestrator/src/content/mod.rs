@@ -45,11 +45,16 @@ mod view;
 mod warning;
 
 pub use compositor::Compositor;
-pub use cue::Cue;
+pub(crate) use compositor::PlayerId;
+pub use cue::{Cue, MessageSpec};
+pub(crate) use data::{MAX_VALUES, check_value};
 pub use error::ContentError;
+pub(crate) use error::excerpt;
 pub(crate) use font::MAX_FONT_BYTES;
+pub(crate) use playlist::{
+    DropReason, Message, PreparedAction, ProgrammeBuilder, SceneId, ScheduleRule, WhenFull,
+};
 pub use playlist::{PreparedCue, Programme, Scheduled};
-pub(crate) use playlist::{ProgrammeBuilder, SceneId, ScheduleRule};
 pub(crate) use spec::TimeWindow;
 pub use spec::{
     Align, Color, Deadline, ElementKey, ElementSpec, Fit, KeySetter, ParseValueError, Period,
@@ -57,5 +62,6 @@ pub use spec::{
 };
 pub use surface::Surface;
 pub use timeline::TimeOrigin;
+pub(crate) use timeline::{MILLISECOND, NEVER, Nanos, SECOND, nanos};
 
 pub use crate::compat::content::*;

@@ -80,7 +80,11 @@ impl PlacedScene {
         if text.styled.is_some() && !text.has_fields {
             return;
         }
-        template.fill(now, |name| values.get(name, time), &mut text.scratch);
+        template.fill(
+            now,
+            |name| values.get(name, time).map(|text| &**text),
+            &mut text.scratch,
+        );
         if text.styled.as_ref() != Some(&text.scratch) {
             self.scroll = text.typesetter.set(&text.scratch, &mut text.block);
             std::mem::swap(text.styled.get_or_insert_default(), &mut text.scratch);

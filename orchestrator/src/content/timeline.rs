@@ -7,13 +7,16 @@ use jiff::Timestamp;
 use crate::time::Moment;
 
 /// Nanoseconds, counted from the time origin when they name an instant. No sum can overflow.
-pub(super) type Nanos = i128;
+pub(crate) type Nanos = i128;
 
-pub(super) const MILLISECOND: Nanos = 1_000_000;
-pub(super) const SECOND: Nanos = 1000 * MILLISECOND;
-pub(super) const NEVER: Nanos = Nanos::MAX;
+pub(crate) const MILLISECOND: Nanos = 1_000_000;
+pub(crate) const SECOND: Nanos = 1000 * MILLISECOND;
+pub(crate) const NEVER: Nanos = Nanos::MAX;
 
-pub(super) fn nanos(duration: Duration) -> Nanos {
+/// Stands for the wall clock's reading while the clock is not set.
+pub(super) const UNKNOWN_TIME: Timestamp = Timestamp::MIN;
+
+pub(crate) fn nanos(duration: Duration) -> Nanos {
     duration.as_nanos().cast_signed()
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::report::Reports;
-use crate::bus::{Connector, Device};
+use crate::bus::Device;
 use crate::content::Surface;
 use crate::layout::{BusId, Layout};
 
@@ -17,12 +17,16 @@ pub(super) struct ActiveLayout {
 }
 
 impl ActiveLayout {
-    pub(super) fn new(layout: Layout, connector: &dyn Connector, old: Option<&Self>) -> Arc<Self> {
+    pub(super) fn new(
+        layout: Layout,
+        controller_of: impl Fn(Device) -> Device,
+        old: Option<&Self>,
+    ) -> Arc<Self> {
         let devices = layout.buses.iter().map(|bus| bus.device);
         Arc::new(Self {
             surface: Arc::new(layout.surface()),
             reports: Reports::new(&layout, old.map(|old| (&*old.layout, &old.reports))),
-            controllers: devices.map(|device| connector.controller(device)).collect(),
+            controllers: devices.map(controller_of).collect(),
             layout: Arc::new(layout),
         })
     }

@@ -2,18 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Duration;
 
-use parking_lot::Mutex;
-
-use super::active_layout::ActiveLayout;
 use super::handle::SignHandle;
-use super::policy::{SavedState, SettingsController};
-use super::render::Renderer;
 use super::worker::Worker;
 use crate::bus::{Connector, Device, OpenError};
-use crate::command::Command;
 use crate::layout::Layout;
+use crate::state::Snapshot;
 use crate::status::Severity;
 use crate::time::Clock;
 
@@ -27,35 +21,14 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    /// Renders the first frame, so that the chips' first picture is the right one.
     pub(super) fn new(
         layout: Layout,
         connector: Arc<dyn Connector>,
-        saved: SavedState,
+        saved: Snapshot,
         clock: Arc<dyn Clock>,
     ) -> Self {
-        let active = ActiveLayout::new(layout, connector.as_ref(), None);
-        let now = clock.now();
-        let renderer = Renderer::new(SettingsController::new(active, &saved), now);
-        let handle = SignHandle {
-            clock,
-            started: now.uptime,
-            queue: Arc::clone(&renderer.queue),
-            renderer: Arc::new(Mutex::new(renderer)),
-            events: Arc::default(),
-        };
-        handle.events.set_layout(&handle.layout());
-        for message in saved.messages {
-            // A Pi's clock may not have caught up since it was saved.
-            let since = Duration::from_micros(message.since_us).min(now.wall);
-            if let Err(error) = handle.command_since(Command::Show(message.cue), since) {
-                let warning = format!("a saved message cannot be shown: {error}");
-                handle.announce(Severity::Warning, warning);
-            }
-        }
-        handle.render();
         Self {
-            handle,
+            handle: SignHandle::new(layout, |device| connector.controller(device), saved, clock),
             tolerates_missing_buses: false,
             connector,
             served: BTreeSet::new(),
@@ -94,14 +67,8 @@ impl Engine {
         layout: Layout,
         new_clock: impl FnMut(Device) -> Arc<dyn Clock>,
     ) -> Result<Vec<Worker>, OpenError> {
-        let (handle, old) = (&self.handle, self.handle.queue.config().active);
         self.check_buses(&layout)?;
-        handle.events.set_layout(&layout);
-        let active = ActiveLayout::new(layout, self.connector.as_ref(), Some(&old));
-        let mut renderer = handle.renderer.lock();
-        renderer.reload(active);
-        renderer.step(handle.clock.now(), &handle.events);
-        drop(renderer);
+        (self.handle).reload(layout, |device| self.connector.controller(device));
         self.announce("layout reloaded");
         Ok(self.new_workers(new_clock))
     }

@@ -11,6 +11,7 @@
 //! [`Sign`] gives each a thread, and [`SteppedSign`] runs them in turn on simulated time.
 
 mod active_layout;
+mod commands;
 mod dimming;
 mod error;
 mod handle;
@@ -27,9 +28,8 @@ mod worker;
 pub use error::CommandError;
 pub use handle::SignHandle;
 pub(crate) use io::{DirectBuses, DirectPort, I2cLocation};
-pub use policy::SavedState;
-pub(crate) use policy::Scope;
 pub use sign::Sign;
 pub use stepped::SteppedSign;
 
 pub use crate::compat::engine::*;
+pub use crate::state::SavedState;

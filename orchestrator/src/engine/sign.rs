@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::handle::SignHandle;
 use super::lifecycle::Engine;
-use super::policy::SavedState;
 use super::worker::Worker;
 use crate::bus::{Connector, Device, OpenError};
 use crate::layout::Layout;
+use crate::state::{SavedState, Snapshot};
 use crate::status::Problem;
 use crate::time::{Clock, SystemClock};
 use crate::watched_thread::{BEAT_PERIOD, Heartbeat, WatchedThread};
@@ -47,14 +47,14 @@ impl Sign {
         connector: Arc<dyn Connector>,
         saved: SavedState,
     ) -> Result<Self, OpenError> {
-        Self::launch(layout, connector, saved, false)
+        Self::launch(layout, connector, saved.into(), false)
     }
 
     /// With `tolerates_missing_buses`, neither this nor a reload fails.
     pub(crate) fn launch(
         layout: Layout,
         connector: Arc<dyn Connector>,
-        saved: SavedState,
+        saved: Snapshot,
         tolerates_missing_buses: bool,
     ) -> Result<Self, OpenError> {
         let mut engine = Engine::new(layout, connector, saved, Arc::new(SystemClock));

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use super::handle::SignHandle;
 use super::lifecycle::Engine;
-use super::policy::SavedState;
 use super::worker::Worker;
 use crate::bus::{Connector, OpenError};
 use crate::layout::Layout;
+use crate::state::SavedState;
 use crate::time::{Clock, ManualClock, Moment};
 
 /// The engine of a [`Sign`](super::Sign) with no threads and no sleeping, for simulated buses.
@@ -49,7 +49,7 @@ impl SteppedSign {
         now: Moment,
     ) -> Result<Self, OpenError> {
         let mut clocks = Vec::new();
-        let mut engine = Engine::new(layout, connector, saved, add_clock(&mut clocks, now));
+        let mut engine = Engine::new(layout, connector, saved.into(), add_clock(&mut clocks, now));
         let workers = engine.open(|_| add_clock(&mut clocks, now))?;
         Ok(Self {
             engine,

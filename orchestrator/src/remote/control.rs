@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::canvas::{Canvas, Size};
 use crate::command::Command;
-use crate::engine::CommandError;
+use crate::engine::{CommandError, SignHandle};
 use crate::status::{FullStatus, Problem, Severity, Status};
 
 /// The interface through which clients control a sign. Only commands may block for long.
@@ -45,6 +45,12 @@ pub trait SignControl: Send + Sync {
 
     /// Ends a problem if it stands, with `message` as the event.
     fn clear(&self, _kind: &str, _subject: &str, _message: &str) {}
+
+    /// The engine behind it, whose state a [`Cluster`](super::Cluster) then shares with the other
+    /// hosts. With none, the cluster keeps the state itself and passes changes on as commands.
+    fn engine(&self) -> Option<SignHandle> {
+        None
+    }
 
     /// Injects or clears faults on a simulated wall. Only the control socket offers this.
     fn simulate(&self, _request: FaultRequest) -> Result<(), CommandError> {

@@ -66,6 +66,10 @@ impl SignControl for LocalSign {
         self.handle.clear(kind, subject, message);
     }
 
+    fn engine(&self) -> Option<SignHandle> {
+        Some(self.handle.clone())
+    }
+
     fn simulate(&self, request: FaultRequest) -> Result<(), CommandError> {
         let simulation = self.simulation.as_ref().ok_or(CommandError::NotSimulated)?;
         self.announce(Severity::Info, simulation.apply(request)?);

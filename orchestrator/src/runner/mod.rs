@@ -71,7 +71,6 @@ mod error;
 mod liveness;
 mod local;
 mod simulation;
-mod state_file;
 mod state_saver;
 
 use std::path::PathBuf;
@@ -81,12 +80,12 @@ pub use self::error::RunError;
 pub use self::liveness::Liveness;
 use self::local::LocalSign;
 pub use self::simulation::Simulation;
-use self::state_file::StateFile;
 use self::state_saver::StateSaver;
 use crate::bus::Connector;
 use crate::engine::Sign;
 use crate::layout::Layout;
 use crate::remote::{About, Cluster, Credentials, NetworkServices, SignControl, StartError};
+use crate::state::{StateFile, StateWriter};
 use crate::status::Severity;
 
 /// A running sign with all its services. Dropping it stops them.
@@ -166,9 +165,11 @@ impl SignRunnerBuilder {
         }
 
         let restore_from = self.state_file.as_ref().filter(|_| !self.fresh);
-        let (state, event) = restore_from.map(StateFile::load).unwrap_or_default();
+        let (state, events) = restore_from.map(StateFile::load).unwrap_or_default();
+        let loaded = restore_from.map(|_| &state);
+        let writer = self.state_file.map(|file| StateWriter::new(file, loaded));
         let engine = Sign::launch(part.clone(), connector, state, self.unattended)?;
-        if let Some((severity, message)) = event {
+        for (severity, message) in events {
             engine.handle().announce(severity, message);
         }
 
@@ -188,9 +189,7 @@ impl SignRunnerBuilder {
             network.check(&part.network)?;
         }
         network.update(&part.network);
-        let state_saver = self
-            .state_file
-            .map(|file| StateSaver::start(file, engine.handle(), self.fresh));
+        let state_saver = writer.map(|writer| StateSaver::start(writer, engine.handle()));
         let state_saver = state_saver
             .transpose()
             .map_err(|error| StartError::exhausted(format!("cannot start: {error}")))?;

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::base::Status;
 use super::dimming::Dimming;
+use super::message::{HiddenBy, MessageStatus};
 use super::problem::Problem;
 
 /// The whole sign. It dereferences to the [`Status`] that it extends, and in JSON the two are one
@@ -22,6 +23,12 @@ pub struct FullStatus {
     /// Why tiles are dark, and then why others are dim.
     #[serde(default)]
     pub dimmed: Vec<Dimming>,
+    /// The messages that are showing or may yet show, from the top down.
+    #[serde(default)]
+    pub messages: Vec<MessageStatus>,
+    /// What hides the newest message, or with no message the playlist.
+    #[serde(default)]
+    pub hidden_by: Option<HiddenBy>,
 }
 
 impl From<Status> for FullStatus {

@@ -97,22 +97,70 @@ fn replaced_messages_are_dropped() {
 }
 
 #[test]
-fn one_message_too_many_is_refused_and_the_others_stay() {
+fn with_64_messages_waiting_only_one_of_a_higher_priority_is_taken() {
     let mut sign = TestSign::playing(2, 2, PLAYLIST);
-    for priority in 0..64 {
-        sign.cue(
-            message("L", Some(&format!("{}s", 100 - priority)), priority),
-            ms(0),
+    for index in 0..64 {
+        sign.cue(message("L", Some(&format!("{}s", 100 - index)), 5), ms(0));
+    }
+    let equal = serde_json::from_value(message("I", Some("1s"), 5)).unwrap();
+    let refusal = sign.apply(equal, ms(0)).unwrap_err().to_string();
+    assert!(refusal.contains("64 messages"), "{refusal}");
+    assert_eq!([0, 99_999].map(|time| sign.picture(ms(time))), [L, L]);
+
+    sign.cue(message("I", Some("1s"), 255), ms(0));
+    let pictures = [0, 98_999, 99_000].map(|time| sign.picture(ms(time)));
+    assert_eq!(pictures, [I, L, RESTING]);
+}
+
+fn post(text: &str, mut keys: Value) -> Value {
+    keys["scene"]["text"] = json!(text);
+    keys["scene"]["font"] = json!("tiny");
+    json!({"message": keys})
+}
+
+#[test]
+fn a_named_message_is_replaced_or_dismissed_alone() {
+    let mut sign = TestSign::playing(2, 2, PLAYLIST);
+    sign.cue(post("L", json!({})), ms(0));
+    sign.cue(post("L", json!({"id": "a", "priority": 9})), ms(1000));
+    sign.cue(post("I", json!({"id": "a"})), ms(5000));
+    assert_eq!(sign.picture(ms(5000)), I);
+    sign.cue(json!({"dismiss": {"id": "a"}}), ms(9000));
+    assert_eq!([8999, 9000].map(|time| sign.picture(ms(time))), [I, L]);
+
+    for (cue, reason) in [
+        (json!({"dismiss": {"id": "a"}}), "no message has the id"),
+        (post("I", json!({"id": "a b"})), "cannot be a message's id"),
+        (
+            post("I", json!({"repeat": 1, "duration": "1s"})),
+            "not for both",
+        ),
+    ] {
+        let refusal = sign.apply(serde_json::from_value(cue).unwrap(), ms(9000));
+        assert!(
+            refusal.unwrap_err().to_string().contains(reason),
+            "{reason}"
         );
     }
-    let extra = serde_json::from_value(message("I", Some("1s"), 99)).unwrap();
-    assert!(
-        sign.apply(extra, ms(0))
-            .unwrap_err()
-            .to_string()
-            .contains("64 messages")
-    );
-    assert_eq!([0, 99_999].map(|time| sign.picture(ms(time))), [L, L]);
+}
+
+#[test]
+fn messages_sent_together_take_turns_if_they_queue() {
+    let mut sign = TestSign::playing(2, 2, PLAYLIST);
+    sign.cue(post("I", json!({"queue": true, "duration": "2s"})), ms(0));
+    sign.cue(post("L", json!({"queue": true})), ms(0));
+    let pictures = [1999, 2000, 6999, 7000].map(|time| sign.picture(ms(time)));
+    assert_eq!(pictures, [I, L, L, RESTING]);
+}
+
+#[test]
+fn a_repeated_message_ends_after_whole_passes() {
+    let mut sign = TestSign::playing(2, 2, PLAYLIST);
+    // The letter is 2 pixels wide and so is the sign, which makes a pass 4 seconds.
+    let keys = json!({"repeat": 3, "scene": {"scroll": "left", "speed": 1}});
+    sign.cue(post("L", keys), ms(0));
+    let pictures = [9000, 11_999, 12_000].map(|time| sign.picture(ms(time)));
+    assert_eq!(pictures, [L, ".. ..", RESTING]);
 }
 
 #[test]

@@ -15,4 +15,5 @@ mod protection;
 mod refusals;
 mod reload;
 mod rig;
+mod state;
 mod time_base;

@@ -129,7 +129,7 @@ fn a_reload_does_not_relight_a_hot_tile() {
 }
 
 #[test]
-fn a_restart_brings_back_what_was_set_but_not_a_timed_message() {
+fn a_restart_brings_back_what_was_set() {
     let source = grid(3, 1, "");
     let mut rig = Rig::cold(&source, Conditions::default());
     assert_eq!(rig.sign.handle().saved_state(), SavedState::default());
@@ -143,7 +143,7 @@ fn a_restart_brings_back_what_was_set_but_not_a_timed_message() {
     });
     rig.run(1000);
     let before = rig.leds();
-    let duration = Some(std::time::Duration::from_secs(60).into());
+    let duration = Some(std::time::Duration::from_secs(3).into());
     rig.command(Command::Show(Cue::Message {
         scene: SceneSpec::text("Hurry"),
         duration,
@@ -154,6 +154,8 @@ fn a_restart_brings_back_what_was_set_but_not_a_timed_message() {
 
     let mut rig = restart(rig, &source);
     rig.run(1000);
+    assert_ne!(rig.leds(), before);
+    rig.run(2000);
     assert_eq!(rig.leds(), before);
     assert_eq!(
         (rig.view("t-1").light, rig.register("t-2", 0x41)),

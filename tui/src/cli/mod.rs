@@ -3,6 +3,7 @@
 mod check;
 mod dashboard;
 mod demo;
+mod dismiss;
 mod doctor;
 mod firmware;
 mod manpage;
@@ -55,6 +56,8 @@ enum CliCommand {
     /// Show text, a picture or live frames in place of the playlist
     #[command(subcommand)]
     Show(Box<show::ShowArgs>),
+    /// End one message, and leave the others
+    Dismiss(dismiss::DismissArgs),
     /// Set what {NAME} stands for in the sign's text
     Value(value::ValueArgs),
     /// Change a rate, the brightness or a switch
@@ -120,7 +123,8 @@ impl CliCommand {
             Self::Dashboard => dashboard::execute(settings).await,
             Self::Status(status) => status.execute(settings).await,
             Self::Show(show) => show.execute(settings).await,
-            Self::Value(value) => send_command(value.into(), settings).await,
+            Self::Dismiss(dismiss) => send_command(dismiss.into(), settings).await,
+            Self::Value(value) => value.execute(settings).await,
             Self::Set(set) => send_command(set.try_into()?, settings).await,
             Self::Sleep(sleep) => send_command(sleep.into(), settings).await,
             Self::Wake(wake) => send_command(wake.into(), settings).await,

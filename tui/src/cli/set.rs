@@ -2,7 +2,7 @@
 
 use clap::{Args, ValueEnum};
 use tilesign_orchestrator::command::{Command, Setting};
-use tilesign_orchestrator::units::{Brightness, Rates};
+use tilesign_orchestrator::units::Rates;
 
 use crate::failure::Failure;
 
@@ -26,7 +26,7 @@ enum SettingName {
     /// Milliseconds of one whole on-and-off cycle
     #[value(alias = "blink_ms")]
     BlinkMs,
-    /// Percent, from 0 to 100
+    /// Percent, from 0 to 100, or a step such as +10 or -10
     Brightness,
     /// on or off: whether the matrix is scanned, and so lit
     Scan,
@@ -46,10 +46,7 @@ impl SettingName {
         Some(match self {
             Self::ScanUs => Setting::ScanUs(value.parse().ok()?),
             Self::BlinkMs => Setting::BlinkMs(value.parse().ok()?),
-            Self::Brightness => {
-                let percent = value.strip_suffix('%').unwrap_or(value).parse().ok()?;
-                Setting::Brightness(Brightness::new(percent).ok()?)
-            }
+            Self::Brightness => Setting::parse_brightness(value)?,
             Self::Scan => Setting::Scan(switch?),
             Self::Adc => Setting::Adc(switch?),
             Self::Sync => Setting::Sync(switch?),
@@ -61,7 +58,7 @@ impl SettingName {
         match self {
             Self::ScanUs => format!("a whole number of microseconds, from {least_us} to {most}"),
             Self::BlinkMs => format!("a whole number of milliseconds, up to {most}"),
-            Self::Brightness => "a whole percentage, from 0 to 100".into(),
+            Self::Brightness => "a percentage from 0 to 100, or a step such as +10 or -10".into(),
             Self::Scan | Self::Adc | Self::Sync => "on or off".into(),
         }
     }

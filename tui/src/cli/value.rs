@@ -1,17 +1,26 @@
 //! `tilesign value`
 
+use std::time::Duration;
+
 use clap::Args;
 use tilesign_orchestrator::command::Command;
 use tilesign_orchestrator::content::{Cue, Period};
 
+use crate::control_socket::{SignClient, send_command};
+use crate::failure::Outcome;
+use crate::format::table;
+use crate::output::print;
+use crate::settings::Settings;
+
 #[derive(Debug, Args)]
 pub(super) struct ValueArgs {
     /// Letters, digits, '_', '-' and '.'
-    name: String,
+    #[arg(required_unless_present = "list")]
+    name: Option<String>,
     /// Shown as it is written
     #[arg(
         value_name = "VALUE",
-        required_unless_present = "clear",
+        required_unless_present_any = ["clear", "list"],
         allow_hyphen_values = true
     )]
     text: Option<String>,
@@ -21,14 +30,40 @@ pub(super) struct ValueArgs {
     /// Forget it now
     #[arg(long, conflicts_with_all = ["text", "expires"])]
     clear: bool,
+    /// Print the values that are set, with their ages
+    #[arg(long, conflicts_with_all = ["name", "expires", "clear"])]
+    list: bool,
 }
 
-impl From<ValueArgs> for Command {
-    fn from(value: ValueArgs) -> Self {
-        Self::Show(Cue::Value {
-            name: value.name,
-            value: value.text,
-            expires: value.expires,
-        })
+impl ValueArgs {
+    pub(super) async fn execute(self, settings: &Settings) -> Outcome {
+        let Some(name) = self.name else {
+            return list(settings).await;
+        };
+        let cue = Cue::Value {
+            name,
+            value: self.text,
+            expires: self.expires,
+        };
+        send_command(Command::Show(cue), settings).await
     }
+}
+
+async fn list(settings: &Settings) -> Outcome {
+    let mut sign = SignClient::find(settings).await?;
+    let values = sign.client.values().await;
+    let values = values.map_err(|error| sign.failure(error))?;
+    if values.is_empty() {
+        return print("no values are set\n");
+    }
+    let time = |seconds: u64| Period::from(Duration::from_secs(seconds.max(1))).to_string();
+    let rows = values.into_iter().map(|value| {
+        let expires = value.expires_in_s.map(time).unwrap_or_default();
+        let host = value.host.unwrap_or_default();
+        [value.name, time(value.age_s), expires, host, value.summary]
+    });
+    print(&table(
+        ["NAME", ">AGE", ">EXPIRES IN", "HOST", "VALUE"],
+        rows,
+    ))
 }

@@ -146,9 +146,12 @@ fn three_hosts_show_what_one_would_through_a_message_a_restart_and_the_brokers_l
     let text = "Gate {gate} is closing now. ".repeat(20);
     sign.host(1).ok(&["show", "text", &text, "--speed", "5"]);
     // The one host is given the same message and value, with the same times.
-    eventually("four orders stand", || {
-        sign.observer.latest("s/order/").len() == 4
-    });
+    // A ticker's position has a record too, if the value came while the ticker was showing.
+    let commands = |observer: &Observer| {
+        let records = observer.latest("s/order/").into_keys();
+        records.filter(|topic| !topic.contains("position")).count()
+    };
+    eventually("four records stand", || commands(&sign.observer) == 4);
     for (topic, order) in sign.observer.latest("s/order/") {
         sign.observer
             .retain(&topic.replacen("s/", "one/", 1), order);
@@ -180,8 +183,8 @@ fn three_hosts_show_what_one_would_through_a_message_a_restart_and_the_brokers_l
     sign.await_tiles(&["asleep"; 3]);
     await_events(sign.host(0), "lost the broker", 1);
     let observer = sign.broker.observer();
-    eventually("the broker has the orders again", || {
-        observer.latest("s/order/").len() == 5
+    eventually("the broker has the records again", || {
+        commands(&observer) == 5
     });
 }
 
@@ -212,7 +215,7 @@ fn any_host_shows_the_whole_wall_and_passes_on_live_frames() {
     sign.host(1).ok(&["show", "playlist"]);
     eventually("the picture's order is cleared", || {
         let orders = sign.observer.latest("s/order/");
-        orders.len() == 2 && !orders.values().any(|order| order.contains("image"))
+        orders.len() == 2 && !orders.values().any(|order| order.contains("picture"))
     });
 }
 
@@ -233,8 +236,8 @@ fn one_host_takes_each_mqtt_command_and_the_next_takes_over() {
     assert!(
         sign.observer
             .latest("s/order/")
-            .keys()
-            .all(|topic| topic.ends_with("-a"))
+            .values()
+            .all(|record| record.contains(r#""host":"a""#))
     );
 
     // While it is stopped, the leader executes no command and the broker still thinks it is

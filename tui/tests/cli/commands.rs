@@ -198,7 +198,7 @@ fn what_is_refused_is_explained_and_changes_nothing() {
     for (arguments, phrase) in [
         (&["set", "blink-ms", "15"][..], "at least 16 ms"),
         (&["set", "scan-us", "70000"], "to 65535"),
-        (&["set", "brightness", "-1"], "0 to 100"),
+        (&["set", "brightness", "-101"], "0 to 100"),
         (&["set", "scan", "maybe"], "on or off"),
         (&["set", "scan-us", "500", "--tile", "door"], "every tile"),
         (&["wake", "--tile", "dor"], "\"door\""),

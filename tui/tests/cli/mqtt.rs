@@ -256,9 +256,12 @@ fn a_flood_and_a_retained_message_over_the_limit_are_survived() {
             .any(|refusal| refusal.contains("too fast"))
     });
 
-    observer.retain("s/image", vec![b'x'; 25 << 20]);
+    observer.retain("s/value/small", "stays");
+    observer.retain("s/value/huge", vec![b'x'; 25 << 20]);
     await_events(&sandbox, "over the limit of 24 MiB", 1);
     await_events(&sandbox, "connected to the broker", 2);
+    await_events(&sandbox, "cleared what was retained on s/value/huge", 1);
+    assert_eq!(observer.latest("s/value/")["s/value/small"], "stays");
     eventually("the sign obeys again", || {
         observer.send("s/set/brightness", "9");
         sandbox.status()["brightness"] == 9

@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use rustix::process::Signal;
 
-use crate::sandbox::{FLAG, Process, Sandbox, eventually, every_row};
+use crate::sandbox::{FLAG, Process, Sandbox, assert_mentions, eventually, every_row};
 
 const FOLDER: &str = ".local/state/tilesign";
 
@@ -36,29 +36,38 @@ fn restart(sandbox: &Sandbox, flags: &[&str]) -> Process {
 }
 
 #[test]
-fn an_open_ended_message_brightness_and_sleep_outlast_a_power_cut() {
+fn messages_values_brightness_and_sleep_outlast_a_power_cut() {
     let sandbox = Sandbox::new();
     let sign = sandbox.start_sign();
     sandbox.write_picture("bars.png", &every_row("#+.."));
     sandbox.ok(&["show", "image", "bars.png"]);
-    sandbox.ok(&["show", "text", "Brief", "--for", "1h"]);
+    sandbox.ok(&["show", "text", "Gate {gate}", "--for", "1h", "--id", "gate"]);
+    sandbox.ok(&["value", "gate", "12"]);
     sandbox.ok(&["set", "brightness", "37"]);
     sandbox.ok(&["sleep", "--tile", "door"]);
     eventually("it is saved", || {
         let text = files(&sandbox).first().map(fs::read_to_string);
         text.is_some_and(|text| text.is_ok_and(|text| text.contains("asleep")))
     });
-    eventually(
-        "the draft has become the file",
-        || matches!(&files(&sandbox)[..], [only] if only.extension().unwrap() == "json"),
-    );
+    eventually("the drafts have become the files", || {
+        let files = files(&sandbox);
+        let kinds = files.iter().map(|path| path.extension().unwrap());
+        kinds.eq(["json", "pictures", "values"])
+    });
     drop(sign);
 
     fs::remove_file(sandbox.path("bars.png")).unwrap();
     let _sign = restart(&sandbox, &[]);
     sandbox.await_tiles(&["asleep", "online"]);
     assert_eq!(sandbox.status()["brightness"], 37);
+    assert_eq!(sandbox.status()["messages"][0]["summary"], "\"Gate 12\"");
     sandbox.ok(&["wake"]);
+    sandbox.ok(&["dismiss", "gate"]);
+    assert!(
+        sandbox
+            .fails(&["dismiss", "gate"])
+            .contains("no message has the id")
+    );
     sandbox.await_leds(&every_row("#+.."));
 }
 
@@ -66,8 +75,8 @@ fn an_open_ended_message_brightness_and_sleep_outlast_a_power_cut() {
 fn nothing_is_written_while_nothing_lasting_is_set() {
     let sandbox = Sandbox::new();
     let sign = sandbox.start_sign();
-    sandbox.ok(&["show", "text", "Brief", "--for", "1h"]);
-    sandbox.ok(&["value", "gate", "12"]);
+    sandbox.ok(&["set", "sync", "off"]);
+    sandbox.ok(&["value", "gate", "--clear"]);
     sandbox.ok(&["pattern", "all"]);
     stop(sign);
     assert_eq!(files(&sandbox), [] as [PathBuf; 0]);
@@ -124,8 +133,8 @@ fn a_damaged_or_newer_file_is_set_aside_whole() {
         ("", "EOF"),
         (&good[..good.len() / 2], "EOF"),
         ("\0\0\0\0", "line 1"),
-        (&good.replace("37", "137"), "137"),
-        (r#"{"version": 2, "more": true}"#, "version 2"),
+        (&good.replace(": 37,", ": 137,"), "137"),
+        (r#"{"version": 3, "more": true}"#, "version 3"),
     ];
     for ((contents, reason), number) in cases.into_iter().zip(1..) {
         fs::write(&file, contents).unwrap();
@@ -139,7 +148,7 @@ fn a_damaged_or_newer_file_is_set_aside_whole() {
 }
 
 #[test]
-fn a_folder_that_cannot_be_written_is_one_warning() {
+fn a_folder_that_cannot_be_written_is_one_problem() {
     let sandbox = Sandbox::new();
     sandbox.write("empty.toml", "state_dir = 'flag.png/state'");
     let _sign = sandbox.start_sign();
@@ -147,6 +156,44 @@ fn a_folder_that_cannot_be_written_is_one_warning() {
     sandbox.await_event(&["cannot save", "flag.png/state"]);
     sandbox.ok(&["sleep"]);
     sandbox.await_tiles(&["asleep", "asleep"]);
+    sandbox.await_problems(&["state-unsaved"]);
     let events = sandbox.events();
     assert_eq!(events.iter().filter(|it| it.contains("cannot")).count(), 1);
+}
+
+#[test]
+fn brightness_takes_fractions_and_steps() {
+    let sandbox = Sandbox::new();
+    let _sign = sandbox.start_sign();
+    for (word, percent) in [
+        ("80", 80),
+        ("+10", 90),
+        ("+20", 100),
+        ("-30", 70),
+        ("37.5", 38),
+        ("0.2", 1),
+    ] {
+        sandbox.ok(&["set", "brightness", word]);
+        assert_eq!(sandbox.status()["brightness"], percent, "{word}");
+    }
+    sandbox.ok(&["set", "brightness", "+5", "--tile", "door"]);
+    sandbox.ok(&["set", "brightness", "+5", "--tile", "door"]);
+    assert_eq!(sandbox.status()["tiles"][0]["brightness"], 11);
+}
+
+#[test]
+fn values_and_waiting_messages_are_listed() {
+    let sandbox = Sandbox::new();
+    let _sign = sandbox.start_sign();
+    sandbox.ok(&["value", "gate", "twelve\u{1B}", "--expires", "2h"]);
+    let listed = sandbox.ok(&["value", "--list"]);
+    assert_mentions(&listed, &["EXPIRES IN", "gate", "twelve"]);
+    assert!(!listed.contains('\u{1B}'));
+
+    sandbox.ok(&["show", "text", "First", "--queue", "--for", "1h"]);
+    sandbox.ok(&["show", "text", "Second", "--queue", "--repeat", "100"]);
+    let messages = sandbox.status()["messages"].clone();
+    assert_eq!(messages[0]["hidden_by"], "queue");
+    sandbox.ok(&["dismiss", messages[1]["id"].as_str().unwrap()]);
+    assert_mentions(sandbox.status()["showing"].as_str().unwrap(), &["Second"]);
 }

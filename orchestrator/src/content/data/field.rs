@@ -4,6 +4,7 @@ use jiff::Timestamp;
 
 use super::time_format::{self, TimeFormatter};
 use super::values;
+use crate::content::timeline::UNKNOWN_TIME;
 
 /// Stands for a value that is not set or has expired.
 const UNKNOWN: &str = "--";
@@ -60,6 +61,13 @@ impl Field {
         text: &mut String,
     ) {
         match self {
+            Self::Time { format } if now == UNKNOWN_TIME => {
+                // Dashes in the shape of a time, such as --:--.
+                let mut sample = String::new();
+                formatter.write_time(format, Timestamp::UNIX_EPOCH, &mut sample);
+                text.push_str(&sample.replace(char::is_alphanumeric, "-"));
+            }
+            Self::Countdown { .. } if now == UNKNOWN_TIME => text.push_str(UNKNOWN),
             Self::Time { format } => {
                 formatter.write_time(format, now, text);
             }

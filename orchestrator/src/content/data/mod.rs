@@ -6,4 +6,5 @@ mod values;
 
 pub(super) use self::field::Field;
 pub(super) use self::time_format::TimeFormatter;
-pub(super) use self::values::{Values, ValuesVersion, check_value};
+pub(crate) use self::values::{MAX_VALUES, check_value};
+pub(super) use self::values::{Values, ValuesVersion, is_word};

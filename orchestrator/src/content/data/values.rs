@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::content::error::{ContentError, excerpt};
 use crate::content::limit::{Limit, LimitUnit};
@@ -14,21 +15,26 @@ const LENGTH: Limit = Limit {
     remedy: "shorten it",
 };
 
+pub(crate) const MAX_VALUES: usize = 512;
+
 const COUNT: Limit = Limit {
     what: "the number of names",
-    max: 512,
+    max: MAX_VALUES,
     unit: LimitUnit::Other("values"),
     remedy: "clear those no longer needed, or let them expire",
 };
 
-pub(super) fn is_name(name: &str) -> bool {
+/// Whether it has the form of a value's name or a message's id.
+pub(in crate::content) fn is_word(name: &str) -> bool {
     let allowed = |letter: char| letter.is_alphanumeric() || "_-.".contains(letter);
-    (1..=64).contains(&name.chars().count())
-        && name.chars().all(allowed)
-        && !matches!(name, "time" | "date" | "countdown")
+    (1..=64).contains(&name.chars().count()) && name.chars().all(allowed)
 }
 
-pub(in crate::content) fn check_value(name: &str, text: Option<&str>) -> Result<(), ContentError> {
+pub(super) fn is_name(name: &str) -> bool {
+    is_word(name) && !matches!(name, "time" | "date" | "countdown")
+}
+
+pub(crate) fn check_value(name: &str, text: Option<&str>) -> Result<(), ContentError> {
     if !is_name(name) {
         return Err(ContentError::BadValueName(excerpt(name)));
     }
@@ -37,7 +43,7 @@ pub(in crate::content) fn check_value(name: &str, text: Option<&str>) -> Result<
 
 #[derive(Debug)]
 struct TimedValue {
-    text: String,
+    text: Arc<str>,
     holds: Range<Nanos>,
 }
 
@@ -55,7 +61,7 @@ impl ValueHistory {
 }
 
 #[derive(Debug, Default)]
-pub(in crate::content) struct Values {
+pub(crate) struct Values {
     by_name: HashMap<String, ValueHistory>,
     revision: u64,
 }
@@ -67,26 +73,38 @@ pub(in crate::content) struct ValuesVersion {
     holds: Range<Nanos>,
 }
 
+impl ValuesVersion {
+    /// When a value last began or ended.
+    pub(in crate::content) const fn since(&self) -> Nanos {
+        self.holds.start
+    }
+}
+
 impl Values {
-    /// Sets a value for the time it `holds`, or with no text ends it at the start of that time.
-    pub(in crate::content) fn set(
-        &mut self,
-        name: String,
-        text: Option<String>,
-        holds: Range<Nanos>,
-    ) -> Result<(), ContentError> {
-        let since = holds.start;
-        if !self.by_name.contains_key(&name) {
-            if text.is_none() {
-                return Ok(());
-            }
-            if self.by_name.len() >= COUNT.max {
-                self.by_name
-                    .retain(|_, history| history.readings().any(|old| old.holds.end > since));
-            }
-            COUNT.check(self.by_name.len() + 1)?;
+    /// Fails if there is no room for one more name at `time`.
+    pub(crate) fn make_room(&mut self, name: &str, time: Nanos) -> Result<(), ContentError> {
+        if self.by_name.len() < COUNT.max || self.by_name.contains_key(name) {
+            return Ok(());
         }
-        let history = self.by_name.entry(name).or_default();
+        self.sweep(time);
+        COUNT.check(self.by_name.len() + 1)
+    }
+
+    /// Lets go of what has ended by `time`.
+    pub(crate) fn sweep(&mut self, time: Nanos) {
+        self.by_name.retain(|_, history| {
+            history.earlier.take_if(|old| old.holds.end <= time);
+            history.readings().any(|it| it.holds.end > time)
+        });
+    }
+
+    /// Sets a value for the time it `holds`, or with no text ends it at the start of that time.
+    pub(crate) fn set(&mut self, name: &str, text: Option<Arc<str>>, holds: Range<Nanos>) {
+        let since = holds.start;
+        if text.is_none() && !self.by_name.contains_key(name) {
+            return;
+        }
+        let history = self.by_name.entry(name.to_owned()).or_default();
         if let Some(replaced) = history.latest.take().filter(|old| old.holds.start < since) {
             history.earlier = Some(replaced);
         }
@@ -95,10 +113,9 @@ impl Values {
         }
         history.latest = text.map(|text| TimedValue { text, holds });
         self.revision += 1;
-        Ok(())
     }
 
-    pub(in crate::content) fn get(&self, name: &str, time: Nanos) -> Option<&str> {
+    pub(in crate::content) fn get(&self, name: &str, time: Nanos) -> Option<&Arc<str>> {
         let mut readings = self.by_name.get(name)?.readings();
         Some(&readings.find(|reading| reading.holds.contains(&time))?.text)
     }
@@ -120,7 +137,7 @@ impl Values {
         }
     }
 
-    /// Whether every value is at `time` what it was when `stamp` was taken.
+    /// Whether every value is at `time` what it was when `version` was taken.
     pub(in crate::content) fn unchanged(&self, version: &ValuesVersion, time: Nanos) -> bool {
         version.revision == self.revision && version.holds.contains(&time)
     }

@@ -1,166 +1,265 @@
-//! The messages that lie over the playlists.
+//! The messages that lie over the playlists, and the one rule for which of them hides which.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
 
+use super::message::Message;
 use super::player::{Player, RenderContext};
-use super::transition::ActiveTransition;
 use crate::canvas::{Canvas, Rect};
 use crate::content::error::ContentError;
 use crate::content::limit::{Limit, LimitUnit};
-use crate::content::scene::Scene;
 use crate::content::surface::Surface;
 use crate::content::timeline::{NEVER, Nanos, SECOND};
-use crate::content::view::View;
+
+const REMEDY: &str = "dismiss some, or give this one a higher priority";
 
 const COUNT: Limit = Limit {
     what: "the number waiting to be seen",
     max: 64,
     unit: LimitUnit::Other("messages"),
-    remedy: "let some end, or go back to the playlist",
+    remedy: REMEDY,
 };
 
 const MEMORY: Limit = Limit {
     what: "the memory taken by the messages' images",
     max: 48 << 20,
     unit: LimitUnit::Bytes,
-    remedy: "let some end, or go back to the playlist",
+    remedy: REMEDY,
+};
+
+const FILES: Limit = Limit {
+    what: "the size of the messages' image files",
+    max: 24 << 20,
+    unit: LimitUnit::Bytes,
+    remedy: REMEDY,
 };
 
 /// How long a message is kept after it was last in view, for frames that are rendered late.
 const HIDDEN_MESSAGE_TTL: Nanos = SECOND;
 
-#[derive(Clone, Debug)]
-pub(in crate::content) struct Message {
-    scene: Arc<Scene>,
-    player: Player,
-    priority: u8,
-    shows: Range<Nanos>,
+/// Why a message has left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DropReason {
+    /// Its time is up.
+    Expired,
+    /// It lies under a message that will outlast it.
+    Covered,
+    /// A stronger message needed its room.
+    Evicted,
 }
 
-fn covers(upper: Rect, lower: Rect) -> bool {
-    upper.origin.x <= lower.origin.x
-        && upper.origin.y <= lower.origin.y
-        && upper.right() >= lower.right()
-        && upper.bottom() >= lower.bottom()
+/// Who gives way when a new message finds no room, and none is weaker than it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum WhenFull {
+    /// The new one is refused, so that its sender learns of it.
+    Refuse,
+    /// The oldest of its equals goes. Hosts then agree, whichever message they had first.
+    DropOldest,
 }
 
-impl Message {
-    pub(in crate::content) fn new(
-        scene: Arc<Scene>,
-        area: Rect,
-        surface: &Surface,
-        priority: u8,
-    ) -> Self {
-        Self {
-            player: Player::new(std::slice::from_ref(&scene), area, surface),
-            scene,
-            priority,
-            shows: 0..NEVER,
-        }
-    }
-
-    pub(in crate::content) fn during(self, shows: Range<Nanos>) -> Self {
-        Self {
-            // Frame times are rounded up to the nanosecond. Counted from one of them, others
-            // would fall just short of a whole pixel, and the scrolling would be uneven.
-            player: self.player.starting_at(shows.start - 1),
-            shows,
-            ..self
-        }
-    }
-
-    fn active_transition(&self, time: Nanos) -> Option<ActiveTransition> {
-        let length = self.shows.end.saturating_sub(self.shows.start);
-        ActiveTransition::new(self.scene.spec.transition?, time - self.shows.start, length)
-    }
-
-    fn hides(&self, area: Rect, time: Nanos) -> bool {
-        self.shows.contains(&time)
-            && covers(self.player.area, area)
-            && self.active_transition(time).is_none()
-    }
+/// A message as the status lists it.
+#[derive(Debug)]
+pub(crate) struct MessageSummary<'a> {
+    pub id: &'a str,
+    pub order: Nanos,
+    pub words: String,
+    pub zone: Option<&'a str>,
+    pub priority: u8,
+    pub urgent: bool,
+    pub shows: Range<Nanos>,
+    /// Whether another message lies over all of it.
+    pub is_covered: bool,
 }
 
 #[derive(Debug, Default)]
-pub(in crate::content) struct Messages {
-    /// From the bottom up: by priority, and then by age.
+pub(crate) struct Messages {
+    /// From the bottom up.
     stack: Vec<Message>,
+    /// The ids of those that have left by themselves, until they are taken.
+    dropped: Vec<(String, DropReason)>,
 }
 
 impl Messages {
-    pub(in crate::content) fn add(&mut self, message: Message) -> Result<(), ContentError> {
-        let since = message.shows.start;
-        let rank = |message: &Message| (message.priority, message.shows.start);
-        let position = (self.stack).partition_point(|other| rank(other) <= rank(&message));
+    /// Adds a message that takes effect at `since`, in place of any with its id. If it is refused,
+    /// nothing has changed.
+    pub(crate) fn add(
+        &mut self,
+        message: Message,
+        since: Nanos,
+        when_full: WhenFull,
+    ) -> Result<(), ContentError> {
+        let id = message.id.as_deref();
+        let replaced = id.and_then(|id| self.stack.iter().position(|old| old.has_id(id)));
+        let position = (self.stack).partition_point(|other| other.rank() <= message.rank());
+        let replaced = replaced.map(|index| index + usize::from(index >= position));
         self.stack.insert(position, message);
 
-        // Of a burst of messages, each replacing the last, only the newest few are worth keeping.
-        let obsolete = |by| self.obsolete(by).collect::<Vec<_>>();
-        let mut dropped = obsolete(since - HIDDEN_MESSAGE_TTL);
-        let mut lately = obsolete(since);
-        if lately.len() > dropped.len() + 2 {
-            lately.truncate(lately.len() - 2);
-            dropped.extend(lately);
-        }
-        let mut checked = self.check_limits(&dropped);
-        if checked.is_err() {
-            dropped = obsolete(since);
-            checked = self.check_limits(&dropped);
-        }
-        if checked.is_err() {
-            dropped = vec![position];
-        }
-        let mut indices = 0..;
-        (self.stack).retain(|_| {
-            indices
-                .next()
-                .is_some_and(|index| !dropped.contains(&index))
+        // Of a burst of messages, each replacing the last, only the newest two are worth keeping.
+        let mut leaving = self.obsolete(since);
+        leaving.retain(|&index, reason| {
+            *reason == DropReason::Covered || self.stack[index].id.is_none()
         });
-        checked
+        leaving.pop_last();
+        leaving.pop_last();
+        if self.check_limits(&leaving).is_err() {
+            leaving = self.obsolete(since);
+            leaving.extend(replaced.map(|index| (index, DropReason::Covered)));
+        }
+        leaving.remove(&position);
+        if let Err(error) = self.make_room(position, &mut leaving, when_full) {
+            self.stack.remove(position);
+            return Err(error);
+        }
+        if let Some(index) = replaced {
+            withdraw(&mut self.stack[index], since);
+        }
+        self.remove(&leaving);
+        Ok(())
     }
 
-    /// The indices of messages that are over `by` a time, or lie under one that will outlast them.
-    fn obsolete(&self, by: Nanos) -> impl Iterator<Item = usize> {
-        (0..self.stack.len()).filter(move |&index| {
-            let lower = &self.stack[index];
-            let outlasts = |upper: &Message| {
-                upper.shows.start <= by
-                    && upper.shows.end >= lower.shows.end
-                    && covers(upper.player.area, lower.player.area)
+    /// Adds the weakest messages to those `leaving`, until the one at `position` fits.
+    fn make_room(
+        &self,
+        position: usize,
+        leaving: &mut BTreeMap<usize, DropReason>,
+        when_full: WhenFull,
+    ) -> Result<(), ContentError> {
+        while let Err(error) = self.check_limits(leaving) {
+            let are_too_many = self.stack.len() - leaving.len() > COUNT.max;
+            let can_go = |index: &usize| {
+                let old = &self.stack[*index];
+                !leaving.contains_key(index)
+                    && (are_too_many || old.file_bytes > 0)
+                    && (when_full == WhenFull::DropOldest
+                        || old.strength < self.stack[position].strength)
             };
-            lower.shows.end <= by || self.stack[index + 1..].iter().any(outlasts)
-        })
+            let weakest = (0..position).find(can_go).ok_or(error)?;
+            leaving.insert(weakest, DropReason::Evicted);
+        }
+        Ok(())
     }
 
-    fn check_limits(&self, without: &[usize]) -> Result<(), ContentError> {
-        let kept = || (self.stack.iter().enumerate()).filter(|(index, _)| !without.contains(index));
-        COUNT.check(kept().count())?;
-        MEMORY.check(
-            kept()
-                .map(|(_, message)| message.scene.picture_bytes())
-                .sum(),
-        )
+    fn check_limits(&self, leaving: &BTreeMap<usize, DropReason>) -> Result<(), ContentError> {
+        let staying = || {
+            let indices = (0..self.stack.len()).filter(|index| !leaving.contains_key(index));
+            indices.map(|index| &self.stack[index])
+        };
+        COUNT.check(staying().count())?;
+        FILES.check(staying().map(|message| message.file_bytes).sum())?;
+        MEMORY.check(staying().map(|it| it.scene.picture_bytes()).sum())
+    }
+
+    /// The messages that cannot show after `time`, by index. A named message may be dismissed or
+    /// replaced alone, so it neither ends another nor is ended by one.
+    fn obsolete(&self, time: Nanos) -> BTreeMap<usize, DropReason> {
+        let reason = |(index, lower): (usize, &Message)| {
+            let outlasts = |upper: &Message| {
+                !upper.is_named
+                    && upper.id.is_some()
+                    && upper.shows.start <= time
+                    && upper.shows.end >= lower.shows.end
+                    && upper.covers(lower.player.area)
+            };
+            if !lower.is_named && self.stack[index + 1..].iter().any(outlasts) {
+                Some((index, DropReason::Covered))
+            } else {
+                (lower.shows.end <= time).then_some((index, DropReason::Expired))
+            }
+        };
+        self.stack.iter().enumerate().filter_map(reason).collect()
+    }
+
+    fn remove(&mut self, leaving: &BTreeMap<usize, DropReason>) {
+        for (&index, &reason) in leaving.iter().rev() {
+            let id = self.stack.remove(index).id;
+            self.dropped.extend(id.map(|id| (id, reason)));
+        }
+    }
+
+    /// Lets go of the messages that have been out of view for a while at `time`, and always will be.
+    pub(crate) fn sweep(&mut self, time: Nanos) {
+        self.remove(&self.obsolete(time - HIDDEN_MESSAGE_TTL));
+    }
+
+    pub(crate) fn take_dropped(&mut self) -> Vec<(String, DropReason)> {
+        std::mem::take(&mut self.dropped)
+    }
+
+    /// Ends a message at `time`. Returns whether there was one with that id.
+    pub(crate) fn end(&mut self, id: &str, time: Nanos) -> bool {
+        let found = self.find(id);
+        found.map(|message| withdraw(message, time)).is_some()
     }
 
     pub(in crate::content) fn end_all(&mut self, time: Nanos) {
-        self.stack.retain_mut(|message| {
-            message.shows.end = message.shows.end.min(time);
-            !message.shows.is_empty() && message.shows.end > time - HIDDEN_MESSAGE_TTL
-        });
+        for message in &mut self.stack {
+            withdraw(message, time);
+        }
     }
 
-    /// Moves each message to where `area_of` now puts its zone.
-    pub(in crate::content) fn relocate(
+    /// Drops at once the messages that were only showing their last frames.
+    pub(crate) fn drop_withdrawn(&mut self) {
+        self.stack.retain(|message| message.id.is_some());
+    }
+
+    pub(crate) fn find(&mut self, id: &str) -> Option<&mut Message> {
+        self.stack.iter_mut().find(|message| message.has_id(id))
+    }
+
+    /// When the timed messages that are ahead of `message` in the queue have all ended.
+    pub(in crate::content) fn free_from(&self, message: &Message) -> Option<Nanos> {
+        let is_ahead = |other: &&Message| {
+            other.id.is_some()
+                && other.id != message.id
+                && (other.order, &other.id) < (message.order, &message.id)
+                && other.strength >= message.strength
+                && other.shows.end != NEVER
+                && other.player.area.overlaps(message.player.area)
+        };
+        let ahead = self.stack.iter().filter(is_ahead);
+        ahead.map(|other| other.shows.end).max()
+    }
+
+    /// The first message that waits at `time` for a turn that it could now have sooner, and the
+    /// start of that turn.
+    pub(crate) fn next_to_move_up(&self, time: Nanos) -> Option<(String, Nanos)> {
+        let waiting = self.stack.iter().filter(|message| message.queues);
+        let turns = waiting.filter_map(|message| {
+            let turn = self.free_from(message).map_or(time, |free| free.max(time));
+            // Times that have been through the state are rounded to the microsecond.
+            (turn + SECOND / 1000 < message.shows.start).then_some((message, turn))
+        });
+        let (message, turn) = turns.min_by_key(|(message, _)| message.order)?;
+        Some((message.id.clone()?, turn))
+    }
+
+    /// Takes on a new layout. Each message gives way to its counterpart among `prepared`, or else
+    /// moves to where `area_of` now puts its zone.
+    pub(in crate::content) fn reload(
         &mut self,
+        mut prepared: Vec<Message>,
         surface: &Surface,
         area_of: impl Fn(Option<&str>) -> Rect,
     ) {
         for message in &mut self.stack {
+            let mut counterparts = prepared.iter();
+            if let Some(index) = counterparts.position(|new| new.rank() == message.rank()) {
+                let mut new = prepared.swap_remove(index);
+                new.set_time(message.shows.clone());
+                *message = new;
+                continue;
+            }
             let area = area_of(message.scene.spec.zone.as_deref());
-            *message = Message::new(message.scene.clone(), area, surface, message.priority)
-                .during(message.shows.clone());
+            if area != message.player.area {
+                message.relocate(area, surface);
+            }
         }
+    }
+
+    /// Each message's id and player.
+    pub(in crate::content) fn players(&mut self) -> impl Iterator<Item = (&str, &mut Player)> {
+        let messages = self.stack.iter_mut();
+        messages.filter_map(|message| Some((message.id.as_deref()?, &mut message.player)))
     }
 
     /// Whether nothing of `area` shows through at `time`.
@@ -168,26 +267,49 @@ impl Messages {
         self.stack.iter().any(|message| message.hides(area, time))
     }
 
-    pub(in crate::content) fn draw(&mut self, canvas: &mut Canvas, now: RenderContext<'_>) {
+    pub(crate) fn has_urgent(&self, time: Nanos) -> bool {
+        let mut urgent = self.stack.iter().filter(|it| it.strength.urgent);
+        urgent.any(|message| message.shows.contains(&time))
+    }
+
+    pub(in crate::content) fn draw(
+        &mut self,
+        canvas: &mut Canvas,
+        now: RenderContext<'_>,
+        only_urgent: bool,
+    ) {
         let mut rest = self.stack.as_mut_slice();
         while let [message, above @ ..] = rest {
             let area = message.player.area;
             if message.shows.contains(&now.time)
+                && (message.strength.urgent || !only_urgent)
                 && !above.iter().any(|upper| upper.hides(area, now.time))
             {
-                let mut view = View::new(canvas, area);
-                match message.active_transition(now.time) {
-                    Some(active_transition) => {
-                        (message.player).draw(
-                            &mut active_transition.incoming_view(&mut view, area.size),
-                            now,
-                        );
-                    }
-                    None => message.player.draw(&mut view, now),
-                }
+                message.draw(canvas, now);
             }
             rest = above;
         }
+    }
+
+    /// Those that have not ended by `time`, from the top down.
+    pub(crate) fn summaries(&self, time: Nanos) -> impl Iterator<Item = MessageSummary<'_>> {
+        let from_top = self.stack.iter().enumerate().rev();
+        let current = from_top.filter(move |(_, message)| message.shows.end > time);
+        current.filter_map(move |(index, message)| {
+            let start = message.shows.start.max(time);
+            let covers =
+                |upper: &Message| upper.shows.contains(&start) && upper.covers(message.player.area);
+            Some(MessageSummary {
+                id: message.id.as_deref()?,
+                order: message.order,
+                words: message.player.playing(start)?.0,
+                zone: message.scene.spec.zone.as_deref(),
+                priority: message.strength.priority,
+                urgent: message.strength.urgent,
+                shows: message.shows.clone(),
+                is_covered: self.stack[index + 1..].iter().any(covers),
+            })
+        })
     }
 
     /// A few words on the topmost message at `time`.
@@ -202,4 +324,9 @@ impl Messages {
             ),
         })
     }
+}
+
+fn withdraw(message: &mut Message, time: Nanos) {
+    message.id = None;
+    message.shows.end = message.shows.end.min(time);
 }

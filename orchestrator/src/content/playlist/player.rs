@@ -12,7 +12,7 @@ use crate::content::placed_scene::PlacedScene;
 use crate::content::scene::Scene;
 use crate::content::spec::TimeWindow;
 use crate::content::surface::Surface;
-use crate::content::timeline::Nanos;
+use crate::content::timeline::{Nanos, UNKNOWN_TIME};
 use crate::content::view::View;
 
 /// Everything that decides what a player shows.
@@ -22,9 +22,10 @@ pub(in crate::content) struct RenderContext<'a> {
     pub wall: Timestamp,
     pub time_zone: &'a TimeZone,
     pub values: &'a Values,
-    /// Whether to carry on from the same place when a new value changes the length of a pass.
-    /// That depends on earlier values, so it is off when several hosts must show the same frame.
-    pub keep_position: bool,
+    /// When a new value changes the length of a pass, a player that notices within this time
+    /// carries on from the same place. One that notices later has missed the place at which the
+    /// other hosts were.
+    pub keep_position_within: Nanos,
 }
 
 /// When one scene plays, counted from the start of the loop.
@@ -40,7 +41,10 @@ pub(in crate::content) struct Player {
     pub area: Rect,
     scenes: Vec<PlacedScene>,
     /// When the loop began.
-    origin: Nanos,
+    pub origin: Nanos,
+    /// How far the origin has been moved to keep the position as values changed.
+    pub offset: Nanos,
+    has_moved: bool,
     /// A turn for each scene that its schedule allows now.
     turns: Vec<Turn>,
     /// The second and the values for which `turns` and the scenes' text were worked out.
@@ -54,13 +58,38 @@ impl Player {
             area,
             scenes: scenes.iter().map(place_scene).collect(),
             origin: 0,
+            offset: 0,
+            has_moved: false,
             turns: Vec::with_capacity(scenes.len()),
             cached_for: None,
         }
     }
 
-    pub(in crate::content) fn starting_at(self, origin: Nanos) -> Self {
-        Self { origin, ..self }
+    /// Takes the offset that another host has found.
+    pub(in crate::content) fn set_offset(&mut self, offset: Nanos) {
+        if std::mem::replace(&mut self.offset, offset) != offset {
+            // It allows for the latest values already.
+            self.cached_for = None;
+        }
+    }
+
+    /// The offset, if the player has changed it since this was last called.
+    pub(in crate::content) fn take_moved(&mut self) -> Option<Nanos> {
+        std::mem::take(&mut self.has_moved).then_some(self.offset)
+    }
+
+    /// An offset that lies ahead was found before the clock was set back, and does not count.
+    fn loop_start(&self, time: Nanos) -> Nanos {
+        let moved = self.origin + self.offset;
+        if moved <= time { moved } else { self.origin }
+    }
+
+    /// How long its first scene takes to scroll through or to play its animation once.
+    pub(in crate::content) fn pass_length(&mut self, now: RenderContext<'_>) -> Nanos {
+        self.refresh(now);
+        let placed = &self.scenes[0];
+        let cycle = placed.scene.picture.as_ref().and_then(|it| it.cycle());
+        (cycle.filter(|_| placed.pass_pixels().is_none())).unwrap_or_else(|| placed.turn_length())
     }
 
     /// Catches up with clocks, values and schedules. It does work only when the second or a value
@@ -75,22 +104,25 @@ impl Player {
             }
             known => known.is_some(),
         };
+        let version = now.values.version(now.time);
+        let is_recent = now.time.saturating_sub(version.since()) < now.keep_position_within;
         let saved = self
             .current_turn(now.time)
-            .filter(|_| values_changed && now.keep_position);
+            .filter(|_| values_changed && is_recent);
         let saved = saved.map(|(turn, elapsed)| self.playback_position(turn, elapsed));
 
-        let local = now.time_zone.to_datetime(now.wall);
+        let local = (now.wall != UNKNOWN_TIME).then(|| now.time_zone.to_datetime(now.wall));
         self.turns.clear();
         for (scene, placed) in self.scenes.iter_mut().enumerate() {
-            if TimeWindow::any_open(&placed.scene.when, local) {
+            let when = &placed.scene.when;
+            if local.map_or(when.is_empty(), |local| TimeWindow::any_open(when, local)) {
                 placed.refresh(now.wall, now.values, now.time);
                 let start = self.turns.last().map_or(0, |turn| turn.end);
                 let end = start + placed.turn_length();
                 self.turns.push(Turn { scene, start, end });
             }
         }
-        self.cached_for = Some((now.wall, now.values.version(now.time)));
+        self.cached_for = Some((now.wall, version));
         if let Some(position) = saved {
             self.resume(&position, now.time);
         }
@@ -98,7 +130,7 @@ impl Player {
 
     /// Which of `turns` is playing, and how far into it. A scene that is alone plays for ever.
     fn current_turn(&self, time: Nanos) -> Option<(usize, Nanos)> {
-        let elapsed = (time - self.origin).max(0);
+        let elapsed = (time - self.loop_start(time)).max(0);
         if self.turns.len() == 1 {
             return Some((0, elapsed));
         }
@@ -130,8 +162,8 @@ impl Player {
         {
             return;
         }
-        if self.turns.len() > 1 {
-            self.origin = time - (turn.start + position.elapsed).min(turn.end);
+        let start = if self.turns.len() > 1 {
+            time - (turn.start + position.elapsed).min(turn.end)
         } else if let (Some(old), Some(new)) = (position.pass_pixels, placed.pass_pixels()) {
             let speed = placed.scene.spec.speed.unwrap_or_default();
             let moved = speed.pixels_in(position.elapsed);
@@ -140,10 +172,11 @@ impl Player {
             } else {
                 moved
             };
-            self.origin += speed.time_for(dropped);
+            self.loop_start(time) + speed.time_for(dropped)
         } else {
-            self.origin = time;
-        }
+            time
+        };
+        (self.offset, self.has_moved) = (start - self.origin, true);
     }
 
     /// Covers its area, unless no scene is scheduled.
@@ -159,7 +192,7 @@ impl Player {
         let active_transition =
             transition.and_then(|kind| ActiveTransition::new(kind, elapsed, turn.end - turn.start));
         // The very first turn has nothing to take over from.
-        match active_transition.filter(|_| now.time - self.origin > elapsed) {
+        match active_transition.filter(|_| now.time - self.loop_start(now.time) > elapsed) {
             Some(active_transition) => {
                 self.scenes[before.scene].draw(view, before.end - before.start - 1);
                 placed.draw(

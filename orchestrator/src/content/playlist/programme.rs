@@ -4,21 +4,22 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use flate2::Crc;
 use jiff::Timestamp;
 use jiff::tz::{TimeZone, TimeZoneDatabase};
 
-use super::messages::Message;
+use super::message::Message;
 use super::player::Player;
 use super::schedule::{ScheduleRule, Scheduled};
 use crate::canvas::{Point, Rect, Size};
 use crate::content::check::{check_covered, check_placed};
-use crate::content::cue::Cue;
-use crate::content::data::check_value;
+use crate::content::cue::{Cue, MessageSpec};
+use crate::content::data::{check_value, is_word};
 use crate::content::error::{ContentError, excerpt};
 use crate::content::font::{Face, Font};
 use crate::content::limit::{Limit, LimitUnit};
 use crate::content::scene::Scene;
-use crate::content::spec::{ElementSpec, Period, TimeWindow};
+use crate::content::spec::{ElementSpec, TimeWindow};
 use crate::content::surface::Surface;
 use crate::content::text::{Typesetter, unpack_glyphs};
 use crate::content::timeline::{Nanos, nanos, wall_second};
@@ -45,18 +46,16 @@ pub struct Programme(Arc<ProgrammeBuilder>);
 
 /// A cue whose pictures are decoded and whose text is typeset, so that applying it is quick.
 #[derive(Clone, Debug)]
-pub struct PreparedCue(pub(in crate::content) PreparedAction);
+pub struct PreparedCue(pub(crate) PreparedAction);
 
 #[derive(Clone, Debug)]
-pub(in crate::content) enum PreparedAction {
+pub(crate) enum PreparedAction {
     Playlist,
-    Message {
-        message: Box<Message>,
-        duration: Option<Nanos>,
-    },
+    Message(Box<Message>),
+    Dismiss(String),
     Value {
         name: String,
-        text: Option<String>,
+        text: Option<Arc<str>>,
         expires: Option<Nanos>,
     },
 }
@@ -88,6 +87,8 @@ pub(crate) struct ProgrammeBuilder {
     rules: Vec<ScheduleRule>,
     time_zone: TimeZone,
     files: Vec<PathBuf>,
+    /// Of all that has been added.
+    checksum: Crc,
 }
 
 impl Default for ProgrammeBuilder {
@@ -98,6 +99,7 @@ impl Default for ProgrammeBuilder {
             rules: Vec::new(),
             time_zone: TimeZone::try_system().unwrap_or(TimeZone::UTC),
             files: Vec::new(),
+            checksum: Crc::new(),
         }
     }
 }
@@ -114,6 +116,7 @@ impl ProgrammeBuilder {
     }
 
     pub(crate) fn add_zone(&mut self, name: &str, area: Rect) {
+        self.checksum.update(format!("{name}{area:?}").as_bytes());
         self.zones.push(Zone {
             part: Some((name.to_owned(), area)),
             scenes: Vec::new(),
@@ -130,11 +133,13 @@ impl ProgrammeBuilder {
     }
 
     pub(crate) fn add_font(&mut self, name: &str, bdf: &[u8]) -> Result<(), ContentError> {
+        self.checksum.update(bdf);
         self.fonts.insert(name.to_owned(), Face::from_bdf(bdf)?);
         Ok(())
     }
 
     pub(crate) fn add_rule(&mut self, rule: ScheduleRule) {
+        self.checksum.update(format!("{rule:?}").as_bytes());
         self.rules.push(rule);
     }
 
@@ -151,6 +156,8 @@ impl ProgrammeBuilder {
         surface: &Surface,
     ) -> Result<SceneId, ContentError> {
         SCENES.check(self.scenes().count() + 1)?;
+        self.checksum.update(format!("{spec:?}{when:?}").as_bytes());
+        (self.checksum).update(spec.image.as_ref().map_or(&[], |file| file.bytes()));
         let (zone, scene) = self.read_scene(spec, surface, jiff::tz::db())?;
         PICTURES.check(
             self.scenes()
@@ -248,22 +255,13 @@ impl Default for Programme {
 impl Programme {
     /// Checks a cue, and does the decoding and typesetting that the render thread has no time for.
     pub fn prepare(&self, cue: Cue, surface: &Surface) -> Result<PreparedCue, ContentError> {
-        let length = |period: Option<Period>| period.map(|period| nanos(period.get()));
         Ok(PreparedCue(match cue {
             Cue::Playlist => PreparedAction::Playlist,
-            Cue::Message {
-                scene,
-                duration,
-                priority,
-            } => {
-                let duration = length(duration.or(scene.duration));
-                // The compiled-in time zones, since the system's are files and no cue may open one.
-                let time_zones = TimeZoneDatabase::bundled();
-                let (zone, scene) = self.0.read_scene(scene.into(), surface, &time_zones)?;
-                let area = self.0.zones[zone].area(surface.size());
-                let message = Box::new(Message::new(Arc::new(scene), area, surface, priority));
-                PreparedAction::Message { message, duration }
+            Cue::Message { .. } => return self.prepare(cue.into_post(), surface),
+            Cue::Post(spec) => {
+                PreparedAction::Message(Box::new(self.prepare_message(&spec, surface)?))
             }
+            Cue::Dismiss { id } => PreparedAction::Dismiss(id),
             Cue::Value {
                 name,
                 value,
@@ -273,11 +271,58 @@ impl Programme {
                 self.unpack_value(&name, value.as_deref().unwrap_or_default(), surface.size());
                 PreparedAction::Value {
                     name,
-                    text: value,
-                    expires: length(expires),
+                    text: value.map(Arc::from),
+                    expires: expires.map(|expires| nanos(expires.get())),
                 }
             }
         }))
+    }
+
+    pub(crate) fn prepare_message(
+        &self,
+        spec: &MessageSpec,
+        surface: &Surface,
+    ) -> Result<Message, ContentError> {
+        if let Some(id) = spec.id.as_deref().filter(|id| !is_word(id)) {
+            return Err(ContentError::BadMessageId(excerpt(id)));
+        }
+        if spec.repeat.is_some() && spec.duration.or(spec.scene.duration).is_some() {
+            return Err(ContentError::DurationAndRepeat);
+        }
+        // The compiled-in time zones, since the system's are files and no cue may open one.
+        let time_zones = TimeZoneDatabase::bundled();
+        let (zone, scene) = (self.0).read_scene(spec.scene.clone(), surface, &time_zones)?;
+        let area = self.0.zones[zone].area(surface.size());
+        Ok(Message::new(spec, scene, area, surface))
+    }
+
+    /// Prepares a message that was accepted under another layout, without the zone or the font that
+    /// this one lacks.
+    pub(crate) fn prepare_accepted(
+        &self,
+        mut spec: MessageSpec,
+        surface: &Surface,
+    ) -> Result<Message, ContentError> {
+        loop {
+            let lacking = match self.prepare_message(&spec, surface) {
+                Err(error @ ContentError::UnknownZone { .. }) => {
+                    spec.scene.zone.take().ok_or(error)
+                }
+                Err(error @ ContentError::UnknownFont { .. }) => {
+                    spec.scene.font.take().ok_or(error)
+                }
+                outcome => return outcome,
+            };
+            lacking?;
+        }
+    }
+
+    /// Differs between programmes whose scenes, zones, fonts, schedules or time zones differ.
+    pub(crate) fn checksum(&self) -> u32 {
+        let mut checksum = Crc::new();
+        checksum.update(self.0.time_zone.iana_name().unwrap_or_default().as_bytes());
+        checksum.combine(&self.0.checksum);
+        checksum.sum()
     }
 
     /// The pictures and fonts that the layout named.
@@ -303,7 +348,7 @@ impl Programme {
     }
 
     /// Where the zone of that name is; the whole canvas if there is none.
-    pub(in crate::content) fn area_of(&self, zone: Option<&str>, canvas: Size) -> Rect {
+    pub(crate) fn area_of(&self, zone: Option<&str>, canvas: Size) -> Rect {
         self.0.zones[self.0.find_zone(zone).unwrap_or(0)].area(canvas)
     }
 
@@ -313,7 +358,7 @@ impl Programme {
         (zones.map(|zone| Player::new(&zone.scenes, zone.area(surface.size()), surface))).collect()
     }
 
-    pub(in crate::content) fn scheduled(&self, at: Moment) -> Scheduled {
+    pub(crate) fn scheduled(&self, at: Moment) -> Scheduled {
         Scheduled::by(&self.0.rules, self.0.time_zone.to_datetime(wall_second(at)))
     }
 }

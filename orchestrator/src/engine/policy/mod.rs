@@ -3,13 +3,11 @@
 mod alarms;
 mod controller;
 mod current_limit;
-mod saved_state;
+mod schedule;
 mod scope;
 mod settings;
 
 pub(super) use alarms::lowest_critical_temperature;
 pub(super) use controller::{Config, SettingsController};
-pub(super) use saved_state::SavedMessage;
-pub use saved_state::SavedState;
-pub(crate) use scope::Scope;
+pub(super) use scope::Scope;
 pub(super) use settings::WallSettings;

@@ -1,13 +1,13 @@
 //! What the chips are to do: as the owner asks, as the schedule says, and as is safe.
 
+use std::collections::HashMap;
+
 use super::alarms::HeatAlarm;
-use super::saved_state::{Override, SavedState, SavedTile};
-use super::scope::Scope;
+use super::schedule::ScheduleEdges;
 use crate::chip::{ChipSettings, Power};
-use crate::command::Setting;
-use crate::content::Scheduled;
-use crate::engine::error::CommandError;
-use crate::layout::{BlinkSource, Layout, Tile};
+use crate::content::Nanos;
+use crate::layout::{BlinkSource, Layout};
+use crate::state::{Entry, Override, Record, SettingKind, Slot, State, from_micros};
 use crate::status::Alarm;
 use crate::units::{Brightness, Rates};
 
@@ -39,7 +39,7 @@ pub(crate) struct TileSettings {
     scan: bool,
     adc: bool,
     power: Power,
-    /// A schedule overrides the above, until it ends or a command overrides it in turn.
+    /// A schedule overrides the above, unless a command was given after its last edge.
     scheduled_brightness: Option<Brightness>,
     scheduled_sleep: bool,
 }
@@ -50,24 +50,43 @@ pub(crate) struct ByScheduleFlags {
 }
 
 impl TileSettings {
-    fn restore(saved: SavedTile, layout: &Layout) -> Self {
-        Self {
-            brightness: Override::resolve(saved.brightness, layout.brightness),
-            scan: saved.scan,
-            adc: saved.adc,
-            power: saved.power,
-            scheduled_brightness: None,
-            scheduled_sleep: false,
+    /// `ahead` is how far the state's time is ahead of the wall clock.
+    pub(super) fn obey(
+        &mut self,
+        record: &Record,
+        layout: &Layout,
+        schedule: &ScheduleEdges,
+        ahead: Nanos,
+    ) {
+        let given = from_micros(record.since_us) - ahead;
+        let scheduled = schedule.scheduled;
+        match record.entry {
+            Some(Entry::Brightness(Override { value, .. })) => {
+                self.brightness = value;
+                self.scheduled_brightness =
+                    (scheduled.brightness).filter(|_| given < schedule.brightness_since);
+            }
+            None if matches!(record.slot, Slot::Tile(SettingKind::Brightness, _)) => {
+                self.brightness = layout.brightness;
+                self.scheduled_brightness = scheduled.brightness;
+            }
+            Some(Entry::Scan(scan)) => self.scan = scan,
+            Some(Entry::Adc(adc)) => self.adc = adc,
+            Some(Entry::Asleep(keep)) => self.power = Power::Asleep(keep),
+            Some(Entry::Awake) => {
+                self.power = Power::Awake;
+                self.scheduled_sleep = scheduled.asleep && given < schedule.asleep_since;
+            }
+            _ => {}
         }
     }
 
-    fn save(self, layout: &Layout) -> SavedTile {
-        SavedTile {
-            brightness: Override::of(self.brightness, layout.brightness),
-            scan: self.scan,
-            adc: self.adc,
-            power: self.power,
+    /// Awake, scanned, and at least as bright as the layout says.
+    fn light_up(&mut self, layout: &Layout) {
+        if self.brightness() < layout.brightness {
+            (self.brightness, self.scheduled_brightness) = (layout.brightness, None);
         }
+        (self.scan, self.power, self.scheduled_sleep) = (true, Power::Awake, false);
     }
 
     pub(crate) fn brightness(self) -> Brightness {
@@ -83,39 +102,58 @@ impl TileSettings {
 }
 
 impl WallSettings {
-    pub(super) fn new(layout: &Layout, saved: &SavedState) -> Self {
-        let (scan_us, blink_ms) = Override::resolve(saved.rates, periods(layout.rates));
-        let of_tile = |tile: &Tile| *saved.tiles.get(&tile.name).unwrap_or(&saved.wall);
+    /// The layout's own settings, as the schedule changes them.
+    pub(super) fn new(layout: &Layout, schedule: &ScheduleEdges) -> Self {
+        let wall = TileSettings {
+            brightness: layout.brightness,
+            scan: true,
+            adc: true,
+            power: Power::Awake,
+            scheduled_brightness: schedule.scheduled.brightness,
+            scheduled_sleep: schedule.scheduled.asleep,
+        };
         Self {
-            rates: Rates::new(scan_us, blink_ms).unwrap_or(layout.rates),
+            rates: layout.rates,
             sync: true,
             own_blink: layout.blink == BlinkSource::Chip,
-            wall: TileSettings::restore(saved.wall, layout),
-            tiles: layout
-                .tiles
-                .iter()
-                .map(|tile| TileSettings::restore(of_tile(tile), layout))
-                .collect(),
+            wall,
+            tiles: vec![wall; layout.tiles.len()],
             protection: Protection::default(),
         }
     }
 
-    /// All that [`WallSettings::new`] needs to restore these settings.
-    pub(super) fn save(&self, layout: &Layout) -> SavedState {
-        let wall = self.wall.save(layout);
-        let tiles = layout
-            .tiles
-            .iter()
-            .zip(&self.tiles)
-            .map(|(tile, settings)| (tile, settings.save(layout)));
-        SavedState {
-            rates: Override::of(periods(self.rates), periods(layout.rates)),
-            wall,
-            tiles: tiles
-                .filter(|(_, own)| *own != wall)
-                .map(|(tile, own)| (tile.name.clone(), own))
-                .collect(),
-            messages: Vec::new(),
+    /// Applies the commands in the state. See [`TileSettings::obey`] for `ahead`.
+    pub(super) fn obey(
+        &mut self,
+        state: &State,
+        layout: &Layout,
+        schedule: &ScheduleEdges,
+        ahead: Nanos,
+    ) {
+        let mut of_tiles = HashMap::<&str, Vec<&Record>>::new();
+        for record in state.records() {
+            match (&record.slot, &record.entry) {
+                (Slot::Wall(_), &Some(Entry::Rates(Override { value, .. }))) => {
+                    self.rates = Rates::new(value.0, value.1).unwrap_or(layout.rates);
+                }
+                (Slot::Wall(_), &Some(Entry::Sync(sync))) => self.sync = sync,
+                (Slot::Wall(_), _) => self.wall.obey(record, layout, schedule, ahead),
+                (Slot::Tile(_, name), _) => of_tiles.entry(name).or_default().push(record),
+                _ => {}
+            }
+        }
+        for (tile, settings) in layout.tiles.iter().zip(&mut self.tiles) {
+            *settings = self.wall;
+            for record in of_tiles.get(&*tile.name).into_iter().flatten() {
+                settings.obey(record, layout, schedule, ahead);
+            }
+        }
+    }
+
+    /// Makes sure that an urgent message is seen.
+    pub(super) fn light_up(&mut self, layout: &Layout) {
+        for tile in self.tiles.iter_mut().chain([&mut self.wall]) {
+            tile.light_up(layout);
         }
     }
 
@@ -175,66 +213,4 @@ impl WallSettings {
             brightness: tile.scheduled_brightness.is_some(),
         }
     }
-
-    pub(crate) fn set(&mut self, setting: Setting, scope: Scope) -> Result<(), CommandError> {
-        let wall_wide = |name| match scope {
-            Scope::Wall => Ok(()),
-            Scope::Tile(_) => Err(CommandError::WallWide(name)),
-        };
-        match setting {
-            Setting::ScanUs(scan_us) => {
-                wall_wide("the scan period")?;
-                self.rates = Rates::new(scan_us, self.rates.blink_ms())?;
-            }
-            Setting::BlinkMs(blink_ms) => {
-                wall_wide("the blink period")?;
-                self.rates = Rates::new(self.rates.scan_us(), blink_ms)?;
-            }
-            Setting::Sync(sync) => {
-                wall_wide("synchronisation")?;
-                self.sync = sync;
-            }
-            Setting::Brightness(brightness) => self.change(scope, |tile| {
-                tile.brightness = brightness;
-                tile.scheduled_brightness = None;
-            }),
-            Setting::Scan(scan) => self.change(scope, |tile| tile.scan = scan),
-            Setting::Adc(adc) => self.change(scope, |tile| tile.adc = adc),
-        }
-        Ok(())
-    }
-
-    pub(crate) fn set_power(&mut self, power: Power, scope: Scope) {
-        self.change(scope, |tile| {
-            tile.power = power;
-            tile.scheduled_sleep = false;
-        });
-    }
-
-    /// Acts on what changed between two readings of the schedule.
-    pub(super) fn follow_schedule(&mut self, before: Scheduled, now: Scheduled) {
-        if now.brightness != before.brightness {
-            self.change(Scope::Wall, |tile| {
-                tile.scheduled_brightness = now.brightness;
-            });
-        }
-        if now.asleep != before.asleep {
-            self.change(Scope::Wall, |tile| tile.scheduled_sleep = now.asleep);
-        }
-    }
-
-    fn change(&mut self, scope: Scope, change: impl Fn(&mut TileSettings)) {
-        match scope {
-            Scope::Wall => self
-                .tiles
-                .iter_mut()
-                .chain([&mut self.wall])
-                .for_each(change),
-            Scope::Tile(index) => self.tiles.get_mut(index).into_iter().for_each(change),
-        }
-    }
-}
-
-const fn periods(rates: Rates) -> (u16, u16) {
-    (rates.scan_us(), rates.blink_ms())
 }

@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use tilesign_protocol::extension::QUEUE_DEPTH;
 
+use super::playback::Playback;
 use super::queue::{Frame, FrameQueue};
-use super::test_pattern::TestPattern;
 use crate::canvas::Canvas;
-use crate::content::{Compositor, ContentError, Cue, PreparedCue, TimeOrigin};
+use crate::content::{Compositor, Message, TimeOrigin};
 use crate::engine::active_layout::ActiveLayout;
-use crate::engine::policy::{SavedMessage, SavedState, SettingsController};
+use crate::engine::policy::SettingsController;
 use crate::engine::report::EventLog;
+use crate::state::SignClock;
 use crate::time::Moment;
 
 /// Enough for a bus to rewrite 48 chips at 400 kHz, or to ride out several late transfers.
@@ -21,12 +22,11 @@ const POLICY_INTERVAL: Duration = Duration::from_millis(250);
 const NANOS_PER_SECOND: u128 = 1_000_000_000;
 
 pub(crate) struct Renderer {
-    pub compositor: Compositor,
+    pub playback: Playback,
     pub policy: SettingsController,
-    pub test: Option<TestPattern>,
     pub queue: Arc<FrameQueue>,
-    /// Those that a restart must bring back.
-    messages: Vec<SavedMessage>,
+    /// Whether the settings allow for an urgent message.
+    is_urgent: bool,
     origin: TimeOrigin,
     /// The last frame's time, counted in frame periods from the origin.
     tick: Option<u128>,
@@ -39,18 +39,23 @@ pub(crate) struct Renderer {
 }
 
 impl Renderer {
-    pub(crate) fn new(policy: SettingsController, now: Moment) -> Self {
+    pub(crate) fn new(
+        policy: SettingsController,
+        clock: SignClock,
+        events: Arc<EventLog>,
+        now: Moment,
+    ) -> Self {
         let (layout, surface) = (&policy.active.layout, &policy.active.surface);
         // Hosts of one sign start at different times, and share only the wall clock.
         let origin = match layout.host {
             Some(_) => TimeOrigin::Epoch,
             None => TimeOrigin::Start(now),
         };
+        let compositor = Compositor::new(layout.programme.clone(), Arc::clone(surface), origin);
         Self {
-            compositor: Compositor::new(layout.programme.clone(), Arc::clone(surface), origin),
-            test: None,
+            playback: Playback::new(compositor, layout, clock, events),
             queue: Arc::new(FrameQueue::new(policy.config())),
-            messages: Vec::new(),
+            is_urgent: false,
             origin,
             tick: None,
             frames: 0,
@@ -62,45 +67,32 @@ impl Renderer {
         }
     }
 
-    /// Takes effect at the next step.
-    pub(crate) fn reload(&mut self, active: Arc<ActiveLayout>) {
-        self.compositor
-            .reload(active.layout.programme.clone(), Arc::clone(&active.surface));
+    /// Takes effect at the next step. `compositor` and `messages` have been prepared for `active`.
+    pub(crate) fn reload(
+        &mut self,
+        active: Arc<ActiveLayout>,
+        compositor: Compositor,
+        messages: Vec<Message>,
+        now: Moment,
+    ) {
+        let old = &self.policy.active.layout;
+        self.playback.end_overrides(&active.layout, Some(old), now);
+        (self.playback.compositor).take_layout_of(compositor, messages);
+        self.playback.obey_all(now);
         self.scratch = Canvas::new(active.layout.canvas);
         self.policy.reload(active);
         (self.tick, self.policy_due) = (None, Duration::ZERO);
     }
 
-    pub(crate) fn apply(
-        &mut self,
-        cue: Cue,
-        prepared: PreparedCue,
-        since: Moment,
-    ) -> Result<(), ContentError> {
-        self.compositor.apply(prepared, since)?;
-        if cue == Cue::Playlist {
-            self.test = None;
-        }
-        let since_us = u64::try_from(since.wall.as_micros()).unwrap_or(u64::MAX);
-        SavedMessage { cue, since_us }.add_to(&mut self.messages);
-        Ok(())
-    }
-
-    pub(crate) fn saved_state(&self) -> SavedState {
-        let mut saved = self.policy.saved_state();
-        saved.messages.clone_from(&self.messages);
-        saved
-    }
-
-    pub(crate) fn describe(&self, now: Moment) -> String {
-        match self.test_at(now) {
-            Some(test) => format!("test pattern: {}", test.pattern.name()),
-            None => self.compositor.describe(now),
-        }
-    }
-
-    /// Applies the current limit to the settings, and tells the workers if they have changed.
+    /// Brings the settings up to date, and tells the workers if they have changed.
     pub(crate) fn publish_settings(&mut self, now: Moment) {
+        let playback = &mut self.playback;
+        let was_urgent = std::mem::replace(&mut self.is_urgent, playback.has_urgent_message(now));
+        let has_new_schedule = self.policy.read_schedule(playback.clock.moment(now));
+        let has_new_state = std::mem::take(&mut playback.have_settings_changed);
+        if has_new_state || has_new_schedule || was_urgent != self.is_urgent {
+            (self.policy).obey(&playback.state, &playback.clock, self.is_urgent, now);
+        }
         if self.frames > 0 {
             self.policy.limit_current(&self.last, now.uptime);
         }
@@ -111,16 +103,21 @@ impl Renderer {
 
     /// Does what is due, and returns the uptime at which to call again.
     pub(crate) fn step(&mut self, now: Moment, events: &EventLog) -> Duration {
+        self.playback.follow_own_clock(now);
         if now.uptime >= self.policy_due {
-            let scheduled = self.compositor.scheduled(now);
-            self.policy.update(now, scheduled, events);
+            self.playback.tidy(now);
+            self.policy.update(now, events);
             self.publish_settings(now);
             self.policy_due = now.uptime + POLICY_INTERVAL;
+        } else if self.playback.have_settings_changed
+            || self.playback.has_urgent_message(now) != self.is_urgent
+        {
+            self.publish_settings(now);
         }
 
         let elapsed = match self.origin {
             TimeOrigin::Start(start) => now.uptime.saturating_sub(start.uptime),
-            TimeOrigin::Epoch => now.wall,
+            TimeOrigin::Epoch => self.playback.clock.moment(now).wall,
         };
         let horizon = elapsed + self.lead();
         let tick = horizon.as_nanos() * self.fps() / NANOS_PER_SECOND;
@@ -133,9 +130,9 @@ impl Renderer {
 
     fn render(&mut self, due: Moment, now: Moment) {
         let tiles = &self.policy.active.layout.tiles;
-        match self.test_at(due) {
-            Some(test) => test.draw(due.uptime, tiles, &mut self.scratch),
-            None => self.compositor.render(due, &mut self.scratch),
+        match self.playback.pattern(due) {
+            Some(test) => test.draw(tiles, &mut self.scratch),
+            None => self.playback.render(due, &mut self.scratch),
         }
         if self.scratch != *self.last {
             self.swap_buffers();
@@ -163,10 +160,6 @@ impl Renderer {
         let drawn = std::mem::replace(&mut self.scratch, next.unwrap_or_else(|| Canvas::new(size)));
         let last = std::mem::replace(&mut self.last, Arc::new(drawn));
         self.retired.push(last);
-    }
-
-    fn test_at(&self, at: Moment) -> Option<TestPattern> {
-        self.test.filter(|test| at.uptime < test.until)
     }
 
     fn fps(&self) -> u128 {

@@ -12,6 +12,7 @@ use embedded_graphics::text::{Baseline, Text};
 use crate::address::Route;
 use crate::canvas::{Canvas, Pixel, Point, Rect, Size};
 use crate::command::Pattern;
+use crate::content::{Nanos, nanos};
 use crate::layout::Tile;
 
 const SWEEP_STEP: Duration = Duration::from_millis(400);
@@ -22,20 +23,19 @@ const PRIMARIES: [Pixel; 3] = [
     Pixel::rgb(0, 0, 255),
 ];
 
-/// A test pattern, and the uptimes between which it shows.
+/// A test pattern, and how long it has been showing.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct TestPattern {
+pub(super) struct TestPattern {
     pub pattern: Pattern,
-    pub from: Duration,
-    pub until: Duration,
+    pub elapsed: Nanos,
 }
 
 impl TestPattern {
-    /// Draws it as it is at `uptime`, on every tile by itself.
-    pub(super) fn draw(self, uptime: Duration, tiles: &[Tile], canvas: &mut Canvas) {
-        let (pattern, elapsed) = (self.pattern, uptime.saturating_sub(self.from));
+    /// Draws it on every tile by itself.
+    pub(super) fn draw(self, tiles: &[Tile], canvas: &mut Canvas) {
+        let Self { pattern, elapsed } = self;
         let count = |step: Duration, of: u16| {
-            u16::try_from(elapsed.as_millis() / step.as_millis() % u128::from(of)).unwrap_or(0)
+            u16::try_from(elapsed / nanos(step) % Nanos::from(of)).unwrap_or(0)
         };
         let lit = |on| if on { Pixel::WHITE } else { Pixel::BLACK };
         canvas.fill(Pixel::BLACK);

@@ -2,17 +2,19 @@
 
 use std::collections::HashMap;
 
+use flate2::Crc;
+
 use crate::canvas::Size;
-use crate::command::{Command, Setting};
-use crate::engine::{CommandError, Scope};
 use crate::layout::{BusSpec, Layout, Tile};
 use crate::status::{BusState, BusStatus, Status, TileState, TileStatus};
 
 #[derive(Debug)]
 pub(super) struct Inventory {
     canvas: Size,
-    tiles: Vec<Tile>,
+    pub tiles: Vec<Tile>,
     buses: Vec<BusSpec>,
+    /// Of all else that decides what the tiles show.
+    pub checksum: u32,
 }
 
 /// What is known of one host's part.
@@ -27,7 +29,16 @@ pub(super) enum HostStatus<'a> {
 
 impl Inventory {
     pub(super) fn new(whole: &Layout) -> Self {
+        let mut checksum = Crc::new();
+        let shared = (
+            whole.programme.checksum(),
+            whole.brightness,
+            whole.rates,
+            whole.fps,
+        );
+        checksum.update(format!("{shared:?}").as_bytes());
         Self {
+            checksum: checksum.sum(),
             canvas: whole.canvas,
             tiles: whole.tiles.clone(),
             buses: whole.buses.clone(),
@@ -43,24 +54,6 @@ impl Inventory {
         let expected = self.tiles.iter().filter(|tile| self.host_of(tile) == host);
         let reported = status.tiles.iter().map(|tile| (&tile.name, tile.area));
         status.canvas == self.canvas && reported.eq(expected.map(|tile| (&tile.name, tile.area())))
-    }
-
-    /// Whether `host` must apply a command. Fails if the host that owns the tile would refuse it.
-    pub(super) fn involves(&self, host: &str, command: &Command) -> Result<bool, CommandError> {
-        let (name, keep) = match command {
-            Command::Sleep { keep, tile } => (tile, *keep),
-            Command::Set { tile, .. } | Command::Wake { tile } => (tile, None),
-            Command::Show(_) | Command::Pattern { .. } => return Ok(true),
-        };
-        let scope = Scope::find(name.as_deref(), &self.tiles)?;
-        keep.map_or(Ok(()), |keep| scope.check_line(keep, &self.tiles))?;
-        match (command, scope) {
-            (_, Scope::Wall) => Ok(true),
-            (Command::Set { setting, .. }, _) if is_wall_wide(*setting) => {
-                Err(CommandError::WallWide("that setting"))
-            }
-            (_, Scope::Tile(index)) => Ok(self.host_of(&self.tiles[index]) == host),
-        }
     }
 
     /// All tiles and buses in the layout's order.
@@ -114,11 +107,4 @@ impl Inventory {
         });
         (tiles.collect(), buses.collect())
     }
-}
-
-const fn is_wall_wide(setting: Setting) -> bool {
-    matches!(
-        setting,
-        Setting::ScanUs(_) | Setting::BlinkMs(_) | Setting::Sync(_)
-    )
 }

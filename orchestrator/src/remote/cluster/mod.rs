@@ -1,16 +1,14 @@
 //! Joins several hosts into one sign. `docs/hosts.md` describes this for the owner.
 //!
-//! Content is a function of the wall clock, so hosts exchange commands and not pixels. Each command
-//! becomes a [`StampedCommand`], and the broker retains those that are still in force. Hosts that
-//! have the same commands show the same content, in whatever order the commands arrived.
+//! Content is a function of the time and of the state, so hosts exchange the state and not pixels.
+//! The broker retains its records, and hosts that have the same records show the same content.
 
-mod command_log;
 mod event_merger;
+mod forwarder;
 mod inventory;
-mod peer_preview;
 mod peers;
 mod replica;
-mod stamped;
+mod retained;
 #[cfg(test)]
 mod tests;
 mod wire;
@@ -21,11 +19,12 @@ use std::time::Duration;
 
 pub(super) use self::event_merger::{BROKER_LOST, BROKER_UNREACHABLE};
 pub(super) use self::replica::Replica;
-pub(super) use self::stamped::StampedCommand;
+pub(super) use self::retained::RetainedState;
+pub(super) use self::wire::{origin_of, pack_record};
 use super::{About, FaultRequest, SignControl};
 use crate::canvas::Canvas;
 use crate::command::Command;
-use crate::engine::CommandError;
+use crate::engine::{CommandError, SignHandle};
 use crate::layout::Layout;
 use crate::status::{FullStatus, Problem, Severity, Status};
 
@@ -146,6 +145,11 @@ impl SignControl for Cluster {
 
     fn clear(&self, kind: &str, subject: &str, message: &str) {
         self.local.clear(kind, subject, message);
+    }
+
+    fn engine(&self) -> Option<SignHandle> {
+        let of_replica = self.replica.as_ref().map(|replica| replica.engine.clone());
+        of_replica.or_else(|| self.local.engine())
     }
 
     fn simulate(&self, request: FaultRequest) -> Result<(), CommandError> {

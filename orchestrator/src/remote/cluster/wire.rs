@@ -1,23 +1,32 @@
-//! Encodes reports and live frames for other hosts. Both are repetitive, so they are gzipped.
+//! Encodes what hosts send each other. Reports and live frames are repetitive, so they are gzipped.
 
 use std::io::{Read, Write};
 
 use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
-use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::canvas::{Canvas, Pixel, Size};
+use crate::state::{ClockReading, Record, Stamp};
 use crate::status::FullStatus;
 
 /// Twice the status of the most tiles that a layout may have.
 const MAX_REPORT_BYTES: usize = 16 << 20;
 
+/// Room for the longest text, with every letter escaped.
+const MAX_RECORD_BYTES: usize = 1 << 20;
+
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct HostReport {
-    /// The sender's clock.
-    pub time: Timestamp,
+    #[serde(default)]
+    pub clock: ClockReading,
+    /// Of the parts of the layout that must be the same on every host, other than the tiles.
+    #[serde(default)]
+    pub layout_checksum: u32,
+    /// Of the state's records.
+    #[serde(default)]
+    pub state_checksum: u64,
     pub status: FullStatus,
 }
 
@@ -29,6 +38,48 @@ impl HostReport {
     pub(super) fn unpack(packed: &[u8]) -> Option<Self> {
         serde_json::from_slice(&decompress(packed, MAX_REPORT_BYTES)?).ok()
     }
+}
+
+/// A line of JSON, followed by the file of its picture if it has one.
+pub(in crate::remote) fn pack_record(record: &Record) -> Vec<u8> {
+    let mut packed = record.to_json();
+    if let Some(file) = record.picture().and_then(|picture| picture.file.as_ref()) {
+        packed.reserve_exact(1 + file.bytes().len());
+        packed.push(b'\n');
+        packed.extend(file.bytes());
+    }
+    packed
+}
+
+fn split_record(packed: &[u8]) -> (&[u8], &[u8]) {
+    let mut parts = packed.splitn(2, |&byte| byte == b'\n');
+    (
+        parts.next().unwrap_or_default(),
+        parts.next().unwrap_or_default(),
+    )
+}
+
+/// Returns the record as yet unchecked, and its picture's file.
+pub(super) fn unpack_record(packed: &[u8]) -> Result<(Record, &[u8]), String> {
+    let (json, picture) = split_record(packed);
+    if json.len() > MAX_RECORD_BYTES {
+        return Err("too long for a record of the state".into());
+    }
+    let record = serde_json::from_slice(json);
+    Ok((
+        record.map_err(|error| format!("not a record of the state: {error}"))?,
+        picture,
+    ))
+}
+
+/// The host that took the command in a packed record.
+pub(in crate::remote) fn origin_of(packed: &[u8]) -> Option<String> {
+    #[derive(Deserialize)]
+    struct Stamped {
+        stamp: Stamp,
+    }
+    let stamped: Stamped = serde_json::from_slice(split_record(packed).0).ok()?;
+    Some(stamped.stamp.host)
 }
 
 pub(super) fn pack_frame(frame: &Canvas) -> Vec<u8> {

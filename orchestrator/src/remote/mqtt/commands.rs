@@ -1,15 +1,14 @@
-//! Executes incoming commands one at a time, and keeps the commands that the broker retains equal
-//! to this host's log.
+//! Executes incoming commands one at a time, and exchanges the state with the other hosts.
 
-use std::collections::BTreeSet;
 use std::convert::Infallible;
 use std::future::pending;
 use std::sync::Arc;
 
+use parking_lot::Mutex;
 use rumqttc::Publish;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::task::spawn_blocking;
-use tokio::time::sleep;
+use tokio::time::timeout;
 
 use super::dispatcher::Inbound;
 use super::limits::POLL_PERIOD;
@@ -19,47 +18,50 @@ use super::topics::TopicKind;
 use crate::command::Command;
 use crate::content::Cue;
 use crate::remote::SignControl;
-use crate::remote::cluster::{Replica, StampedCommand};
+use crate::remote::cluster::{Replica, RetainedState, pack_record};
 
 pub(super) async fn run(
     session: &Session<'_>,
     mut inbox: UnboundedReceiver<Inbound>,
 ) -> Infallible {
     let replica = session.cluster.replica();
-    // The topics of the stamped commands that the broker is known to have received.
-    let mut on_broker = BTreeSet::new();
+    let retained = Arc::new(Mutex::new(RetainedState::default()));
+    // Until the broker's records have been taken in, this host's would overwrite later ones.
+    let mut has_caught_up = false;
     loop {
-        let command_issued = async {
+        let state_changed = async {
             match replica {
-                // Poll as well, because a command may expire, or a deferred one may become due.
-                Some(replica) => tokio::select! {
-                    () = replica.command_issued.notified() => {}
-                    () = sleep(POLL_PERIOD) => {}
-                },
+                Some(replica) => _ = timeout(POLL_PERIOD, replica.state_changed.notified()).await,
                 None => pending().await,
             }
         };
         let inbound = tokio::select! {
             Some(inbound) = inbox.recv() => Some(inbound),
-            () = command_issued => None,
+            () = state_changed => None,
         };
         if let Some(inbound) = inbound {
             let message = &inbound.message;
             match (session.topics.kind(&message.topic), replica) {
                 (Some(TopicKind::Command(topic)), _) => execute(session, topic, message).await,
-                (_, Some(replica)) if !on_broker.contains(&message.topic) => {
-                    on_broker.extend(replicate(session, replica, message).await);
+                (Some(TopicKind::Record(slot)), Some(replica)) => {
+                    receive(session, replica, &retained, slot, message).await;
                 }
                 _ => {}
             }
-            // Drain the inbox first. This host's own commands are not delayed by that, because they
-            // notify `command_issued`.
+            // Drain the inbox first. Changes are not delayed by that, because they notify
+            // `state_changed`.
             if !inbox.is_empty() {
                 continue;
             }
         }
-        if let Some(replica) = replica {
-            sync_broker(session, replica, &mut on_broker).await;
+        let Some(replica) = replica else { continue };
+        has_caught_up |= replica.has_joined() && inbox.is_empty();
+        if has_caught_up {
+            let updates = retained.lock().poll(replica);
+            for (slot, record) in updates {
+                let payload = record.as_deref().map(pack_record).unwrap_or_default();
+                session.retain(session.topics.record(&slot), payload).await;
+            }
         }
     }
 }
@@ -82,51 +84,17 @@ async fn execute(session: &Session<'_>, topic: &str, message: &Publish) {
     }
 }
 
-/// Returns the topic if it held a stamped command. Anything else may come from a newer version, and
-/// is left on the broker.
-async fn replicate(
+async fn receive(
     session: &Session<'_>,
     replica: &Arc<Replica>,
+    retained: &Arc<Mutex<RetainedState>>,
+    slot: String,
     message: &Publish,
-) -> Option<String> {
-    let (replica, topics, copy) = (Arc::clone(replica), session.topics.clone(), message.clone());
-    let outcome = spawn_blocking(move || {
-        let stamped = serde_json::from_slice::<StampedCommand>(&copy.payload);
-        let stamped = stamped.map_err(|error| format!("not an order: {error}"))?;
-        if topics.stamped_command(stamped.rank()) != copy.topic {
-            return Err("the order is not on its own topic".into());
-        }
-        replica.handle_command(stamped, copy.payload.len());
-        Ok(copy.topic)
-    });
-    let outcome = outcome.await.unwrap_or_else(|error| Err(error.to_string()));
-    outcome
-        .map_err(|reason| session.refuse(&message.topic, &reason))
-        .ok()
-}
-
-/// A stamped command's topic is never reused, so hosts cannot overwrite each other's commands, and
-/// any host may clear an outdated one.
-async fn sync_broker(
-    session: &Session<'_>,
-    replica: &Arc<Replica>,
-    on_broker: &mut BTreeSet<String>,
 ) {
-    let replica = Arc::clone(replica);
-    let Ok(commands) = spawn_blocking(move || replica.poll_commands()).await else {
-        return;
-    };
-    let mut outdated = std::mem::take(on_broker);
-    for stamped in commands {
-        let topic = session.topics.stamped_command(stamped.rank());
-        if !outdated.remove(&topic) {
-            let json = serde_json::to_vec(&stamped).unwrap_or_default();
-            session.retain(topic.clone(), json).await;
-        }
-        on_broker.insert(topic);
-    }
-    // Clear these last, so that a host that starts now finds either the old command or the new one.
-    for topic in outdated {
-        session.retain(topic, "").await;
+    let (replica, retained) = (Arc::clone(replica), Arc::clone(retained));
+    let payload = message.payload.clone();
+    let outcome = spawn_blocking(move || retained.lock().receive(&replica, &slot, &payload));
+    if let Err(reason) = outcome.await.unwrap_or_else(|error| Err(error.to_string())) {
+        session.refuse(&message.topic, &reason);
     }
 }

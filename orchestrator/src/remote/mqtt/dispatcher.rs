@@ -14,6 +14,7 @@ use super::limits::{
 };
 use super::session::Session;
 use super::topics::{ONLINE, TopicKind};
+use crate::remote::cluster::origin_of;
 use crate::remote::rate_limiter::RateLimiter;
 
 /// An MQTT message for the command task. It holds its share of the inbox's capacity until dropped.
@@ -88,6 +89,7 @@ impl<'a> Dispatcher<'a> {
                 }
                 if let Some((replica, host)) = replica.zip(host) {
                     replica.handle_presence(&host, online);
+                    replica.state_changed.notify_one();
                     session.changed.notify_one();
                 }
             }
@@ -102,21 +104,18 @@ impl<'a> Dispatcher<'a> {
             {
                 replica.handle_frame(&message.payload);
             }
-            (Some(TopicKind::StampedCommand), Some(replica)) if !message.payload.is_empty() => {
-                let origin = message
-                    .topic
-                    .rsplit('/')
-                    .next()
-                    .and_then(|id| id.split_once('-'));
-                let origin = origin.map(|(_, host)| super::topics::unescape(host));
-                if !message.retain && origin == replica.leader() {
+            (Some(TopicKind::Record(_)), Some(replica)) => {
+                if !message.retain
+                    && !self.standby.is_empty()
+                    && origin_of(&message.payload) == replica.leader()
+                {
                     self.standby.clear();
                 }
-                // A host that missed a command would stay out of step. Reconnecting fetches them
+                // A host that missed a record would stay out of step. Reconnecting fetches them
                 // all again.
                 let inbound = self.reserve(message).ok();
                 let _ = (self.inbox)
-                    .send(inbound.ok_or_else(|| io::Error::other("orders came too fast"))?);
+                    .send(inbound.ok_or_else(|| io::Error::other("records came too fast"))?);
             }
             (Some(TopicKind::TileTopic), _) if message.retain => {
                 let mut found_tile_topics = session.found_tile_topics.lock();

@@ -14,6 +14,7 @@ mod discovery;
 mod dispatcher;
 mod limits;
 mod options;
+mod oversize;
 mod parse;
 mod payload;
 mod publisher;
@@ -29,6 +30,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rumqttc::{AsyncClient, ConnectionError, MqttOptions};
+use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
 use self::limits::{MAX_OUTGOING, MAX_RETRY_DELAY, MIN_RETRY_DELAY, STABLE_AFTER};
@@ -100,6 +102,14 @@ async fn keep_connected(
     let mut outage: Option<(&str, String)> = None;
     let mut had_oversize_packet = false;
     loop {
+        let mut oversize = Vec::new();
+        if had_oversize_packet {
+            let (options, mut filters) = (options.clone(), topics.filters());
+            filters.extend(topics.tile_topic_filters());
+            // If this fails, so does the next connection, which reports why.
+            let found = spawn_blocking(move || oversize::find(&options, filters)).await;
+            oversize.extend(found.into_iter().flatten().flatten());
+        }
         // A fresh client each time, so that nothing stale is sent on the new connection.
         let (client, mut connection) = AsyncClient::new(options.clone(), MAX_OUTGOING);
         connection.network_options = options::network();
@@ -129,7 +139,7 @@ async fn keep_connected(
             let error: ConnectionError = tokio::select! {
                 biased;
                 error = announce_connection => error,
-                error = tasks::run(&session, &mut connection, had_oversize_packet) => error,
+                error = tasks::run(&session, &mut connection, oversize) => error,
             };
             had_oversize_packet = options::is_oversize(&error);
             backoff.record_session(began.elapsed());

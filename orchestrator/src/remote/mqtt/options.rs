@@ -53,8 +53,7 @@ pub(super) fn build(
     let mut options = MqttOptions::new(topics.client_id(), host, broker.port);
     let will = LastWill::new(topics.availability(), OFFLINE, QoS::AtLeastOnce, true);
     options.set_last_will(will).set_keep_alive(KEEP_ALIVE);
-    // A received picture is forwarded to other hosts in base64, which is a third longer.
-    options.set_max_packet_size(MAX_PACKET_BYTES, 2 * MAX_PACKET_BYTES);
+    options.set_max_packet_size(MAX_PACKET_BYTES, MAX_PACKET_BYTES);
     match (&credentials.username, &credentials.password) {
         (Some(username), password) => {
             options.set_credentials(username, password.as_deref().unwrap_or_default());

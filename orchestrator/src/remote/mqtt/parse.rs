@@ -6,8 +6,7 @@ use serde_json::{Map, Value};
 
 use super::topics::unescape;
 use crate::command::{Command, Setting};
-use crate::content::{Cue, Period, SceneSpec};
-use crate::units::Brightness;
+use crate::content::{Cue, MessageSpec, Period, SceneSpec};
 
 /// Far above any text or value that a sign accepts. Parsed JSON takes many times its length in
 /// memory.
@@ -21,6 +20,9 @@ pub(super) fn command(topic: &str, payload: &[u8], is_retained: bool) -> Result<
         ("message" | "image", "") if payload.is_empty() => Command::Show(Cue::Playlist),
         ("message", "") => Command::Show(message(text(payload)?)?),
         ("image", "") => Command::Show(Cue::message(SceneSpec::image(payload.to_vec()))),
+        ("dismiss", "") => Command::Show(Cue::Dismiss {
+            id: text(payload)?.trim().to_owned(),
+        }),
         ("command", "") => from_json(text(payload)?)?,
         ("value", name) => Command::Show(value(unescape(name), text(payload)?)?),
         ("set", what) => setting(what, text(payload)?.trim())?,
@@ -71,13 +73,16 @@ fn message(text: &str) -> Result<Cue, String> {
     if !is_json(text) {
         return Ok(Cue::message(SceneSpec::text(text)));
     }
-    let mut keys: Map<String, Value> = from_limited_json(text)?;
-    let priority = keys.remove("priority").map(u8::deserialize).transpose();
-    Ok(Cue::Message {
-        priority: (priority.map_err(|_| "priority is a number from 0 to 255")?).unwrap_or(0),
-        scene: SceneSpec::deserialize(Value::Object(keys)).map_err(|error| error.to_string())?,
-        duration: None,
-    })
+    // The message's own keys stand beside its scene's.
+    let mut scene: Map<String, Value> = from_limited_json(text)?;
+    if (scene.get("priority")).is_some_and(|priority| u8::deserialize(priority).is_err()) {
+        return Err("priority is a number from 0 to 255".into());
+    }
+    let own = ["priority", "id", "queue", "repeat", "urgent"].into_iter();
+    let mut keys: Map<_, _> = own.filter_map(|key| scene.remove_entry(key)).collect();
+    keys.insert("scene".into(), scene.into());
+    let message = MessageSpec::deserialize(Value::Object(keys));
+    Ok(message.map_err(|error| error.to_string())?.into())
 }
 
 fn value(name: String, text: &str) -> Result<Cue, String> {
@@ -132,11 +137,8 @@ fn setting(what: &str, word: &str) -> Result<Command, String> {
         "sync" => Setting::Sync(switch()?),
         "scan-us" => Setting::ScanUs(number?),
         "blink-ms" => Setting::BlinkMs(number?),
-        "brightness" => {
-            let percent = number.ok().and_then(|number| u8::try_from(number).ok());
-            let brightness = percent.and_then(|percent| Brightness::new(percent).ok());
-            Setting::Brightness(brightness.ok_or("brightness is a whole number from 0 to 100")?)
-        }
+        "brightness" => Setting::parse_brightness(word)
+            .ok_or("brightness is a number from 0 to 100, or a step such as +10 or -10")?,
         _ => return Err(format!("there is no such setting: use {SETTINGS}")),
     };
     Ok(Command::Set { setting, tile })

@@ -10,24 +10,23 @@ use tokio::time::sleep;
 use super::dispatcher::Dispatcher;
 use super::limits::MIN_FRAME_INTERVAL;
 use super::session::Session;
-use super::topics::COMMAND_TOPICS;
 use super::{commands, publisher};
+use crate::remote::SignControl;
 use crate::remote::cluster::Replica;
+use crate::status::Severity;
 
-/// Returns why the connection ended.
+/// Clears the topics in `oversize` first. Returns why the connection ended.
 pub(super) async fn run(
     session: &Session<'_>,
     connection: &mut EventLoop,
-    had_oversize_packet: bool,
+    oversize: Vec<String>,
 ) -> ConnectionError {
     let (sender, inbox) = mpsc::unbounded_channel();
     let tasks = async {
-        if had_oversize_packet {
-            // If the oversize packet was retained, it would end every connection. Clearing
-            // these topics loses nothing, because retained commands are refused anyway.
-            for topic in COMMAND_TOPICS {
-                session.retain(session.topics.below(topic), "").await;
-            }
+        for topic in oversize {
+            let message = format!("cleared what was retained on {topic}: it is too large");
+            session.cluster.announce(Severity::Warning, message);
+            session.retain(topic, "").await;
         }
         session.subscribe(session.topics.filters()).await;
         session.publish_online().await;

@@ -52,13 +52,27 @@ fn values_and_settings_come_as_people_send_them() {
         r#"{"value": 21.5, "expires": "3m"}"#,
         value(json!({"name": "tür", "value": "21.5", "expires": "3m"})),
     );
-    for payload in ["40", "40.0", " 40 %"] {
+    for payload in ["40", "40.0", " 40 %", "39.5"] {
         assert_reads(
             "set/brightness",
             payload,
             json!({"set": {"setting": {"brightness": 40}}}),
         );
     }
+    let step = json!({"set": {"setting": {"brightness-step": -10}}});
+    assert_reads("set/brightness", "-10", step);
+    assert_reads(
+        "dismiss",
+        "special\n",
+        json!({"show": {"dismiss": {"id": "special"}}}),
+    );
+    let queued =
+        json!({"scene": {"text": "Hi"}, "id": "a", "queue": true, "repeat": 2, "urgent": true});
+    assert_reads(
+        "message",
+        r#"{"text": "Hi", "id": "a", "queue": true, "repeat": 2, "urgent": true}"#,
+        json!({"show": {"message": queued}}),
+    );
     for topic in ["set/power/main/0x21", "set/power/main%2F0x21"] {
         assert_reads(topic, "OFF", json!({"sleep": {"tile": "main/0x21"}}));
     }

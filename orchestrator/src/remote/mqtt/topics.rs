@@ -11,7 +11,7 @@ const UNSAFE: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.
 pub(super) const ONLINE: &str = "online";
 pub(super) const OFFLINE: &str = "offline";
 /// The topics below the root that take commands, other than `set/` and `value/`.
-pub(super) const COMMAND_TOPICS: [&str; 3] = ["message", "image", "command"];
+const COMMAND_TOPICS: [&str; 4] = ["message", "image", "dismiss", "command"];
 
 /// A name as one level of a topic: no wildcard, no slash, and nothing that a broker would refuse.
 pub(super) fn escape(name: &str) -> String {
@@ -50,7 +50,8 @@ pub(super) struct Topics {
 pub(super) enum TopicKind<'a> {
     /// A command, with its topic below the root.
     Command(&'a str),
-    StampedCommand,
+    /// A record of the state, with the name of its slot.
+    Record(String),
     /// The availability of the named host, or of a sign that has only one.
     Presence(Option<String>),
     Report(String),
@@ -103,8 +104,8 @@ impl Topics {
         self.below(&format!("tile/{}", escape(name)))
     }
 
-    pub(super) fn stamped_command(&self, (sequence, host): (u64, &str)) -> String {
-        self.below(&format!("order/{sequence}-{}", escape(host)))
+    pub(super) fn record(&self, slot: &str) -> String {
+        self.below(&format!("order/{}", escape(slot)))
     }
 
     /// Where an entity is described to Home Assistant.
@@ -142,7 +143,7 @@ impl Topics {
             ["host", host, "availability"] => TopicKind::Presence(Some(unescape(host))),
             ["host", host, "report"] => TopicKind::Report(unescape(host)),
             ["host", host, "frame"] => TopicKind::Frame(unescape(host)),
-            ["order", _] => TopicKind::StampedCommand,
+            ["order", slot] => TopicKind::Record(unescape(slot)),
             ["tile", _] => TopicKind::TileTopic,
             ["set" | "value", ..] => TopicKind::Command(rest?),
             [input] if COMMAND_TOPICS.contains(&input) => TopicKind::Command(input),

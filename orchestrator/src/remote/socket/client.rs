@@ -15,7 +15,7 @@ use crate::canvas::Canvas;
 use crate::command::Command;
 use crate::memory::MemoryShare;
 use crate::remote::{About, FaultRequest};
-use crate::status::{FullStatus, Status};
+use crate::status::{FullStatus, Status, ValueStatus};
 
 /// How long an answer may take.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
@@ -66,6 +66,14 @@ impl Client {
     /// The sign's health.
     pub async fn status(&mut self) -> Result<Status, ClientError> {
         Ok(self.full_status().await?.base)
+    }
+
+    /// The values that are set, by name.
+    pub async fn values(&mut self) -> Result<Vec<ValueStatus>, ClientError> {
+        match self.ask(Request::Values, REPLY_TIMEOUT).await? {
+            Reply::Values(values) => Ok(values),
+            _ => Err(ClientError::Garbled),
+        }
     }
 
     /// The sign's health and its problems.

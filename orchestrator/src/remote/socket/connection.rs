@@ -63,6 +63,9 @@ impl ServerContext {
             Request::Watch => return RequestOutcome::Watch,
             Request::About => Reply::About(sign.about()),
             Request::Status => Reply::Status(sign.full_status()),
+            Request::Values => {
+                Reply::Values(sign.engine().map(|it| it.values()).unwrap_or_default())
+            }
             Request::Picture => Reply::Picture((&sign.picture()).into()),
             Request::Command(command) => acknowledge(sign.command(*command)),
             Request::Simulate(request) => acknowledge(sign.simulate(request)),

@@ -6,13 +6,14 @@ use serde::{Deserialize, Serialize};
 use crate::canvas::{Canvas, Size};
 use crate::command::Command;
 use crate::remote::{About, FaultRequest};
-use crate::status::FullStatus;
+use crate::status::{FullStatus, ValueStatus};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Request {
     About,
     Status,
+    Values,
     Picture,
     Watch,
     Command(Box<Command>),
@@ -27,6 +28,7 @@ pub(super) enum Reply {
     Refused(String),
     About(About),
     Status(FullStatus),
+    Values(Vec<ValueStatus>),
     Picture(EncodedFrame),
 }
 

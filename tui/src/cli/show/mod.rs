@@ -5,11 +5,12 @@ mod style;
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use tilesign_orchestrator::command::Command;
-use tilesign_orchestrator::content::{Cue, Period, PictureData, SceneSpec};
+use tilesign_orchestrator::content::{Cue, MessageSpec, Period, PictureData, SceneSpec};
 
 use self::frames::FramesArgs;
 use self::style::StyleArgs;
@@ -54,6 +55,18 @@ pub(super) struct MessageArgs {
     /// From 0 to 255; the highest shows, and among equals the newest
     #[arg(long, value_name = "N", default_value_t = 0)]
     priority: u8,
+    /// A name for it, by which a later message replaces it or `dismiss` ends it
+    #[arg(long, value_name = "NAME")]
+    id: Option<String>,
+    /// Wait for the timed messages before it; then show for one pass, unless told how long
+    #[arg(long)]
+    queue: bool,
+    /// Give way after this many whole passes
+    #[arg(long, value_name = "N", conflicts_with = "duration")]
+    repeat: Option<NonZeroU16>,
+    /// Show it even over live pixels, and on a sign that is asleep or dimmed
+    #[arg(long)]
+    urgent: bool,
     #[command(flatten)]
     style: StyleArgs,
 }
@@ -84,15 +97,16 @@ impl MessageArgs {
         picture: Option<&Path>,
         settings: &Settings,
     ) -> Outcome {
-        let cue = Cue::Message {
-            scene: SceneSpec {
-                text,
-                image: picture.map(read_picture).transpose()?,
-                ..self.style.into()
-            },
-            duration: self.duration,
-            priority: self.priority,
+        let scene = SceneSpec {
+            text,
+            image: picture.map(read_picture).transpose()?,
+            ..self.style.into()
         };
+        let mut message = MessageSpec::new(scene.into());
+        (message.duration, message.repeat) = (self.duration, self.repeat);
+        (message.priority, message.urgent) = (self.priority, self.urgent);
+        (message.id, message.queue) = (self.id, self.queue);
+        let cue = Cue::from(message);
         // The sign receives only bytes, so the file's name is added to the error here.
         match (send_command(Command::Show(cue), settings).await, picture) {
             (Err(Failure::Plain { message, hint }), Some(path)) => Err(Failure::Plain {
