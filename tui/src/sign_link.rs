@@ -108,7 +108,7 @@ impl UpdateSender {
         match update {
             FullUpdate::Status(status) => _ = self.status.send(Some(Arc::new(status))),
             FullUpdate::Picture(picture) if **self.picture.borrow() != picture => {
-                _ = self.picture.send(Arc::new(picture))
+                _ = self.picture.send(Arc::new(picture));
             }
             _ => {}
         }
