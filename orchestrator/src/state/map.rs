@@ -88,7 +88,7 @@ impl State {
         let is_forgotten = || {
             let mut forgotten = self.records.range(Slot::Forgotten(String::new())..);
             forgotten.any(|(_, record)| match &record.entry {
-                Some(Entry::Forgotten(it)) => it.reaches(stamp) && !it.except.contains(stamp),
+                Some(Entry::Forgotten(it)) => it.deletes(slot, stamp),
                 _ => false,
             })
         };
@@ -171,30 +171,23 @@ impl State {
         let up_to = self.seen.iter();
         let mut forgotten = Forgotten {
             up_to: (up_to.map(|(host, &count)| (host.clone(), count.min(horizon)))).collect(),
-            except: BTreeSet::new(),
+            except: BTreeMap::new(),
         };
-        for record in named().filter(|record| record.entry.is_some()) {
+        // The record that this replaces reaches further if old deletions have arrived since.
+        let slot = Slot::Forgotten(self.host.clone());
+        if let Some(Entry::Forgotten(earlier)) = self.get(&slot).and_then(|it| it.entry.as_ref()) {
+            for (host, &count) in &earlier.up_to {
+                let up_to = forgotten.up_to.entry(host.clone()).or_default();
+                *up_to = count.max(*up_to);
+            }
+        }
+        for record in named().filter(|it| it.entry.is_some() || it.stamp.count > horizon) {
             let position = match &record.slot {
                 Slot::Message(id) => self.get(&Slot::Position(PlayerId::Message(id.clone()))),
                 _ => None,
             };
-            for Record { stamp, .. } in position.into_iter().chain([record]).map(Arc::as_ref) {
-                if forgotten.reaches(stamp) {
-                    forgotten.except.insert(stamp.clone());
-                }
-            }
-        }
-        let slot = Slot::Forgotten(self.host.clone());
-        // The record that this replaces may reach further, if a host that was away brought old
-        // deletions. Everything within that reach that is still held must stay.
-        if let Some(Entry::Forgotten(earlier)) = self.get(&slot).and_then(|it| it.entry.as_ref()) {
-            let held = self.records().map(|record| &record.stamp);
-            let spared = held.filter(|&stamp| earlier.reaches(stamp) && !forgotten.reaches(stamp));
-            let spared: Vec<_> = spared.cloned().collect();
-            forgotten.except.extend(spared);
-            for (host, &count) in &earlier.up_to {
-                let up_to = forgotten.up_to.entry(host.clone()).or_default();
-                *up_to = count.max(*up_to);
+            for kept in position.into_iter().chain([record]) {
+                forgotten.spare(kept);
             }
         }
         let stamp = self.next_stamp(since_us);

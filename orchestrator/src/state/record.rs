@@ -1,7 +1,7 @@
 //! What one slot of the state holds.
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -214,11 +214,24 @@ impl MessageEntry {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Forgotten {
     pub(super) up_to: HostCounts,
-    pub(super) except: BTreeSet<Stamp>,
+    /// The slots that were still in use, by name, and the stamp that each held. Later records for
+    /// them are spared too, as one may be a deletion that this host had yet to hear of.
+    pub(super) except: BTreeMap<String, Stamp>,
 }
 
 impl Forgotten {
-    pub(super) fn reaches(&self, stamp: &Stamp) -> bool {
+    pub(super) fn deletes(&self, slot: &Slot, stamp: &Stamp) -> bool {
+        self.reaches(stamp) && (self.except.get(&slot.to_string())).is_none_or(|kept| stamp < kept)
+    }
+
+    pub(super) fn spare(&mut self, Record { slot, stamp, .. }: &Record) {
+        // Any later record has at least this count, so none is in reach if this is above them all.
+        if self.up_to.values().any(|&count| stamp.count <= count) {
+            self.except.insert(slot.to_string(), stamp.clone());
+        }
+    }
+
+    fn reaches(&self, stamp: &Stamp) -> bool {
         (self.up_to.get(&stamp.host)).is_some_and(|&count| stamp.count <= count)
     }
 }

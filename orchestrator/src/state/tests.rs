@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
+use super::map::MAX_DELETIONS;
 use super::record::{Entry, MessageEntry, Record, SettingKind, Slot};
 use super::{Snapshot, State, StateFile, StateWriter};
 use crate::content::{ElementSpec, MAX_VALUES, MessageSpec};
@@ -96,6 +97,26 @@ fn a_command_from_a_host_with_a_fast_clock_can_be_overridden() {
     slow.merge(Record::clone(fast.get(&power()).unwrap()));
     set(&mut slow, power(), Some(Entry::Awake));
     assert!(fast.accepts(slow.get(&power()).unwrap()));
+}
+
+#[test]
+fn a_host_that_forgets_old_deletions_does_not_undo_one_that_is_still_on_its_way() {
+    let (mut near, mut far) = (State::new("a"), State::new("b"));
+    let gate = || Slot::Value("gate".into());
+    set_value(&mut near, "gate", "withdrawn");
+    far.merge(Record::clone(near.get(&gate()).unwrap()));
+    set(&mut near, gate(), None);
+    let deletion = Record::clone(near.get(&gate()).unwrap());
+    set_value(&mut near, "later", "x");
+    far.merge(Record::clone(
+        near.get(&Slot::Value("later".into())).unwrap(),
+    ));
+    for number in 0..2 * MAX_DELETIONS {
+        set(&mut far, Slot::Value(format!("v{number}")), None);
+    }
+    assert!(far.get(&Slot::Forgotten("b".into())).is_some());
+    far.merge(deletion);
+    assert_eq!(slots(&snapshot(&far)), ["value.later", "forgotten.b"]);
 }
 
 #[test]

@@ -135,6 +135,12 @@ pub(super) enum Skew {
     Unset,
 }
 
+/// In memory where that is possible, since every save waits for the disk.
+fn new_disk() -> TempDir {
+    let in_memory = TempDir::new_in("/dev/shm");
+    in_memory.or_else(|_| TempDir::new()).unwrap()
+}
+
 pub(super) struct Host {
     pub layout: Layout,
     pub process: Option<Process>,
@@ -162,7 +168,7 @@ impl Rig {
                 process: None,
                 is_stalled: false,
                 skew: Skew::Seconds(0),
-                disk: TempDir::new().unwrap(),
+                disk: new_disk(),
             }),
             retained: BTreeMap::new(),
             published: 0,
@@ -223,7 +229,7 @@ impl Rig {
     /// The host gets a new card.
     pub(super) fn wipe(&mut self, index: usize) {
         self.crash(index);
-        self.hosts[index].disk = TempDir::new().unwrap();
+        self.hosts[index].disk = new_disk();
     }
 
     pub(super) fn reload(&mut self, index: usize, layout: &Layout) {
