@@ -1,6 +1,6 @@
 //! Figures, tables and users' text, as they are written on a terminal.
 
-use tilesign_orchestrator::status::{Dimming, Problem};
+use tilesign_orchestrator::status::{Dimming, HiddenBy, Problem};
 use unicode_width::UnicodeWidthStr;
 
 /// One line, with whatever could move the cursor or reorder the text spelt out.
@@ -57,6 +57,28 @@ pub(crate) fn dimming_text(Dimming { tiles, reason, .. }: &Dimming, total: usize
         _ if tiles.len() == total => format!("the sign is {reason}"),
         [tile] => format!("{tile} is {reason}"),
         _ => format!("{} of {total} tiles are {reason}", tiles.len()),
+    }
+}
+
+/// Why content cannot be seen, and what to do about it.
+pub(crate) const fn hidden_words(by: HiddenBy) -> (&'static str, &'static str) {
+    match by {
+        HiddenBy::Pattern => (
+            "a test pattern is showing",
+            "`tilesign pattern off` ends it",
+        ),
+        HiddenBy::LivePixels => (
+            "live pixels are showing",
+            "stop their sender, or send a message with --urgent",
+        ),
+        HiddenBy::Queue => (
+            "it is waiting for its turn",
+            "`tilesign status` says for how long",
+        ),
+        _ => (
+            "a stronger message is showing",
+            "give this one a higher --priority, or `tilesign dismiss` the other",
+        ),
     }
 }
 

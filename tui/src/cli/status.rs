@@ -8,13 +8,15 @@ use jiff::tz::TimeZone;
 use serde::Serialize;
 use tilesign_orchestrator::remote::About;
 use tilesign_orchestrator::status::{
-    Alarm, BusStatus, Dimming, DimmingCause, Event, FullStatus, Problem, Status, TileStatus,
+    Alarm, BusStatus, Dimming, DimmingCause, Event, FullStatus, MessageStatus, Problem, Status,
+    TileStatus,
 };
 
 use crate::control_socket::SignClient;
 use crate::failure::Outcome;
 use crate::format::{
-    alike_problems, counted, current, dimming_text, frequency, printable, problem_text, table,
+    alike_problems, counted, current, dimming_text, frequency, hidden_words, printable,
+    problem_text, table,
 };
 use crate::output::{print, print_json};
 use crate::settings::Settings;
@@ -51,6 +53,7 @@ impl StatusArgs {
         }
         // The summary and the problems come last, where no long table pushes them off the screen.
         let mut parts = vec![tiles(&status), buses(&status.buses)];
+        parts.push(messages(&status.messages));
         parts.extend(events(&status.events));
         parts.push(summary(&about, &status) + &power(&status) + &dimmed(&status));
         parts.push(problems(&status.problems));
@@ -67,12 +70,12 @@ fn summary(about: &About, status: &Status) -> String {
     let counts = counts
         .iter()
         .map(|(state, count)| format!("{count} {state}"));
-    let uptime = SignedDuration::from_secs(status.uptime_s.try_into().unwrap_or(i64::MAX));
+    let uptime = duration(status.uptime_s);
     if status.tiles.is_empty() {
-        return format!("{}: no tiles, up {uptime:#}\n", printable(&about.name));
+        return format!("{}: no tiles, up {uptime}\n", printable(&about.name));
     }
     format!(
-        "{}{}: {} LEDs, up {uptime:#}\n{}: {}\nscan {} us, blink {} ms, brightness {}, sync {}\nshowing {}\n",
+        "{}{}: {} LEDs, up {uptime}\n{}: {}\nscan {} us, blink {} ms, brightness {}, sync {}\nshowing {}\n",
         printable(&about.name),
         if about.simulated { " (simulated)" } else { "" },
         status.canvas,
@@ -181,6 +184,41 @@ fn buses(buses: &[BusStatus]) -> String {
         "BUS", "HOST", "DEVICE", ">CLOCK", "STATE", ">FPS", ">LOAD", ">ERRORS",
     ];
     table(headings, buses.iter().map(row))
+}
+
+fn messages(messages: &[MessageStatus]) -> String {
+    let time = |seconds: Option<u64>| seconds.map(duration).unwrap_or_default();
+    let row = |message: &MessageStatus| {
+        let hidden = (message.hidden_by).map(|by| format!("hidden: {}", hidden_words(by).0));
+        [
+            message.id.clone(),
+            message.summary.clone(),
+            message.zone.clone().unwrap_or_default(),
+            if message.urgent {
+                "urgent".into()
+            } else {
+                message.priority.to_string()
+            },
+            time(message.starts_in_s),
+            time(message.ends_in_s),
+            hidden.unwrap_or_default(),
+        ]
+    };
+    let headings = [
+        "ID",
+        "MESSAGE",
+        "ZONE",
+        ">PRIORITY",
+        ">STARTS IN",
+        ">ENDS IN",
+        "NOTES",
+    ];
+    table(headings, messages.iter().map(row))
+}
+
+fn duration(seconds: u64) -> String {
+    let duration = SignedDuration::from_secs(seconds.try_into().unwrap_or(i64::MAX));
+    format!("{duration:#}")
 }
 
 fn events(events: &[Event]) -> Option<String> {

@@ -218,3 +218,36 @@ fn a_command_that_sleep_hides_says_so_and_so_does_the_status() {
     let other_tile = ["set", "brightness", "70", "--tile", "main/0x39"];
     assert_eq!(warnings(&sandbox, &other_tile), "");
 }
+
+#[test]
+fn a_command_that_other_content_hides_says_so_and_so_does_the_status() {
+    let sandbox = Sandbox::new();
+    let _sign = sandbox.start_sign();
+    let say = |command: &str| warnings(&sandbox, &command.split(' ').collect::<Vec<_>>());
+    assert_eq!(say("show text First --priority 9 --for 1h"), "");
+    assert_mentions(&say("show text Second"), &["hidden: a stronger message"]);
+    assert_mentions(&say("show text Third --priority 9 --queue"), &["waiting"]);
+    assert_eq!(say("identify"), "");
+    assert_mentions(
+        &say("value gate 4"),
+        &["hidden: a test pattern", "pattern off"],
+    );
+    assert_eq!(say("show playlist"), "");
+
+    let mut frames = sandbox.command(&["show", "frames"]);
+    let zeros = std::fs::File::open("/dev/zero").unwrap();
+    let _frames = Process::spawn(frames.stdin(zeros).stderr(Stdio::null()));
+    eventually("live pixels hide the message", || {
+        say("show text Fire --id fire").contains("hidden: live pixels")
+    });
+    eventually("the status says so", || {
+        let status = sandbox.ok(&["status"]);
+        (status.lines()).any(|line| line.starts_with("fire") && line.contains("live pixels"))
+    });
+
+    assert_eq!(say("sleep"), "");
+    assert_eq!(say("show text Fire --urgent"), "");
+    for command in ["sleep", "set brightness 5"] {
+        assert_mentions(&say(command), &["hidden: an urgent message"]);
+    }
+}

@@ -136,7 +136,7 @@ fn a_missing_adapter_costs_only_its_tiles_and_is_taken_up_when_it_comes() {
     await_equal(&left_half.collect::<String>(), || {
         devices.picture().to_ascii()
     });
-    assert_mentions(&sandbox.ok(&["status"]), &["bus usb", "/dev/i2c-11"]);
+    assert_mentions(&sandbox.ok(&["status"]), &["cannot open /dev/i2c-11"]);
 
     devices.fail_open(Device::I2c(11), None);
     await_equal(FLAG, || devices.picture().to_ascii());

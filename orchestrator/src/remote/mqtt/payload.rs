@@ -117,7 +117,7 @@ impl<'a> StatusPayload<'a> {
     }
 }
 
-/// Lists faults, starting with those that affect the most tiles.
+/// Lists faults, starting with those that affect the most tiles, and then every other problem.
 fn faults(status: &FullStatus, hosts: &BTreeMap<String, bool>) -> Vec<String> {
     let away = hosts.iter().filter(|&(_, &online)| !online);
     let away = away.map(|(host, _)| format!("host {host} is offline"));
@@ -129,15 +129,19 @@ fn faults(status: &FullStatus, hosts: &BTreeMap<String, bool>) -> Vec<String> {
     let buses = buses.map(|bus| format!("bus {} is {}", bus.name, bus.state));
     let tiles =
         (status.tiles.iter()).filter_map(|tile| Some(format!("{} is {}", tile.name, fault(tile)?)));
-    let others = status.problems.iter();
-    let others = others.filter(|problem| !KINDS_WITH_OWN_WORDS.contains(&problem.kind.as_str()));
-    (away
+    let short: Vec<_> = (away
         .chain(supply)
         .chain(buses)
-        .chain(others.map(|problem| format!("{} ({})", problem.message, problem.remedy)))
         .chain(tiles)
         .take(MAX_FAULTS))
-    .collect()
+    .collect();
+    // A tile that keeps failing has a problem even while it is online.
+    let others = status.problems.iter().filter(|problem| {
+        let is_named = || short.iter().any(|words| words.contains(&problem.subject));
+        !(KINDS_WITH_OWN_WORDS.contains(&problem.kind.as_str()) && is_named())
+    });
+    let others = others.map(|problem| format!("{} ({})", problem.message, problem.remedy));
+    (short.iter().cloned().chain(others).take(MAX_FAULTS)).collect()
 }
 
 fn fault(tile: &TileStatus) -> Option<&'static str> {
@@ -171,5 +175,28 @@ impl TilePayload {
             )
         };
         key_fields(self) != key_fields(before)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_problem_is_a_fault_and_the_released_words_stay() {
+        let mut status = FullStatus::default();
+        status.tiles.push(TileStatus {
+            name: "door".into(),
+            state: TileState::Offline,
+            ..TileStatus::default()
+        });
+        status.problems = vec![
+            Problem::error("tile-offline", "door is offline: no answer", "fix").on_tile("door"),
+            Problem::error("tile-offline", "hall keeps going offline", "fix").on_tile("hall"),
+        ];
+        assert_eq!(
+            faults(&status, &BTreeMap::new()),
+            ["door is offline", "hall keeps going offline (fix)"]
+        );
     }
 }

@@ -4,7 +4,9 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 use ratatui::text::Line;
-use tilesign_orchestrator::status::{Dimming, DimmingCause, FullStatus, Problem, Severity};
+use tilesign_orchestrator::status::{
+    Dimming, DimmingCause, FullStatus, HiddenBy, Problem, Severity,
+};
 
 use super::panel::{Panel, draw_lines, padded};
 use crate::dashboard::app::App;
@@ -12,9 +14,9 @@ use crate::dashboard::area::cut_top;
 use crate::dashboard::keys::Page;
 use crate::dashboard::text::{elide, to_u16, wrap};
 use crate::dashboard::theme;
-use crate::format::{alike_problems, dimming_text, problem_text};
+use crate::format::{alike_problems, dimming_text, hidden_words, problem_text};
 
-/// A problem, or a reason for dimming.
+/// A problem, a reason for dimming, or a hidden message.
 struct Entry<'a> {
     severity: Severity,
     text: String,
@@ -47,6 +49,19 @@ impl<'a> Entry<'a> {
         }
     }
 
+    /// The top message, if something other than a message keeps it from being seen.
+    fn of_hidden_message(status: &FullStatus) -> Option<Self> {
+        let message = status.messages.first()?;
+        let by = message.hidden_by;
+        let by = by.filter(|by| matches!(by, HiddenBy::Pattern | HiddenBy::LivePixels))?;
+        let (reason, remedy) = hidden_words(by);
+        Some(Self {
+            severity: Severity::Info,
+            text: format!("the message {} is hidden: {reason}", message.summary),
+            remedy,
+        })
+    }
+
     fn lines(&self, form: EntryForm, width: u16) -> Vec<Line<'static>> {
         let (symbol, symbol_colour, colour) = theme::severity(self.severity);
         let marked = |mark: String, text: &str, colour| {
@@ -76,7 +91,8 @@ pub(in crate::dashboard) fn draw_page(app: &App, area: Rect, buffer: &mut Buffer
         panel = panel.note(format!("↑ {skipped} more"));
     }
     let inside = padded(panel.draw(area, buffer));
-    if count == 0 {
+    let hidden = Entry::of_hidden_message(status);
+    if count == 0 && hidden.is_none() {
         draw_lines(
             ["Nothing is wrong.".fg(theme::MUTED).into()],
             inside,
@@ -84,7 +100,8 @@ pub(in crate::dashboard) fn draw_page(app: &App, area: Rect, buffer: &mut Buffer
         );
     }
     let dimmed = status.dimmed.iter().map(|it| Entry::of_dimming(it, status));
-    let entries = status.problems.iter().map(Entry::of_problem).chain(dimmed);
+    let entries = status.problems.iter().map(Entry::of_problem);
+    let entries = entries.chain(dimmed).chain(hidden);
     let lines = (entries.skip(skipped)).flat_map(|it| it.lines(EntryForm::Whole, inside.width));
     draw_lines(lines, inside, buffer);
 }
@@ -137,5 +154,8 @@ fn summary(status: &FullStatus) -> Vec<Entry<'_>> {
         _ => true,
     });
     let dimmed = dimmed.map(|dimming| Entry::of_dimming(dimming, status));
-    problems.chain(dimmed).collect()
+    problems
+        .chain(dimmed)
+        .chain(Entry::of_hidden_message(status))
+        .collect()
 }

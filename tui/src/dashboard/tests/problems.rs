@@ -77,6 +77,17 @@ fn a_chips_page_says_why_it_is_dark() {
 }
 
 #[test]
+fn a_message_under_live_pixels_is_on_the_first_screen() {
+    let mut status = FullStatus::from(wall(2, 1));
+    let message = serde_json::json!({
+        "id": "a", "summary": "\"Fire\"", "priority": 0, "urgent": false, "hidden_by": "live-pixels",
+    });
+    status.messages = vec![serde_json::from_value(message).unwrap()];
+    let phrases = ["\"Fire\" is hidden: live pixels", "--urgent"];
+    assert_shows(&mut showing(status), (80, 24), &phrases);
+}
+
+#[test]
 fn a_sign_without_a_layout_shows_why_and_the_words_stay_text() {
     let mut status = FullStatus::default();
     (status.problems).push(Problem::error(
