@@ -20,6 +20,10 @@ pub(crate) const TESTING: &[Package] = &[
     Package("libsimavr-dev", InstallCheck::Header("simavr/sim_avr.h")),
     Package("libelf-dev", InstallCheck::Header("libelf.h")),
     Package("mosquitto", InstallCheck::Program("mosquitto")),
+    Package(
+        "fonts-noto-core",
+        InstallCheck::File("/usr/share/fonts/truetype/noto/NotoSansDevanagari-Bold.ttf"),
+    ),
 ];
 
 /// To build the program for a Pi on a PC, and to run it there.

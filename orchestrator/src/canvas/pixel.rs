@@ -1,7 +1,7 @@
 //! One point of light.
 
 /// An sRGB colour, and whether it blinks. Each board reduces this to what it can show.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 // Aligned so that a pixel is moved and compared as one word.
 #[repr(C, align(4))]
 pub struct Pixel {

@@ -1,7 +1,7 @@
 //! Decides what is on the canvas.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +12,7 @@ use super::playlist::{
     WhenFull,
 };
 use super::surface::Surface;
+use super::text::Typesetting;
 use super::timeline::{NEVER, Nanos, SECOND, TimeOrigin, UNKNOWN_TIME, wall_second};
 use super::view::View;
 use crate::canvas::{Canvas, Pixel, Point, Rect};
@@ -19,6 +20,11 @@ use crate::time::Moment;
 
 /// How long live pixels outlast their sender, as in WLED.
 const LIVE_PIXELS_TIMEOUT: Duration = Duration::from_millis(2500);
+
+/// How long a frame waits for text that has changed. It is enough for all but very long text.
+const TYPESETTING_WAIT: Duration = Duration::from_millis(3);
+/// How long a message that repeats waits to be measured. Frames are rendered further ahead.
+const MEASURING_WAIT: Duration = Duration::from_millis(25);
 
 /// Names a player alike on every host.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -44,6 +50,8 @@ pub struct Compositor {
     keep_position_within: Nanos,
     /// Counts the messages that [`Compositor::apply`] has taken.
     applied: u32,
+    /// Whether changed text is left to other threads. It may then show a few frames late.
+    pub(crate) typesets_in_background: bool,
     /// The last live frame, and the uptime at which it lapses.
     live: Option<(Canvas, Duration)>,
 }
@@ -64,6 +72,7 @@ impl Compositor {
                 TimeOrigin::Epoch => 0,
             },
             applied: 0,
+            typesets_in_background: false,
             live: None,
         }
     }
@@ -154,9 +163,11 @@ impl Compositor {
         since: Nanos,
         now: Moment,
     ) -> (Nanos, Option<Nanos>) {
+        let typesetting = self.typesetting(MEASURING_WAIT);
         let (context, _, messages) = self.context(now);
         let length = message.length(RenderContext {
             time: since,
+            typesetting,
             ..context
         });
         let free_from = messages.free_from(message).filter(|_| message.queues);
@@ -192,6 +203,14 @@ impl Compositor {
                 zones => format!("playlist, {} zones", zones.len()),
             }
         })
+    }
+
+    fn typesetting(&self, wait: Duration) -> Typesetting {
+        if self.typesets_in_background {
+            Typesetting::Background(Instant::now() + wait)
+        } else {
+            Typesetting::Inline
+        }
     }
 
     /// What the layout's schedules ask for `at` a moment.
@@ -247,6 +266,7 @@ impl Compositor {
             },
             time_zone: self.programme.time_zone(),
             values: &self.values,
+            typesetting: self.typesetting(TYPESETTING_WAIT),
             keep_position_within: self.keep_position_within,
         };
         (context, &mut self.players, &mut self.messages)

@@ -30,8 +30,13 @@ pub enum ContentError {
         /// What is wrong there.
         problem: &'static str,
     },
+    /// A font file that is damaged, or of a kind that cannot be used.
+    #[error("not a usable font: {0}")]
+    UnusableFont(String),
     /// A font that is neither built in nor in the layout.
-    #[error("there is no font {name:?}: use one of {known}, with @2 to @16 after it to enlarge it")]
+    #[error(
+        "there is no font {name:?}: use one of {known}, with @2 to @16 after a bitmap font to enlarge it"
+    )]
     UnknownFont {
         /// The name given.
         name: String,
@@ -66,15 +71,18 @@ pub enum ContentError {
     DurationAndRepeat,
 }
 
+/// Whether a character prints as itself, and neither controls a terminal nor reorders a line.
+pub(crate) fn is_printable(character: char) -> bool {
+    !character.is_control()
+        && !matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
 /// The start of a user's text, on one line and with nothing that a terminal would act on.
 pub(crate) fn excerpt(text: &str) -> String {
     const LETTERS: usize = 40;
-    let mut letters = text.chars().map(|letter| match letter {
-        // Line separators, and marks that would turn the words around this text backwards.
-        '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => ' ',
-        _ if letter.is_control() => ' ',
-        _ => letter,
-    });
+    let mut letters = text
+        .chars()
+        .map(|letter| if is_printable(letter) { letter } else { ' ' });
     let mut start: String = letters.by_ref().take(LETTERS).collect();
     start.extend(letters.next().map(|_| '…'));
     start

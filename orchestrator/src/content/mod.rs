@@ -11,7 +11,7 @@
 //! ```
 //! # use std::sync::Arc;
 //! # use tilesign_orchestrator::{canvas::*, content::*, time::Moment};
-//! let size = Size::new(9, 8);
+//! let size = Size::new(11, 8);
 //! let tile = (Rect::new(Point::default(), size), Depth::ThreeLevels);
 //! let surface = Arc::new(Surface::new(size, vec![tile]));
 //! let programme = Programme::default();
@@ -22,7 +22,7 @@
 //! compositor.apply(cue, now)?;
 //! let mut canvas = Canvas::new(size);
 //! compositor.render(now, &mut canvas);
-//! assert_eq!(canvas.to_ascii().lines().nth(3), Some("####.++++"));
+//! assert_eq!(canvas.to_ascii().lines().nth(3), Some("#####.+++++"));
 //! # Ok::<(), ContentError>(())
 //! ```
 
@@ -32,12 +32,14 @@ mod cue;
 mod data;
 mod error;
 mod font;
+mod icon;
 mod limit;
 mod picture;
 mod placed_scene;
 mod playlist;
 mod scene;
 mod spec;
+mod specimen;
 mod surface;
 mod text;
 mod timeline;
@@ -49,7 +51,7 @@ pub(crate) use compositor::PlayerId;
 pub use cue::{Cue, MessageSpec};
 pub(crate) use data::{MAX_VALUES, check_value};
 pub use error::ContentError;
-pub(crate) use error::excerpt;
+pub(crate) use error::{excerpt, is_printable};
 pub(crate) use font::MAX_FONT_BYTES;
 pub(crate) use playlist::{
     DropReason, Message, PreparedAction, ProgrammeBuilder, SceneId, ScheduleRule, WhenFull,
@@ -60,6 +62,7 @@ pub use spec::{
     Align, Color, Deadline, ElementKey, ElementSpec, Fit, KeySetter, ParseValueError, Period,
     PictureData, SceneSpec, Scroll, Speed, Threshold, Transition, VerticalAlign,
 };
+pub use specimen::Specimen;
 pub use surface::Surface;
 pub use timeline::TimeOrigin;
 pub(crate) use timeline::{MILLISECOND, NEVER, Nanos, SECOND, nanos};

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use jiff::Timestamp;
 
 use super::data::Values;
-use super::error::excerpt;
 use super::scene::Scene;
-use super::spec::{Scroll, VerticalAlign};
+use super::spec::Scroll;
 use super::surface::Surface;
-use super::text::{StyledText, Template, TextBlock, Typesetter};
+use super::text::{PlacedText, TextWarning, Typesetter, Typesetting};
 use super::timeline::{Nanos, SECOND, nanos};
 use super::view::View;
 use crate::canvas::{Depth, Pixel, Rect, Size};
@@ -24,70 +23,62 @@ pub(super) struct PlacedScene {
     size: Size,
     pub background: Pixel,
     text: Option<PlacedText>,
-    /// How the text moves, or the picture if it is alone.
-    pub scroll: Scroll,
-}
-
-#[derive(Clone, Debug)]
-struct PlacedText {
-    /// The columns that an icon takes.
+    /// The columns that a picture takes, to the left of the text.
     indent: u16,
-    typesetter: Typesetter,
-    /// The text that is in `block`; none until it is first typeset.
-    styled: Option<StyledText>,
-    /// Receives the newly filled text, so that it can be compared without allocating.
-    scratch: StyledText,
-    block: TextBlock,
-    has_fields: bool,
 }
 
 impl PlacedScene {
     pub(super) fn new(scene: &Arc<Scene>, area: Rect, surface: &Surface) -> Self {
         let spec = &scene.spec;
         let size = area.size;
-        let scroll = spec.scroll.unwrap_or_default();
         let icon = scene.picture.as_ref().map(|icon| icon.size().width);
         let indent = icon.map_or(0, |width| width.saturating_add(size.height.div_ceil(8)));
-        let text = scene.template.as_ref().map(|template| PlacedText {
-            indent,
-            typesetter: Typesetter {
-                size: Size::new(size.width.saturating_sub(indent), size.height),
-                font: scene.font.clone(),
-                scroll,
-                wrap: spec.wrap,
-            },
-            styled: None,
-            scratch: StyledText::default(),
-            block: TextBlock::new(),
-            has_fields: template.has_fields(),
-        });
-        let mut placed = Self {
+        let typesetter = Typesetter {
+            size: Size::new(size.width.saturating_sub(indent), size.height),
+            family: scene.font.clone(),
+            scroll: spec.scroll.unwrap_or_default(),
+            wrap: spec.wrap,
+            align: spec.align.unwrap_or_default(),
+            valign: spec.valign.unwrap_or_default(),
+        };
+        let text = (scene.template.clone()).map(|template| PlacedText::new(template, typesetter));
+        Self {
             scene: scene.clone(),
             size,
             background: background(scene, area, surface),
             text,
-            scroll,
-        };
-        placed.refresh(Timestamp::UNIX_EPOCH, &Values::default(), 0);
-        placed
+            indent,
+        }
     }
 
     /// Brings its clocks and values up to date, and sets the text again if that changed it.
-    pub(super) fn refresh(&mut self, now: Timestamp, values: &Values, time: Nanos) {
-        let (Some(text), Some(template)) = (&mut self.text, &self.scene.template) else {
-            return;
-        };
-        if text.styled.is_some() && !text.has_fields {
-            return;
+    pub(super) fn refresh(
+        &mut self,
+        now: Timestamp,
+        values: &Values,
+        time: Nanos,
+        typesetting: Typesetting,
+    ) {
+        if let Some(text) = &mut self.text {
+            text.refresh(now, values, time, typesetting);
         }
-        template.fill(
-            now,
-            |name| values.get(name, time).map(|text| &**text),
-            &mut text.scratch,
-        );
-        if text.styled.as_ref() != Some(&text.scratch) {
-            self.scroll = text.typesetter.set(&text.scratch, &mut text.block);
-            std::mem::swap(text.styled.get_or_insert_default(), &mut text.scratch);
+    }
+
+    /// Whether its text is still being typeset, so that it needs another refresh.
+    pub(super) fn is_behind(&self) -> bool {
+        self.text.as_ref().is_some_and(PlacedText::is_behind)
+    }
+
+    /// Why its text, as last refreshed, will not come out as meant.
+    pub(super) fn text_warnings(&self) -> impl Iterator<Item = &TextWarning> {
+        self.text.iter().flat_map(PlacedText::warnings)
+    }
+
+    /// How the text moves, or the picture if it is alone.
+    pub(super) fn scroll(&self) -> Scroll {
+        match &self.text {
+            Some(text) => text.block().scroll,
+            None => self.scene.spec.scroll.unwrap_or_default(),
         }
     }
 
@@ -95,10 +86,11 @@ impl PlacedScene {
     pub(super) fn extents(&self) -> ((i32, i32), (i32, i32)) {
         let pair = |size: Size| (i32::from(size.width), i32::from(size.height));
         if let Some(text) = &self.text {
-            (
-                (text.block.width(), text.block.height()),
-                pair(text.typesetter.size),
-            )
+            let room = Size::new(
+                self.size.width.saturating_sub(self.indent),
+                self.size.height,
+            );
+            (text.block().size, pair(room))
         } else {
             let picture = self.scene.picture.as_ref().map(|picture| picture.size());
             (pair(picture.unwrap_or_default()), pair(self.size))
@@ -109,7 +101,7 @@ impl PlacedScene {
     /// still.
     pub(super) fn pass_pixels(&self) -> Option<Nanos> {
         let (content, room) = self.extents();
-        let pixels = match self.scroll {
+        let pixels = match self.scroll() {
             Scroll::Left | Scroll::Right => content.0 + room.0,
             Scroll::Up | Scroll::Down => content.1 + room.1,
             Scroll::Auto | Scroll::None => return None,
@@ -137,7 +129,7 @@ impl PlacedScene {
     }
 
     /// Covers its area with what it shows `elapsed` into its turn.
-    pub(super) fn draw(&self, view: &mut View<'_>, elapsed: Nanos) {
+    pub(super) fn draw(&mut self, view: &mut View<'_>, elapsed: Nanos, typesetting: Typesetting) {
         view.clear(self.background);
         if let Some(picture) = &self.scene.picture {
             let rest = picture.position(self.size);
@@ -148,40 +140,33 @@ impl PlacedScene {
             };
             picture.draw(&mut view.moved(x, y), elapsed);
         }
-        if let Some(text) = &self.text {
-            let spec = &self.scene.spec;
-            let (align, valign) = (
-                spec.align.unwrap_or_default(),
-                spec.valign.unwrap_or_default(),
-            );
-            let (content, room) = self.extents();
-            let spare_rows = room.1 - content.1;
-            // Fonts leave more room under the letters than over them, so an odd row goes on top.
-            let top = valign.offset(spare_rows + i32::from(valign == VerticalAlign::Middle));
-            // Of text that is cut off, the beginning is the part to keep.
-            let top = if text.block.has_several_lines() {
-                top.max(0)
-            } else {
-                top
-            };
-            let rest = (align.offset((room.0 - content.0).max(0)), top);
-            let (x, y) = self.scrolled(rest, elapsed);
-            let mut beside_icon = view
-                .moved(text.indent.into(), 0)
-                .clipped(0..room.0, 0..room.1);
-            text.block.draw(&mut beside_icon.moved(x, y), align);
+        let entered = self.entered(elapsed).unwrap_or(0);
+        if let Some(text) = &mut self.text {
+            text.prepare_to_draw(entered, typesetting);
         }
+        if let Some(text) = self.text.as_ref().filter(|text| text.is_ready()) {
+            let (x, y) = self.scrolled(text.block().rest, elapsed);
+            let (_, room) = self.extents();
+            let mut beside_icon = view
+                .moved(self.indent.into(), 0)
+                .clipped(0..room.0, 0..room.1);
+            text.block().draw(&mut beside_icon.moved(x, y));
+        }
+    }
+
+    /// How many pixels of this pass it has moved; none if it is still.
+    fn entered(&self, elapsed: Nanos) -> Option<i32> {
+        let moved = self.scene.spec.speed.unwrap_or_default().pixels_in(elapsed);
+        Some(i32::try_from(moved.rem_euclid(self.pass_pixels()?)).unwrap_or(0) + 1)
     }
 
     /// Where the top left of the content is, given where it would rest.
     fn scrolled(&self, (x, y): (i32, i32), elapsed: Nanos) -> (i32, i32) {
-        let Some(pass_pixels) = self.pass_pixels() else {
+        let Some(entered) = self.entered(elapsed) else {
             return (x, y);
         };
         let (content, room) = self.extents();
-        let moved = self.scene.spec.speed.unwrap_or_default().pixels_in(elapsed);
-        let entered = i32::try_from(moved.rem_euclid(pass_pixels)).unwrap_or(0) + 1;
-        match self.scroll {
+        match self.scroll() {
             Scroll::Left => (room.0 - entered, y),
             Scroll::Right => (entered - content.0, y),
             Scroll::Up => (x, room.1 - entered),
@@ -190,14 +175,14 @@ impl PlacedScene {
     }
 
     /// Its words as they were last filled in.
-    pub(super) fn shown_text(&self) -> Option<&str> {
-        Some(self.text.as_ref()?.styled.as_ref()?.text())
+    pub(super) fn shown_text(&self) -> Option<String> {
+        self.text.as_ref().map(PlacedText::words)
     }
 
     /// A few words for a status line.
     pub(super) fn summary(&self) -> String {
-        match self.shown_text() {
-            Some(text) => format!("\"{}\"", excerpt(text)),
+        match &self.text {
+            Some(text) => format!("\"{}\"", text.block().summary),
             None => "image".to_owned(),
         }
     }
@@ -209,7 +194,7 @@ fn background(scene: &Scene, area: Rect, surface: &Surface) -> Pixel {
         return Pixel::BLACK;
     };
     let hides = |depth: Depth| {
-        let mut foregrounds = scene.template.iter().flat_map(Template::foregrounds);
+        let mut foregrounds = scene.template.iter().flat_map(|it| it.foregrounds());
         foregrounds.any(|foreground| {
             depth.reduce(Pixel {
                 blink: false,

@@ -7,7 +7,7 @@ use jiff::tz::TimeZone;
 use super::check::check_written;
 use super::data::TimeFormatter;
 use super::error::ContentError;
-use super::font::Font;
+use super::font::{Family, FontLibrary};
 use super::picture::{Picture, PictureOptions};
 use super::spec::{ElementSpec, TimeWindow};
 use super::surface::Surface;
@@ -20,9 +20,9 @@ use crate::canvas::{Pixel, Rect};
 pub(super) struct Scene {
     /// Its settings. The text and the image have been taken out.
     pub spec: ElementSpec,
-    pub template: Option<Template>,
+    pub template: Option<Arc<Template>>,
     pub picture: Option<Arc<Picture>>,
-    pub font: Option<Font>,
+    pub font: Family,
     /// When it takes its turns; always, if empty.
     pub when: Vec<TimeWindow>,
     /// About its keys and its markup.
@@ -30,15 +30,17 @@ pub(super) struct Scene {
 }
 
 impl Scene {
-    /// Reads `spec` for an `area` of the sign, given the font and the time zone that it names.
+    /// Reads `spec` for an `area` of the sign, given the fonts there are and the time zone that it names.
     pub(super) fn new(
         mut spec: ElementSpec,
         area: Rect,
         surface: &Surface,
-        font: Option<Font>,
+        fonts: &FontLibrary,
         time_zone: TimeZone,
     ) -> Result<Self, ContentError> {
         let warnings = check_written(&spec);
+        let font = spec.font.as_deref().map(|name| fonts.require(name));
+        let font = font.transpose()?.unwrap_or_default();
         let text = (spec.text.take()).or_else(|| spec.countdown.map(|_| "{countdown}".to_owned()));
         let image = spec.image.take();
         if text.is_none() && image.is_none() {
@@ -53,8 +55,9 @@ impl Scene {
             time_zone,
             deadline: spec.countdown,
         };
-        let template = text.map(|text| Template::new(&text, spec.literal, foreground, formatter));
-        let template = template.transpose()?;
+        let template =
+            text.map(|text| Template::new(&text, spec.literal, foreground, formatter, fonts));
+        let template = template.transpose()?.map(Arc::new);
 
         let options = PictureOptions::new(&spec, area.size, template.is_some());
         let picture = image.map(|image| Picture::load(image.bytes(), options, area, surface));

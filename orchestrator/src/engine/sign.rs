@@ -63,6 +63,12 @@ impl Sign {
         let workers = engine.open(|controller| clocks.of(controller))?;
 
         let (handle, heartbeat) = (engine.handle.clone(), Heartbeat::new());
+        handle
+            .renderer
+            .lock()
+            .playback
+            .compositor
+            .typesets_in_background = true;
         let renderer = spawn("rendering", Arc::clone(&heartbeat), move || {
             loop {
                 let version = handle.queue.version();

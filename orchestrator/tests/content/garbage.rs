@@ -13,7 +13,7 @@ fn pick<'a>(rng: &mut Rng, words: &'a str) -> &'a str {
     rng.choice(words.split(' ').collect::<Vec<_>>()).unwrap()
 }
 
-fn damage(rng: &mut Rng, file: &[u8], bytes: &[u8]) -> Vec<u8> {
+pub(crate) fn damage(rng: &mut Rng, file: &[u8], bytes: &[u8]) -> Vec<u8> {
     let mut file = file.to_vec();
     for _ in 0..rng.usize(1..4) {
         let at = rng.usize(..file.len());
@@ -28,7 +28,7 @@ fn damage(rng: &mut Rng, file: &[u8], bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn any_text_is_shown_and_depends_on_the_time_alone() {
-    let fragments = "[ ] [[ ]] { } {{ }} / [/] [red] [dim] | : % %H %9999d {time: {countdown: {v} v \n \r \u{301} 東 word - \u{202E}";
+    let fragments = "[ ] [[ ]] { } {{ }} / [/] [red] [dim] | : % %H %9999d {time: {countdown: {v} v \n \r \u{301} 東 word - \u{202E} [font=4x6@3] [icon:rain] של بلا ปิ่ क्षि \u{200D} \u{2067} ❤";
     let (mut rng, programme) = (Rng::with_seed(1), programme(""));
     for _ in 0..400 {
         let text: String = (0..rng.usize(..24))

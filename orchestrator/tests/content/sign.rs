@@ -145,3 +145,25 @@ impl TestSign {
 pub(crate) fn plain(text: &str) -> String {
     TestSign::showing(160, 8, spec(json!({"text": text, "literal": true}))).picture(ms(0))
 }
+
+/// What lies between the dark columns of `canvas`, from the left, each cut to the rows that it lights.
+pub(crate) fn shapes(canvas: &Canvas) -> Vec<String> {
+    let picture = canvas.to_ascii();
+    let is_lit = |x: usize| picture.lines().any(|row| row.as_bytes()[x] != b'.');
+    let columns: Vec<_> = (0..canvas.size().width.into())
+        .filter(|&x| is_lit(x))
+        .collect();
+    let cut_out = |columns: &[usize]| {
+        let rows: Vec<_> = (picture
+            .lines()
+            .map(|row| &row[columns[0]..][..columns.len()]))
+        .collect();
+        let is_lit = |row: &&str| row.contains(|led| led != '.');
+        rows[rows.iter().position(is_lit).unwrap()..=rows.iter().rposition(is_lit).unwrap()]
+            .join(" ")
+    };
+    columns
+        .chunk_by(|left, right| left + 1 == *right)
+        .map(cut_out)
+        .collect()
+}

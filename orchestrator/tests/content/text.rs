@@ -34,7 +34,7 @@ fn letters_are_spaced_by_their_ink() {
         .#..#..#..
         .#..#.###.
         ..........";
-    let canvas = TestSign::showing(10, 8, SceneSpec::text("Hi")).canvas(ms(0));
+    let canvas = TestSign::showing(10, 8, spec(json!({"text": "Hi", "font": "5x8"}))).canvas(ms(0));
     assert_eq!(canvas.to_ascii(), Canvas::from_ascii(expected).to_ascii());
 }
 
@@ -73,17 +73,10 @@ fn ideographs_are_whole_at_seven_and_eight_pixels() {
 fn what_has_no_glyph_is_transliterated_and_else_boxed() {
     assert_eq!(plain("한"), plain("han"));
     assert_eq!(plain("a\u{200D}\u{FE0F}b\tc"), plain("ab c"));
-    let boxed = TestSign::showing(4, 8, SceneSpec::text("\u{E000}")).picture(ms(0));
+    let boxed =
+        TestSign::showing(4, 8, spec(json!({"text": "\u{E000}", "font": "5x8"}))).picture(ms(0));
     assert_eq!(boxed, ".... #### #..# #..# #..# #..# #### ....");
     assert_eq!(plain("\u{1B}"), plain("\u{E000}"));
-}
-
-#[test]
-fn the_default_font_suits_the_height() {
-    for (height, capitals) in [(6, 5), (7, 6), (8, 6), (16, 10), (32, 20)] {
-        let canvas = TestSign::showing(64, height, SceneSpec::text("H")).canvas(ms(0));
-        assert_eq!(lit_rows(&canvas), capitals, "{height} rows");
-    }
 }
 
 #[test]
@@ -91,7 +84,7 @@ fn text_shrinks_to_half_the_height_to_stand_still_and_no_further() {
     let mut clock = TestSign::showing(32, 16, SceneSpec::text("12:34"));
     assert_eq!(clock.picture(ms(0)), clock.picture(ms(700)));
     let mut ticker = TestSign::showing(32, 16, SceneSpec::text("HHHHHHHHHHHH"));
-    assert_eq!(lit_rows(&ticker.canvas(ms(700))), 10);
+    assert_eq!(lit_rows(&ticker.canvas(ms(700))), 12);
 }
 
 #[test]

@@ -122,3 +122,16 @@ fn what_may_be_meant_gets_no_warning() {
         assert_eq!(warnings(&format!("[[scene]]\n{keys}")), [], "{keys}");
     }
 }
+
+#[test]
+fn text_that_cannot_be_drawn() {
+    assert_warns("text = \"a\\uE000\"", "no font has");
+    assert_warns("text = '영업중'", "fewer than 13 rows, so Latin letters");
+    assert_warns("text = 'Hi 🦒'", "fewer than 16 rows, so it is left out");
+    assert_warns(
+        "text = 'Hi'\nfont = '10x20'",
+        "20 rows high, but has only 8",
+    );
+    assert_warns("text = '[icon:rian]'", "did you mean \"rain\"");
+    assert_warns("text = '[font=arial]Hi'", "no font \"arial\"");
+}

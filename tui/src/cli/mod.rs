@@ -6,6 +6,7 @@ mod demo;
 mod dismiss;
 mod doctor;
 mod firmware;
+mod fonts;
 mod manpage;
 mod pattern;
 mod power;
@@ -70,6 +71,8 @@ enum CliCommand {
     Check(check::CheckArgs),
     /// Draw a layout's LEDs as a PNG or an animated GIF
     Preview(preview::PreviewArgs),
+    /// Print specimens of the fonts or the icons
+    Fonts(fonts::FontsArgs),
     /// Find the modules on an I2C bus, and print a first layout for them
     Scan(scan::ScanArgs),
     /// Make each tile show its address, and which way is up
@@ -130,6 +133,7 @@ impl CliCommand {
             Self::Wake(wake) => send_command(wake.into(), settings).await,
             Self::Check(check) => check.execute(settings),
             Self::Preview(preview) => preview.execute(settings),
+            Self::Fonts(fonts) => fonts.execute(),
             Self::Scan(scan) => scan.execute(),
             Self::Identify(identify) => send_command(identify.into(), settings).await,
             Self::Pattern(pattern) => send_command(pattern.into(), settings).await,

@@ -9,6 +9,7 @@ mod cluster;
 mod commands;
 mod devices;
 mod firmware;
+mod fonts;
 mod help;
 mod lifecycle;
 mod listeners;

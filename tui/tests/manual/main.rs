@@ -7,4 +7,5 @@ mod icons;
 mod links;
 mod pictures;
 mod schematic;
+mod specimens;
 mod wiring;

@@ -10,7 +10,7 @@ use image::RgbImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 
 use crate::files::{find, repository};
-use crate::{icons, wiring};
+use crate::{icons, specimens, wiring};
 
 const UPDATE: &str = "TILESIGN_UPDATE_PICTURES";
 /// A Monday morning, when no example is asleep.
@@ -73,6 +73,13 @@ fn update_or_fail(file: &Path, contents: &[u8]) {
     fs::write(file, contents).unwrap();
 }
 
+/// Compares pixels, because the bytes change with the compressor's version.
+fn check_preview(file: &Path, drawn: &RgbImage) {
+    if !image::open(file).is_ok_and(|saved| saved.into_rgb8() == *drawn) {
+        update_or_fail(file, &small_png(drawn));
+    }
+}
+
 #[test]
 fn every_example_has_a_current_preview_in_the_gallery() {
     let docs = repository().join("docs");
@@ -80,13 +87,19 @@ fn every_example_has_a_current_preview_in_the_gallery() {
     for layout in find(&repository().join("layouts"), "toml") {
         let name = layout.file_stem().unwrap().to_str().unwrap();
         let link = format!("images/examples/{name}.png");
-        let file = docs.join(&link);
-        let drawn = preview(&layout, preview_flags(name));
-        // Compare pixels, because the bytes change with the compressor's version.
-        if !image::open(&file).is_ok_and(|saved| saved.into_rgb8() == drawn) {
-            update_or_fail(&file, &small_png(&drawn));
-        }
+        check_preview(&docs.join(&link), &preview(&layout, preview_flags(name)));
         assert!(gallery.contains(&link), "add {link} to docs/examples.md");
+    }
+}
+
+#[test]
+fn the_specimens_of_fonts_are_current() {
+    let folder = tempfile::tempdir().unwrap();
+    let layout = folder.path().join("specimen.toml");
+    for (name, text) in specimens::layouts() {
+        fs::write(&layout, text).unwrap();
+        let file = repository().join(format!("docs/images/fonts/{name}.png"));
+        check_preview(&file, &preview(&layout, &["--scale=4"]));
     }
 }
 

@@ -15,8 +15,36 @@ use tilesign_orchestrator::units::Brightness;
 use crate::facts::{self, Facts};
 use crate::frozen::{frozen_path, frozen_text};
 
+/// The release's default font is now called `fixed`. Scenes that name no font are given that one,
+/// so that their pictures can still be compared pixel for pixel.
+fn with_released_font(text: &str) -> String {
+    let add_font = |table: &str| {
+        let has = |key: &str| table.contains(&format!("\n{key} = "));
+        if table.starts_with("[scene]]") && !has("font") && (has("text") || has("countdown")) {
+            table.replacen('\n', "\nfont = \"fixed\"\n", 1)
+        } else {
+            table.to_owned()
+        }
+    };
+    let default_scene = "\n[[scene]]\ntext = \"tilesign\"\n";
+    let text = [
+        text,
+        if text.contains("\n[[scene]]") {
+            ""
+        } else {
+            default_scene
+        },
+    ]
+    .concat();
+    let tables: Vec<_> = text.split("\n[").map(add_font).collect();
+    tables.join("\n[")
+}
+
 fn layout_facts(name: &str, text: &str) -> Facts {
-    let layout = Layout::parse(text, &frozen_path("layouts").join(name));
+    let layout = Layout::parse(
+        &with_released_font(text),
+        &frozen_path("layouts").join(name),
+    );
     let layout = layout.unwrap_or_else(|error| panic!("{name}: {}", error.one_line()));
     let facts = [
         settings(&layout),

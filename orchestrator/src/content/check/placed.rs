@@ -12,6 +12,7 @@ use crate::content::placed_scene::PlacedScene;
 use crate::content::scene::Scene;
 use crate::content::spec::{Color, Period, Scroll};
 use crate::content::surface::Surface;
+use crate::content::text::{TextWarning, Typesetting};
 use crate::content::timeline::{MILLISECOND, Nanos, nanos};
 use crate::content::warning::ContentWarning;
 
@@ -33,7 +34,7 @@ pub(in crate::content) fn check_placed(
         return vec![ContentWarning::new("zone", "this zone has no LEDs", help)];
     }
     let placed = &mut PlacedScene::new(scene, area, surface);
-    placed.refresh(now, &Values::default(), 0);
+    placed.refresh(now, &Values::default(), 0, Typesetting::Inline);
     let found = [
         check_picture(placed),
         check_colours(placed, area, surface),
@@ -43,7 +44,16 @@ pub(in crate::content) fn check_placed(
         check_deadline(placed, now),
     ];
     let written = placed.scene.warnings.iter().cloned();
-    written.chain(found.into_iter().flatten()).collect()
+    let of_type = placed.text_warnings().map(|warning| {
+        let is_of_font = matches!(
+            warning,
+            TextWarning::TooTall { .. } | TextWarning::UnknownEncoding(_)
+        );
+        let is_of_font = is_of_font && scene.spec.font.is_some();
+        let key = if is_of_font { "font" } else { "text" };
+        ContentWarning::new(key, warning.to_string(), warning.help())
+    });
+    (written.chain(of_type).chain(found.into_iter().flatten())).collect()
 }
 
 /// Warns if the zones `above` leave none of the LEDs in `area` to be seen.
@@ -109,7 +119,7 @@ fn check_fit(placed: &PlacedScene) -> Option<ContentWarning> {
     // A rule or a bar of one repeated character is meant to run off the edge.
     let text = (placed.shown_text()).filter(|text| text.chars().min() != text.chars().max())?;
     let has_several_lines = text.contains('\n') || placed.scene.spec.wrap == Some(true);
-    let (moves_across, moves_down) = match placed.scroll {
+    let (moves_across, moves_down) = match placed.scroll() {
         Scroll::Left | Scroll::Right => (true, false),
         Scroll::Up | Scroll::Down => (false, true),
         _ => (false, false),
@@ -138,7 +148,7 @@ fn check_turn(placed: &PlacedScene, turn: Period) -> Option<ContentWarning> {
             "before all of the text has scrolled into view",
         )
     };
-    let (needed, when) = match placed.scroll {
+    let (needed, when) = match placed.scroll() {
         Scroll::Left | Scroll::Right => time_to_enter(content.0),
         Scroll::Up | Scroll::Down => time_to_enter(content.1),
         _ => {
@@ -162,7 +172,7 @@ fn check_turn(placed: &PlacedScene, turn: Period) -> Option<ContentWarning> {
 
 fn check_speed(placed: &PlacedScene) -> Option<ContentWarning> {
     let (speed, (_, room)) = (placed.scene.spec.speed?, placed.extents());
-    let crossing = match placed.shown_text().and(Some(placed.scroll))? {
+    let crossing = match placed.shown_text().and(Some(placed.scroll()))? {
         Scroll::Left | Scroll::Right => room.0,
         Scroll::Up | Scroll::Down => room.1,
         _ => return None,

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use jiff::Timestamp;
+use jiff::civil::date;
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::tz::TimeZone;
 
@@ -36,6 +37,22 @@ impl TimeFormatter {
     ) -> bool {
         let zoned = now.to_zoned_datetime(self.time_zone.clone());
         BrokenDownTime::from(&zoned).format(format, out).is_ok()
+    }
+
+    /// Times at which, between them, clocks and countdowns take every form: each day of the week in
+    /// each month, numbers of one digit and of two, and a countdown in each of its units.
+    pub(in crate::content) fn sample_times(&self) -> impl Iterator<Item = Timestamp> {
+        let days = (1..=12).flat_map(|month| (22..=28).map(move |day| date(2000, month, day)));
+        let long = days.flat_map(|day| [10, 22].map(|hour| day.at(hour, 58, 58, 0)));
+        let short = [(9, 58, 58), (9, 8, 58), (9, 8, 8)]
+            .map(|(hour, minute, second)| date(2000, 1, 1).at(hour, minute, second, 0));
+        let clocks = (long.chain(short)).filter_map(|time| self.time_zone.to_timestamp(time).ok());
+        let due = self.remaining_s(Timestamp::UNIX_EPOCH);
+        let countdowns = [10 * 86_400 + 39_538, 39_538, 3538, 58, 8, 0]
+            .into_iter()
+            .filter_map(move |left| Timestamp::from_second(due? - left).ok());
+        // Those dates lie too far from a deadline to say anything about its countdown.
+        (clocks.filter(move |_| due.is_none())).chain(countdowns)
     }
 
     /// Seconds to the deadline, and zero after it.

@@ -1,55 +1,31 @@
-//! Reads the owner's own font, in the Glyph Bitmap Distribution Format.
+//! Reads a font in the Glyph Bitmap Distribution Format.
 
-use super::glyph::Glyph;
+use super::bitmap::{BitmapFont, BoundingBox, MAX_PIXELS, PackedGlyph};
 use crate::content::error::ContentError;
 
-/// The most that a glyph may measure, or lie from the pen, either way.
-const MAX_PIXELS: i16 = 128;
-
-/// A font whose glyphs are still packed, as in its file.
-#[derive(Debug, Default)]
-pub(super) struct Bdf {
-    pub ascent: i16,
-    pub height: i16,
-    /// The furthest that a glyph reaches sideways beyond its advance.
-    pub overhang: i16,
-    /// In order of their letters.
-    entries: Vec<PackedGlyph>,
-    bitmaps: Vec<u8>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct PackedGlyph {
-    letter: char,
-    advance: i16,
-    bounds: BoundingBox,
-    bitmap_at: usize,
-}
-
-/// A bitmap's size, and where its bottom left is from the pen, with y growing upwards.
-#[derive(Clone, Copy, Debug, Default)]
-struct BoundingBox {
-    width: u8,
-    height: u8,
-    left: i16,
-    bottom: i16,
-}
-
-impl BoundingBox {
-    fn read(words: &str) -> Result<Self, &'static str> {
-        let [width, height, left, bottom] = numbers(words)?;
-        let side = |length: i16| u8::try_from(length).or(Err("a size is negative"));
-        Ok(Self {
-            width: side(width)?,
-            height: side(height)?,
-            left,
-            bottom,
-        })
+pub(super) fn parse(file: &[u8]) -> Result<BitmapFont, ContentError> {
+    let file = file.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(file);
+    let mut parser = BdfParser::default();
+    let mut line = 1;
+    for (number, bytes) in (1..).zip(file.split_inclusive(|&byte| byte == b'\n')) {
+        line = number;
+        // Comments and copyright notices are often in Latin-1.
+        let handled = parser.handle_line(String::from_utf8_lossy(bytes).trim());
+        handled.map_err(|problem| ContentError::BadFont { line, problem })?;
     }
+    (parser.finish()).map_err(|problem| ContentError::BadFont { line, problem })?;
+    parser.font.decoded(&parser.charset.join("-"))
+}
 
-    fn row_bytes(self) -> usize {
-        usize::from(self.width).div_ceil(8)
-    }
+fn bounding_box(words: &str) -> Result<BoundingBox, &'static str> {
+    let [width, height, left, bottom] = numbers(words)?;
+    let side = |length: i16| u8::try_from(length).or(Err("a size is negative"));
+    Ok(BoundingBox {
+        width: side(width)?,
+        height: side(height)?,
+        left,
+        bottom,
+    })
 }
 
 fn numbers<const N: usize>(words: &str) -> Result<[i16; N], &'static str> {
@@ -65,13 +41,15 @@ fn numbers<const N: usize>(words: &str) -> Result<[i16; N], &'static str> {
 
 #[derive(Default)]
 struct BdfParser {
-    font: Bdf,
+    font: BitmapFont,
     started: bool,
     font_bounds: BoundingBox,
     ascent: Option<i16>,
     descent: Option<i16>,
-    /// The glyph being read. One with no code point has no letter.
-    letter: Option<char>,
+    /// The registry and the encoding.
+    charset: [String; 2],
+    /// The glyph being read, unless it has no code.
+    code: Option<u32>,
     advance: Option<i16>,
     bounds: BoundingBox,
     rows_to_come: u8,
@@ -83,19 +61,26 @@ impl BdfParser {
             return self.handle_row(line);
         }
         let (keyword, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
+        let string = || rest.trim().trim_matches('"').to_owned();
         match keyword {
             "STARTFONT" => self.started = true,
             "" | "COMMENT" => {}
             _ if !self.started => return Err("STARTFONT is missing"),
-            "FONTBOUNDINGBOX" => self.font_bounds = BoundingBox::read(rest)?,
+            // A full X11 name ends with the character set, which the properties may leave out.
+            "FONT" => {
+                if let [_, registry, encoding] = rest.split('-').skip(12).collect::<Vec<_>>()[..] {
+                    self.charset = [registry, encoding].map(str::to_owned);
+                }
+            }
+            "CHARSET_REGISTRY" => self.charset[0] = string(),
+            "CHARSET_ENCODING" => self.charset[1] = string(),
+            "FONTBOUNDINGBOX" => self.font_bounds = bounding_box(rest)?,
             "FONT_ASCENT" => self.ascent = Some(numbers::<1>(rest)?[0]),
             "FONT_DESCENT" => self.descent = Some(numbers::<1>(rest)?[0]),
-            "STARTCHAR" => {
-                (self.letter, self.advance, self.bounds) = (None, None, self.font_bounds);
-            }
-            "ENCODING" => self.letter = rest.trim().parse().ok().and_then(char::from_u32),
+            "STARTCHAR" => (self.code, self.advance, self.bounds) = (None, None, self.font_bounds),
+            "ENCODING" => self.code = rest.trim().parse().ok(),
             "DWIDTH" => self.advance = Some(numbers::<1>(rest)?[0].max(0)),
-            "BBX" => self.bounds = BoundingBox::read(rest)?,
+            "BBX" => self.bounds = bounding_box(rest)?,
             "BITMAP" => self.begin_bitmap(),
             _ => {}
         }
@@ -106,13 +91,11 @@ impl BdfParser {
         let bounds = self.bounds;
         // A bitmap with no columns has only blank lines, or none.
         self.rows_to_come = if bounds.width == 0 { 0 } else { bounds.height };
-        let Some(letter) = self.letter else { return };
+        let Some(code) = self.code else { return };
         let right = bounds.left + i16::from(bounds.width);
-        let advance = self.advance.unwrap_or(right.clamp(0, MAX_PIXELS));
-        self.font.overhang = self.font.overhang.max(right - advance).max(-bounds.left);
         self.font.entries.push(PackedGlyph {
-            letter,
-            advance,
+            code,
+            advance: self.advance.unwrap_or(right.clamp(0, MAX_PIXELS)),
             bounds,
             bitmap_at: self.font.bitmaps.len(),
         });
@@ -128,62 +111,13 @@ impl BdfParser {
         Ok(())
     }
 
-    fn finish(self) -> Result<Bdf, &'static str> {
-        let mut font = self.font;
-        let top = self.font_bounds.bottom + i16::from(self.font_bounds.height);
-        font.ascent = self.ascent.unwrap_or(top);
-        font.height = font.ascent + self.descent.unwrap_or(-self.font_bounds.bottom);
+    fn finish(&mut self) -> Result<(), &'static str> {
         if self.rows_to_come > 0 {
-            Err("the file ends inside a bitmap")
-        } else if font.entries.is_empty() {
-            Err("the file ends without a glyph")
-        } else if !(1..=MAX_PIXELS).contains(&font.height) {
-            Err("the font's height is not from 1 to 128 pixels")
-        } else {
-            font.entries.sort_by_key(|entry| entry.letter);
-            font.entries.shrink_to_fit();
-            font.bitmaps.shrink_to_fit();
-            Ok(font)
+            return Err("the file ends inside a bitmap");
         }
-    }
-}
-
-impl Bdf {
-    pub(super) fn parse(file: &[u8]) -> Result<Self, ContentError> {
-        let file = file.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(file);
-        let mut parser = BdfParser::default();
-        let mut line = 1;
-        for (number, bytes) in (1..).zip(file.split_inclusive(|&byte| byte == b'\n')) {
-            line = number;
-            // Comments and copyright notices are often in Latin-1.
-            let handled = parser.handle_line(String::from_utf8_lossy(bytes).trim());
-            handled.map_err(|problem| ContentError::BadFont { line, problem })?;
-        }
-        (parser.finish()).map_err(|problem| ContentError::BadFont { line, problem })
-    }
-
-    pub(super) fn glyph(&self, letter: char) -> Option<Glyph> {
-        let found = (self.entries).binary_search_by_key(&letter, |entry| entry.letter);
-        let entry = self.entries[found.ok()?];
-        let bounds = entry.bounds;
-        let is_lit = |&(x, y): &(u8, u8)| {
-            let row = entry.bitmap_at + usize::from(y) * bounds.row_bytes();
-            self.bitmaps[row + usize::from(x / 8)] & 0x80 >> (x % 8) != 0
-        };
-        let points = (0..bounds.height).flat_map(|y| (0..bounds.width).map(move |x| (x, y)));
-        let lit = points.filter(is_lit).map(|(x, y)| (x.into(), y.into()));
-        let top = -bounds.bottom - i16::from(bounds.height);
-        let glyph = Glyph::from_pixels(lit.collect()).moved(bounds.left, top);
-        // A clock that ends in a narrow 1 must not shift.
-        let least_width = if letter.is_ascii_digit() {
-            entry.advance - 1
-        } else {
-            0
-        };
-        Some(Glyph {
-            advance: entry.advance,
-            width: glyph.right().max(least_width),
-            ..glyph
-        })
+        self.font.set_line(
+            self.ascent.unwrap_or(self.font_bounds.top()),
+            self.descent.unwrap_or(-self.font_bounds.bottom),
+        )
     }
 }

@@ -12,6 +12,7 @@ use crate::content::placed_scene::PlacedScene;
 use crate::content::scene::Scene;
 use crate::content::spec::TimeWindow;
 use crate::content::surface::Surface;
+use crate::content::text::Typesetting;
 use crate::content::timeline::{Nanos, UNKNOWN_TIME};
 use crate::content::view::View;
 
@@ -22,6 +23,7 @@ pub(in crate::content) struct RenderContext<'a> {
     pub wall: Timestamp,
     pub time_zone: &'a TimeZone,
     pub values: &'a Values,
+    pub typesetting: Typesetting,
     /// When a new value changes the length of a pass, a player that notices within this time
     /// carries on from the same place. One that notices later has missed the place at which the
     /// other hosts were.
@@ -95,7 +97,10 @@ impl Player {
     /// Catches up with clocks, values and schedules. It does work only when the second or a value
     /// changes.
     fn refresh(&mut self, now: RenderContext<'_>) {
+        let is_behind = |turn: &Turn| self.scenes[turn.scene].is_behind();
         let values_changed = match &self.cached_for {
+            // Text that comes late from the typesetting threads counts as a new value.
+            Some(_) if self.turns.iter().any(is_behind) => true,
             Some((wall, version)) if now.values.unchanged(version, now.time) => {
                 if *wall == now.wall {
                     return;
@@ -116,7 +121,7 @@ impl Player {
         for (scene, placed) in self.scenes.iter_mut().enumerate() {
             let when = &placed.scene.when;
             if local.map_or(when.is_empty(), |local| TimeWindow::any_open(when, local)) {
-                placed.refresh(now.wall, now.values, now.time);
+                placed.refresh(now.wall, now.values, now.time, now.typesetting);
                 let start = self.turns.last().map_or(0, |turn| turn.end);
                 let end = start + placed.turn_length();
                 self.turns.push(Turn { scene, start, end });
@@ -187,20 +192,22 @@ impl Player {
         };
         let count = self.turns.len();
         let (turn, before) = (self.turns[index], self.turns[(index + count - 1) % count]);
-        let placed = &self.scenes[turn.scene];
-        let transition = placed.scene.spec.transition.filter(|_| count > 1);
+        let transition = self.scenes[turn.scene]
+            .scene
+            .spec
+            .transition
+            .filter(|_| count > 1);
         let active_transition =
             transition.and_then(|kind| ActiveTransition::new(kind, elapsed, turn.end - turn.start));
         // The very first turn has nothing to take over from.
         match active_transition.filter(|_| now.time - self.loop_start(now.time) > elapsed) {
             Some(active_transition) => {
-                self.scenes[before.scene].draw(view, before.end - before.start - 1);
-                placed.draw(
-                    &mut active_transition.incoming_view(view, self.area.size),
-                    elapsed,
-                );
+                let last_moment = before.end - before.start - 1;
+                self.scenes[before.scene].draw(view, last_moment, now.typesetting);
+                let view = &mut active_transition.incoming_view(view, self.area.size);
+                self.scenes[turn.scene].draw(view, elapsed, now.typesetting);
             }
-            None => placed.draw(view, elapsed),
+            None => self.scenes[turn.scene].draw(view, elapsed, now.typesetting),
         }
     }
 

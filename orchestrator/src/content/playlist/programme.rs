@@ -1,6 +1,5 @@
 //! What a layout plays.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -16,12 +15,12 @@ use crate::content::check::{check_covered, check_placed};
 use crate::content::cue::{Cue, MessageSpec};
 use crate::content::data::{check_value, is_word};
 use crate::content::error::{ContentError, excerpt};
-use crate::content::font::{Face, Font};
+use crate::content::font::FontLibrary;
 use crate::content::limit::{Limit, LimitUnit};
 use crate::content::scene::Scene;
 use crate::content::spec::{ElementSpec, TimeWindow};
 use crate::content::surface::Surface;
-use crate::content::text::{Typesetter, unpack_glyphs};
+use crate::content::text::fonts_in_tags;
 use crate::content::timeline::{Nanos, nanos, wall_second};
 use crate::content::warning::ContentWarning;
 use crate::time::Moment;
@@ -83,7 +82,7 @@ pub(crate) struct SceneId(usize, usize);
 pub(crate) struct ProgrammeBuilder {
     /// From the bottom up, beginning with the whole canvas.
     zones: Vec<Zone>,
-    fonts: BTreeMap<String, Arc<Face>>,
+    fonts: FontLibrary,
     rules: Vec<ScheduleRule>,
     time_zone: TimeZone,
     files: Vec<PathBuf>,
@@ -95,7 +94,7 @@ impl Default for ProgrammeBuilder {
     fn default() -> Self {
         Self {
             zones: vec![Zone::default()],
-            fonts: BTreeMap::new(),
+            fonts: FontLibrary::default(),
             rules: Vec::new(),
             time_zone: TimeZone::try_system().unwrap_or(TimeZone::UTC),
             files: Vec::new(),
@@ -123,19 +122,24 @@ impl ProgrammeBuilder {
         });
     }
 
-    /// The name of the face in a scene's `font`, without its scale.
+    /// The name of the face in a scene's `font`, without its size.
     pub(crate) fn face_name(font: &str) -> &str {
-        Font::split_name(font).0
+        FontLibrary::split_size(font).0
     }
 
-    pub(crate) fn has_font(&self, name: &str) -> bool {
-        self.fonts.contains_key(name)
+    /// The file to load for a scene's `font`, if that is a path and is not loaded yet.
+    pub(crate) fn font_to_load<'a>(&self, font: &'a str) -> Option<&'a str> {
+        FontLibrary::path_in(font).filter(|path| !self.fonts.has(path))
     }
 
-    pub(crate) fn add_font(&mut self, name: &str, bdf: &[u8]) -> Result<(), ContentError> {
-        self.checksum.update(bdf);
-        self.fonts.insert(name.to_owned(), Face::from_bdf(bdf)?);
-        Ok(())
+    /// The fonts that the tags in a scene's text name.
+    pub(crate) fn fonts_in(text: &str) -> impl Iterator<Item = &str> {
+        fonts_in_tags(text)
+    }
+
+    pub(crate) fn add_font(&mut self, name: &str, file: Vec<u8>) -> Result<(), ContentError> {
+        self.checksum.update(&file);
+        self.fonts.add(name, file)
     }
 
     pub(crate) fn add_rule(&mut self, rule: ScheduleRule) {
@@ -233,7 +237,6 @@ impl ProgrammeBuilder {
         time_zones: &TimeZoneDatabase,
     ) -> Result<(usize, Scene), ContentError> {
         let zone = self.find_zone(spec.zone.as_deref())?;
-        let font = (spec.font.as_deref()).map(|name| Font::named(name, &self.fonts));
         let time_zone = match &spec.time_zone {
             Some(name) => find_time_zone(time_zones, name)?,
             None => self.time_zone.clone(),
@@ -241,7 +244,7 @@ impl ProgrammeBuilder {
         let area = self.zones[zone].area(surface.size());
         Ok((
             zone,
-            Scene::new(spec, area, surface, font.transpose()?, time_zone)?,
+            Scene::new(spec, area, surface, &self.fonts, time_zone)?,
         ))
     }
 }
@@ -268,7 +271,6 @@ impl Programme {
                 expires,
             } => {
                 check_value(&name, value.as_deref())?;
-                self.unpack_value(&name, value.as_deref().unwrap_or_default(), surface.size());
                 PreparedAction::Value {
                     name,
                     text: value.map(Arc::from),
@@ -328,18 +330,6 @@ impl Programme {
     /// The pictures and fonts that the layout named.
     pub fn files(&self) -> &[PathBuf] {
         &self.0.files
-    }
-
-    /// Unpacks a value's glyphs in the font that each scene would use if it were long.
-    fn unpack_value(&self, name: &str, text: &str, canvas: Size) {
-        for zone in &self.0.zones {
-            let height = zone.area(canvas).size.height;
-            for scene in &zone.scenes {
-                if (scene.template.as_ref()).is_some_and(|template| template.shows_value(name)) {
-                    unpack_glyphs(text, Typesetter::ticker_font(scene.font.as_ref(), height));
-                }
-            }
-        }
     }
 
     /// The zone of its clocks and schedules.

@@ -12,7 +12,7 @@ macro_rules! keywords {
         $($(#[$variant_doc:meta])* $variant:ident = $word:literal $(| $alias:literal)*,)+
     }) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum $name {
             #[default]

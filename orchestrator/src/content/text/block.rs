@@ -1,249 +1,143 @@
-//! Glyphs set in lines, and drawn at a cost that depends only on how many show.
+//! Typeset text: measured, placed in its box, and quick to draw.
+//!
+//! However long the text, a block keeps only the glyphs that show in one stretch of its scrolling.
+//! That bounds its memory, and the time that it takes to draw.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
-
-use super::template::StyledText;
-use crate::canvas::Pixel;
-use crate::content::font::{Font, Glyph};
-use crate::content::spec::Align;
+use super::warning::TextWarning;
+use crate::canvas::{Pixel, Size};
+use crate::content::font::Glyph;
+use crate::content::spec::Scroll;
 use crate::content::view::View;
 
-/// Text beyond this many columns or rows of its face is left out, so that coordinates fit `i32`
-/// at any scale. It is over six days of scrolling.
-const MAX_EXTENT: i32 = 1 << 24;
+/// The pixels of scrolling in a page. A row of glyphs holds more of them than a column.
+const SIDEWAYS_PAGE: i32 = 512;
+const UPRIGHT_PAGE: i32 = 128;
 
-/// What to do about line breaks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum LineBreaks {
-    /// Break where the text does.
-    AsWritten,
-    /// Never break.
-    OneLine,
-    /// Also break to stay within this width.
-    Wrapped(i32),
+/// The most glyphs that are kept of text that is waiting for its turn.
+const MAX_IDLE_GLYPHS: usize = 512;
+
+#[derive(Debug)]
+pub(super) struct PlacedGlyph {
+    pub glyph: Arc<Glyph>,
+    /// The pen's place, from the top left of the text.
+    pub x: i32,
+    pub y: i32,
+    /// The columns and rows that it lights, from the pen.
+    pub columns: Range<i16>,
+    pub rows: Range<i16>,
+    pub foreground: Pixel,
 }
 
-#[derive(Clone, Debug)]
-struct PlacedGlyph {
-    glyph: Arc<Glyph>,
-    /// From the start of its line, before scaling.
-    x: i32,
-    foreground: Pixel,
+impl PlacedGlyph {
+    fn lies_in(&self, columns: &Range<i32>, rows: &Range<i32>) -> bool {
+        let overlaps = |pen: i32, lit: &Range<i16>, window: &Range<i32>| {
+            pen + i32::from(lit.start) < window.end && window.start < pen + i32::from(lit.end)
+        };
+        overlaps(self.x, &self.columns, columns) && overlaps(self.y, &self.rows, rows)
+    }
+
+    fn draw(&self, view: &mut View<'_>) {
+        for (index, rect) in self.glyph.rects.iter().enumerate() {
+            let (x, y) = (self.x + i32::from(rect.x), self.y + i32::from(rect.y));
+            let color = match self.glyph.colors.get(index) {
+                Some(&Some(own)) => tinted(own, self.foreground),
+                _ => self.foreground,
+            };
+            let (right, bottom) = (x + i32::from(rect.width), y + i32::from(rect.height));
+            view.fill(x..right, y..bottom, color);
+        }
+    }
 }
 
-#[derive(Clone, Debug)]
-struct Line {
-    glyphs: Range<usize>,
-    /// Before scaling.
-    width: i32,
+/// An icon keeps its colours, but dims and blinks with the text around it.
+fn tinted(own: Pixel, text: Pixel) -> Pixel {
+    let dimmed = |channel: u8| {
+        let level = u16::from(channel) * u16::from(text.level()) / 255;
+        u8::try_from(level).unwrap_or(u8::MAX)
+    };
+    Pixel {
+        blink: text.blink,
+        ..Pixel::rgb(dimmed(own.r), dimmed(own.g), dimmed(own.b))
+    }
 }
 
-/// Typeset text. Setting it again reuses its memory.
-#[derive(Clone, Debug)]
+/// Text in its box.
+#[derive(Debug, Default)]
 pub(in crate::content) struct TextBlock {
-    font: Font,
-    glyphs: Vec<PlacedGlyph>,
-    lines: Vec<Line>,
-    widest_line: i32,
-    split_a_word: bool,
-}
-
-/// The characters to show for `text`: accents joined to their letters, and nothing invisible.
-fn letters(text: &str) -> impl Iterator<Item = char> {
-    text.nfc().filter_map(|letter| match letter {
-        '\n' | ' ' => Some(letter),
-        // Soft hyphen, zero-width and direction marks, byte order mark, skin tones, flag tags.
-        '\r'
-        | '\u{AD}'
-        | '\u{200B}'..='\u{200F}'
-        | '\u{202A}'..='\u{202E}'
-        | '\u{2060}'..='\u{206F}'
-        | '\u{FEFF}'
-        | '\u{1F3FB}'..='\u{1F3FF}'
-        | '\u{E0000}'..='\u{E007F}' => None,
-        '\u{A0}' | '\u{2007}' | '\u{202F}' => Some(NO_BREAK_SPACE),
-        _ if letter.is_whitespace() => Some(' '),
-        // The vowels of Indic scripts are marks too, but transliteration needs them.
-        '\u{900}'..='\u{EFF}' => Some(letter),
-        _ => Some(letter).filter(|&letter| !is_combining_mark(letter)),
-    })
-}
-
-const NO_BREAK_SPACE: char = '\u{A0}';
-
-/// Unpacks the glyphs of `text` into the font's cache, so that typesetting it later is quick.
-pub(in crate::content) fn unpack_glyphs(text: &str, font: &Font) {
-    for letter in letters(text) {
-        font.face.glyph(letter);
-    }
-}
-
-/// Whether a line may end between two characters. Chinese and Japanese have no spaces to go by.
-fn may_break(before: char, after: char) -> bool {
-    let is_cjk = |letter| matches!(letter, '\u{2E80}'..='\u{9FFF}' | '\u{FF00}'..='\u{FFEF}');
-    let closes = || "、。，．！？：；）」』ー".contains(after);
-    match before {
-        ' ' => true,
-        '-' | '–' | '—' | '/' => after.is_alphabetic(),
-        '（' | '「' | '『' => false,
-        _ => (is_cjk(before) || is_cjk(after)) && !closes(),
-    }
+    /// The width and the height of the text.
+    pub size: (i32, i32),
+    /// Where its top left is in the box while it stands still.
+    pub rest: (i32, i32),
+    pub scroll: Scroll,
+    /// How the text begins, safe to print.
+    pub summary: String,
+    pub warnings: Vec<TextWarning>,
+    pub(super) glyphs: Vec<PlacedGlyph>,
+    /// Whether some glyphs that can show are not kept.
+    pub(super) is_partial: bool,
 }
 
 impl TextBlock {
-    pub(in crate::content) fn new() -> Self {
-        Self {
-            font: Font::up_to(0)[0].clone(),
-            glyphs: Vec::new(),
-            lines: Vec::new(),
-            widest_line: 0,
-            split_a_word: false,
-        }
-    }
-
-    pub(in crate::content) fn width(&self) -> i32 {
-        self.widest_line * self.font.scale()
-    }
-
-    pub(in crate::content) fn height(&self) -> i32 {
-        i32::try_from(self.lines.len()).unwrap_or(0) * self.font.height()
-    }
-
-    pub(in crate::content) fn has_several_lines(&self) -> bool {
-        self.lines.len() > 1
-    }
-
-    pub(super) fn set(&mut self, styled: &StyledText, font: &Font, breaks: LineBreaks) {
-        self.set_within(styled, font, breaks, (MAX_EXTENT, MAX_EXTENT));
-    }
-
-    /// Sets the text only as far as it takes to tell whether it fits, with every word whole.
-    pub(super) fn fits(
+    /// Keeps those of `glyphs` that show in a `room` during `page` and the next, or during the
+    /// first page, with which every pass begins. With no page, it keeps only a few.
+    pub(super) fn keep(
         &mut self,
-        styled: &StyledText,
-        font: &Font,
-        breaks: LineBreaks,
-        room: (i32, i32),
-    ) -> bool {
-        let unscaled = (room.0 / font.scale(), room.1 / font.scale());
-        self.set_within(styled, font, breaks, unscaled) && !self.split_a_word
-    }
-
-    /// Returns false as soon as the text is seen to need more than `room`, before scaling.
-    fn set_within(
-        &mut self,
-        styled: &StyledText,
-        font: &Font,
-        breaks: LineBreaks,
-        room: (i32, i32),
-    ) -> bool {
-        self.font = font.clone();
-        self.glyphs.clear();
-        self.lines.clear();
-        (self.widest_line, self.split_a_word) = (0, false);
-        let wrap_at = match breaks {
-            LineBreaks::Wrapped(width) => width / font.scale(),
-            _ => i32::MAX,
-        };
-        let most_lines = usize::try_from(room.1 / font.face.height())
-            .unwrap_or(0)
-            .max(1);
-        let space = font.face.glyph(' ');
-        let (mut pen, mut previous) = (0, '\n');
-        // The glyph that would start the next line if this one were broken now.
-        let mut next_line = 0;
-
-        let with_foreground =
-            |(text, foreground)| letters(text).map(move |letter| (letter, foreground));
-        for (letter, foreground) in styled.runs().flat_map(with_foreground) {
-            if may_break(previous, letter) && letter != ' ' {
-                next_line = self.glyphs.len();
-            }
-            previous = letter;
-            if letter == '\n' && breaks != LineBreaks::OneLine {
-                self.end_line(self.glyphs.len(), pen);
-                pen = 0;
-            } else if matches!(letter, ' ' | '\n' | NO_BREAK_SPACE) {
-                pen += i32::from(space.advance);
+        glyphs: impl Iterator<Item = PlacedGlyph>,
+        room: Size,
+        page: Option<i32>,
+    ) {
+        let (length, start) = (self.page_length(), page.unwrap_or(0));
+        let windows = [0..length, start * length..(start + 2) * length];
+        let windows = windows.map(|scrolled| self.window(room, scrolled));
+        let whole = self.window(room, 0..i32::MAX / 2);
+        let most = page.map_or(MAX_IDLE_GLYPHS, |_| usize::MAX);
+        for glyph in glyphs.filter(|glyph| glyph.lies_in(&whole.0, &whole.1)) {
+            let shows = (windows.iter()).any(|(columns, rows)| glyph.lies_in(columns, rows));
+            if shows && self.glyphs.len() < most {
+                self.glyphs.push(glyph);
             } else {
-                let glyph = font.face.glyph(letter);
-                let right = i32::from(glyph.width);
-                while pen + right > wrap_at && self.line_start() < self.glyphs.len() {
-                    if next_line <= self.line_start() {
-                        (next_line, self.split_a_word) = (self.glyphs.len(), true);
-                    }
-                    pen = self.end_line(next_line, pen);
-                }
-                let x = pen;
-                pen += i32::from(glyph.advance);
-                self.glyphs.push(PlacedGlyph {
-                    glyph,
-                    x,
-                    foreground,
-                });
-                if x + right > room.0 {
-                    self.end_line(self.glyphs.len(), pen);
-                    return false;
-                }
-            }
-            if self.lines.len() >= most_lines {
-                return false;
+                self.is_partial = true;
             }
         }
-        self.end_line(self.glyphs.len(), pen);
-        true
+        self.glyphs.shrink_to_fit();
     }
 
-    fn line_start(&self) -> usize {
-        self.lines.last().map_or(0, |line| line.glyphs.end)
-    }
-
-    /// Ends the line before glyph `end`, and carries the rest over. Returns where `pen` then is.
-    fn end_line(&mut self, end: usize, pen: i32) -> i32 {
-        let glyphs = self.line_start()..end;
-        let last = self.glyphs[glyphs.clone()].last();
-        let width = last.map_or(0, |last| last.x + i32::from(last.glyph.width));
-        self.widest_line = self.widest_line.max(width);
-        self.lines.push(Line { glyphs, width });
-        let carried = &mut self.glyphs[end..];
-        let indent = carried.first().map_or(pen, |first| first.x);
-        for placed in carried {
-            placed.x -= indent;
+    /// The columns and rows of the text that pass through `room` while it has `scrolled` that far.
+    fn window(&self, room: Size, scrolled: Range<i32>) -> (Range<i32>, Range<i32>) {
+        let (width, height) = (i32::from(room.width), i32::from(room.height));
+        let columns = -self.rest.0..width - self.rest.0;
+        let rows = -self.rest.1..height - self.rest.1;
+        let forwards = |room: i32| scrolled.start - room..scrolled.end;
+        let backwards = |room: i32, size: i32| size - scrolled.end..size - scrolled.start + room;
+        match self.scroll {
+            Scroll::Left => (forwards(width), rows),
+            Scroll::Right => (backwards(width, self.size.0), rows),
+            Scroll::Up => (columns, forwards(height)),
+            Scroll::Down => (columns, backwards(height, self.size.1)),
+            Scroll::Auto | Scroll::None => (columns, rows),
         }
-        pen - indent
     }
 
-    /// Draws it with its top left at the view's (0, 0).
-    pub(in crate::content) fn draw(&self, view: &mut View<'_>, align: Align) {
-        let (face, scale, pitch) = (&self.font.face, self.font.scale(), self.font.height());
+    const fn page_length(&self) -> i32 {
+        match self.scroll {
+            Scroll::Up | Scroll::Down => UPRIGHT_PAGE,
+            _ => SIDEWAYS_PAGE,
+        }
+    }
+
+    /// The page to typeset for when it has `scrolled` that far, unless this block has them all.
+    pub(super) fn page_at(&self, scrolled: i32) -> Option<i32> {
+        self.is_partial.then(|| scrolled / self.page_length())
+    }
+
+    /// Draws it with the text's top left at the view's (0, 0).
+    pub(in crate::content) fn draw(&self, view: &mut View<'_>) {
         let (columns, rows) = (view.columns(), view.rows());
-        let overhang = face.overhang();
-        // One more line each way, for accents and tails that stick out of theirs.
-        let first = (rows.start / pitch - 1).max(0);
-        let lines = (self.lines.iter()).skip(usize::try_from(first).unwrap_or(0));
-        for (number, line) in (first..=rows.end / pitch + 1).zip(lines) {
-            let left = align.offset((self.widest_line - line.width) * scale);
-            let baseline = number * pitch + face.ascent() * scale;
-            let glyphs = &self.glyphs[line.glyphs.clone()];
-            let passed = glyphs.partition_point(|placed| {
-                let end = placed.x + i32::from(placed.glyph.advance) + overhang;
-                left + end * scale <= columns.start
-            });
-            let showing =
-                |placed: &&PlacedGlyph| left + (placed.x - overhang) * scale < columns.end;
-            for placed in glyphs[passed..].iter().take_while(showing) {
-                for rect in &placed.glyph.rects {
-                    let x = left + (placed.x + i32::from(rect.x)) * scale;
-                    let y = baseline + i32::from(rect.y) * scale;
-                    let right = x + i32::from(rect.width) * scale;
-                    let bottom = y + i32::from(rect.height) * scale;
-                    view.fill(x..right, y..bottom, placed.foreground);
-                }
-            }
+        for glyph in (self.glyphs.iter()).filter(|glyph| glyph.lies_in(&columns, &rows)) {
+            glyph.draw(view);
         }
     }
 }

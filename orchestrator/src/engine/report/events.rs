@@ -6,6 +6,7 @@ use jiff::{SignedDuration, Timestamp};
 use parking_lot::Mutex;
 
 use super::problems::ProblemList;
+use crate::content::is_printable;
 use crate::layout::Layout;
 use crate::status::{Event, Problem, Severity};
 use crate::time::Moment;
@@ -79,9 +80,13 @@ fn timestamp(now: Moment) -> Timestamp {
     time.unwrap_or_default()
 }
 
+/// Names and messages are users' text, and must not forge a log line, reorder it or drive a terminal.
+fn log_line(message: &str) -> String {
+    message.replace(|it| !is_printable(it), " ")
+}
+
 fn log(severity: Severity, message: &str) {
-    // Names and messages are users' text, and must not forge a log line or drive a terminal.
-    let line = message.replace(char::is_control, " ");
+    let line = log_line(message);
     match severity {
         Severity::Info => tracing::info!("{line}"),
         Severity::Warning => tracing::warn!("{line}"),
@@ -114,6 +119,11 @@ mod tests {
             tile = [{{ name = "{tile}", board = "xmega-16x8", bus = "main", address = 0x10 }}]"#
         );
         Layout::parse(&source, Path::new("sign.toml")).unwrap()
+    }
+
+    #[test]
+    fn what_breaks_or_reorders_a_line_does_not_reach_the_log() {
+        assert_eq!(log_line("a\u{202E}b\u{2028}c\nd\u{2067}ש"), "a b c d ש");
     }
 
     #[test]

@@ -4,14 +4,10 @@ use miette::{LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpa
 
 use super::collector::Span;
 
+use crate::content::is_printable;
+
 /// Characters kept before the offending text, of it, and after it.
 const CONTEXT_CHARS: usize = 80;
-
-/// Whether a character prints as itself, and neither controls a terminal nor reorders a line.
-pub(in crate::layout) fn is_printable(character: char) -> bool {
-    !character.is_control()
-        && !matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-}
 
 /// At most `most` characters of `text`, with unprintable ones spelt out.
 pub(super) fn printable(text: &str, max: usize) -> String {

@@ -15,6 +15,7 @@ use rustls::{ClientConfig, RootCertStore};
 
 use super::limits::{KEEP_ALIVE, MAX_PACKET_BYTES, NETWORK_TIMEOUT};
 use super::topics::{OFFLINE, Topics};
+use crate::content::is_printable;
 use crate::layout::Broker;
 use crate::remote::StartError;
 
@@ -189,5 +190,5 @@ pub(super) fn explain(error: &ConnectionError) -> String {
         }
         _ => error.to_string(),
     };
-    (reason.chars().take(300).collect::<String>()).replace(char::is_control, " ")
+    (reason.chars().take(300).collect::<String>()).replace(|it| !is_printable(it), " ")
 }

@@ -12,6 +12,7 @@ use tokio::sync::Notify;
 
 use super::limits::{REFUSAL_BURST, REFUSALS_PER_SECOND};
 use super::topics::{ONLINE, Topics};
+use crate::content::is_printable;
 use crate::remote::cluster::Cluster;
 use crate::remote::rate_limiter::RateLimiter;
 
@@ -83,7 +84,7 @@ impl<'a> Session<'a> {
             [topic, reason].map(|text| text.chars().take(500).collect::<String>());
         tracing::warn!(
             "refused on {topic:?}: {}",
-            reason.replace(char::is_control, " ")
+            reason.replace(|it| !is_printable(it), " ")
         );
         let refusal = json!({"topic": topic, "reason": reason}).to_string();
         let _ = (self.client).try_publish(

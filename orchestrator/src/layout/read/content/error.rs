@@ -18,7 +18,9 @@ pub(super) fn message_and_help(error: &ContentError) -> (String, String) {
     let remedy = match error {
         ContentError::EmptyScene => "add text = \"Hello\" or image = \"logo.png\"",
         ContentError::BadPicture(_) => "save it again as PNG, JPEG, GIF or WebP",
-        ContentError::BadFont { .. } => "use a BDF file; otf2bdf and pcf2bdf convert other fonts",
+        ContentError::BadFont { .. } | ContentError::UnusableFont(_) => {
+            "use a TTF or OTF file, or a BDF or PCF file in Unicode"
+        }
         _ => {
             let (problem, remedy) = message.rsplit_once(": ").unwrap_or((&message, ""));
             return (problem.to_owned(), remedy.to_owned());

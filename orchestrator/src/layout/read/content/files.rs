@@ -33,7 +33,7 @@ impl<'a> FileLoader<'a> {
         Some(bytes.into())
     }
 
-    /// Makes the BDF file at `path` known as `name`.
+    /// Makes the font file at `path` known as `name`.
     pub(super) fn load_font(
         &self,
         value: TomlValue<'_>,
@@ -42,7 +42,7 @@ impl<'a> FileLoader<'a> {
         builder: &mut ProgrammeBuilder,
     ) -> Option<()> {
         let bytes = self.load(value, path, MAX_FONT_BYTES, builder);
-        let added = bytes.and_then(|bytes| match builder.add_font(name, &bytes) {
+        let added = bytes.and_then(|bytes| match builder.add_font(name, bytes) {
             Ok(()) => Some(()),
             Err(error) => {
                 let (message, help) = message_and_help(&error);

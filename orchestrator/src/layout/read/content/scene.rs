@@ -1,7 +1,5 @@
 //! The `[[scene]]` tables.
 
-use std::path::Path;
-
 use super::error::message_and_help;
 use super::files::FileLoader;
 use super::option::parse_with;
@@ -92,12 +90,21 @@ fn read_element(
                     value.boolean().map(|on| set(spec, on))
                 }
                 KeySetter::Font(set) => {
-                    read_font(value, files, builder).map(|font| set(spec, font))
+                    let font = value.string();
+                    font.filter(|font| load_font(value, font, files, builder))
+                        .map(|font| set(spec, font.to_owned()))
                 }
                 KeySetter::Picture(set) => {
                     (files.load_picture(value, builder)).map(|picture| set(spec, picture))
                 }
             };
+        }
+    }
+    if let Some((value, text)) = table.get("text").zip(spec.text.as_deref())
+        && !spec.literal
+    {
+        for font in ProgrammeBuilder::fonts_in(text) {
+            load_font(value, font, files, builder);
         }
     }
     spec
@@ -121,22 +128,14 @@ fn find_value<'a>(
     value.or(Some(second))
 }
 
-/// A font's name. One that is the path of a BDF file is loaded, and is known by that path.
-fn read_font(
+/// Loads a `font` that is a path, by which it is then known. False if its file is of no use.
+fn load_font(
     value: TomlValue<'_>,
+    font: &str,
     files: &FileLoader<'_>,
     builder: &mut ProgrammeBuilder,
-) -> Option<String> {
-    let font = value.string()?;
-    let face = ProgrammeBuilder::face_name(font);
-    if files.has_failed(face) {
-        return None;
-    }
-    let extension = Path::new(face).extension();
-    if extension.is_some_and(|extension| extension.eq_ignore_ascii_case("bdf"))
-        && !builder.has_font(face)
-    {
-        files.load_font(value, face, face, builder)?;
-    }
-    Some(font.to_owned())
+) -> bool {
+    !files.has_failed(ProgrammeBuilder::face_name(font))
+        && (builder.font_to_load(font))
+            .is_none_or(|path| files.load_font(value, path, path, builder).is_some())
 }
