@@ -23,7 +23,8 @@ const USUAL_RATE_ERROR: f64 = 0.02;
 /// The most that the firmware can correct.
 const MAX_RATE_ERROR: f64 = 0.0625;
 
-const MAX_MARKS: usize = 4;
+/// A busy machine holds up most transfers.
+const MAX_MARKS: usize = 12;
 /// A mark that takes this much longer than the quickest was held up, and is sent again.
 const MARK_SLACK: Duration = Duration::from_micros(150);
 /// The chip's time to act on a report.

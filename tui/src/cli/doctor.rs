@@ -141,8 +141,7 @@ fn results(diagnosis: &Diagnosis) -> String {
             Subject::Bus(name) => (Some(name), false),
             other => (None, *other != Subject::Machine),
         };
-        let is_in_table =
-            is_tile && result.verdict == Verdict::Passed && FIGURES.contains(&result.test);
+        let is_in_table = is_tile && FIGURES.contains(&result.test);
         let found = if is_in_table { "" } else { &result.found };
         let key = (is_tile, bus, result.test, result.verdict, found);
         lines.entry(key).or_default().push(result);
