@@ -3,6 +3,7 @@
 mod deb;
 mod firmware;
 mod flash;
+mod fuzz;
 mod licences;
 mod loader;
 mod packages;
@@ -50,6 +51,14 @@ enum Task {
     Deb {
         /// Only for this one
         architecture: Option<Architecture>,
+    },
+    /// Fuzz tilesign's own parsers, installing missing tools
+    Fuzz {
+        /// Only this one
+        target: Option<fuzz::FuzzTarget>,
+        /// How long to run each
+        #[arg(long, default_value_t = 600, value_parser = clap::value_parser!(u32).range(1..))]
+        seconds: u32,
     },
     /// Redraw the previews and the wiring drawing in docs/images
     Pictures,
@@ -105,6 +114,7 @@ fn run(task: Task) -> Result<()> {
             .iter()
             .copied()
             .try_for_each(deb::build),
+        Task::Fuzz { target, seconds } => fuzz::run(target, seconds),
         Task::Pictures => pictures::redraw(),
         Task::Bench { arguments } => shell::run(
             shell::cargo()

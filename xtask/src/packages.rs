@@ -39,6 +39,9 @@ pub(crate) const ARM64: &[Package] = &[
     Package("qemu-user", InstallCheck::Program("qemu-aarch64")),
 ];
 
+/// To compile libFuzzer.
+pub(crate) const FUZZING: &[Package] = &[Package("g++", InstallCheck::Program("c++"))];
+
 /// To write an image to a chip.
 pub(crate) const FLASHING: &[Package] = &[Package("avrdude", InstallCheck::Program("avrdude"))];
 

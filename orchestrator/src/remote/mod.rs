@@ -27,4 +27,6 @@ pub use error::StartError;
 pub use mqtt::Credentials;
 pub use network::NetworkServices;
 
+#[cfg(feature = "fuzzing")]
+pub use self::{ddp::fuzzing::ddp_frames, mqtt::fuzzing::mqtt_command};
 pub use crate::compat::remote::*;

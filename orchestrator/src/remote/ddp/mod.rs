@@ -1,6 +1,8 @@
 //! Takes live pixels by the Distributed Display Protocol. `docs/live-pixels.md` has the details.
 
 mod assembler;
+#[cfg(feature = "fuzzing")]
+pub(super) mod fuzzing;
 mod packet;
 #[cfg(test)]
 mod tests;

@@ -12,6 +12,8 @@
 mod commands;
 mod discovery;
 mod dispatcher;
+#[cfg(feature = "fuzzing")]
+pub(super) mod fuzzing;
 mod limits;
 mod options;
 mod oversize;

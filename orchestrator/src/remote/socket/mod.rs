@@ -4,6 +4,8 @@
 
 mod client;
 mod connection;
+#[cfg(feature = "fuzzing")]
+mod fuzzing;
 mod json_line;
 mod limits;
 mod listener;
@@ -14,6 +16,8 @@ mod server;
 mod tests;
 
 pub use client::{Client, ClientError, FullUpdate, Update, Watcher};
+#[cfg(feature = "fuzzing")]
+pub use fuzzing::command_in;
 pub use limits::{PICTURE_PERIOD, STATUS_PERIOD};
 pub use listener::{BindError, Listener};
 pub use server::{serve, serve_current};
