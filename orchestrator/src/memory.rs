@@ -9,6 +9,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 /// Of 200 MB, this leaves 66 MB for the program, its text and the MQTT client's packet buffer.
 pub(crate) const BUDGET_BYTES: usize = 128 << 20;
 
+/// Only its share can refuse a command this short, since it may be the one that frees memory.
+const SHORT_COMMAND_BYTES: usize = 4 << 10;
+
 static PROCESS: Counter = Counter::new(BUDGET_BYTES);
 
 /// The budget, or a share of it, has too little left.
@@ -76,7 +79,11 @@ impl Reservation {
     }
 
     pub(crate) fn grow(&mut self, bytes: usize) -> Result<(), OverBudget> {
-        PROCESS.add(bytes)?;
+        if self.share.is_some() && self.bytes.saturating_add(bytes) <= SHORT_COMMAND_BYTES {
+            PROCESS.used.fetch_add(bytes, Ordering::Relaxed);
+        } else {
+            PROCESS.add(bytes)?;
+        }
         if let Some(share) = &self.share {
             (share.0.add(bytes)).inspect_err(|_| PROCESS.subtract(bytes))?;
         }

@@ -62,10 +62,15 @@ impl ExpectedEffect {
         Some(Self { change, tile })
     }
 
-    /// Writes on standard error what hides it, if anything does. The command has succeeded, so a
-    /// failure here is no error.
+    /// Writes on standard error what hides it, and what in a message cannot come out as meant. The
+    /// command has succeeded, so a failure here is no error.
     pub(crate) async fn warn_if_hidden(&self, client: &mut Client) {
         if let Ok(status) = client.full_status().await {
+            let is_message = matches!(self.change, Change::Message { .. });
+            for warning in status.message_warnings.iter().filter(|_| is_message) {
+                let (message, help) = (printable(&warning.message), printable(&warning.help));
+                let _ = writeln!(io::stderr(), "warning: {message}\nhint: {help}");
+            }
             let content = self.content_warning(&status).unwrap_or_default();
             let dimmed = status.dimmed.iter();
             let dimmed = dimmed.filter_map(|dimming| self.dimming_warning(dimming, &status));

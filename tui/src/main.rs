@@ -4,6 +4,7 @@
 //! reach a running sign through [`control_socket`]. In both cases a [`sign_link`] connects the
 //! [`dashboard`] to the sign.
 
+mod allocator;
 mod cli;
 mod control_socket;
 mod daemon;
@@ -21,6 +22,7 @@ mod signals;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
+    allocator::release_large_blocks();
     let command_line = match cli::parse() {
         Ok(command_line) => command_line,
         Err(code) => return code,

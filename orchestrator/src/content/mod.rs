@@ -66,5 +66,6 @@ pub use specimen::Specimen;
 pub use surface::Surface;
 pub use timeline::TimeOrigin;
 pub(crate) use timeline::{MILLISECOND, NEVER, Nanos, SECOND, nanos};
+pub use warning::ContentWarning;
 
 pub use crate::compat::content::*;

@@ -1,11 +1,16 @@
 //! Content that is accepted, but cannot come out as its author meant.
 
+use serde::{Deserialize, Serialize};
+
 /// What will look wrong, and how to mend it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ContentWarning {
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ContentWarning {
     /// The scene's key that it is about.
-    pub key: &'static str,
+    #[serde(skip)]
+    pub(crate) key: &'static str,
+    /// What is wrong.
     pub message: String,
+    /// How to mend it.
     pub help: String,
 }
 

@@ -16,7 +16,7 @@ use super::{dimming, status};
 use crate::bus::Device;
 use crate::canvas::Canvas;
 use crate::command::Command;
-use crate::content::{Compositor, TimeOrigin};
+use crate::content::{Compositor, ContentWarning, TimeOrigin};
 use crate::layout::{Layout, Tile};
 use crate::state::{ClockReading, Record, SavedState, SettingKind, SignClock, Slot, Snapshot};
 use crate::status::{FullStatus, Problem, Severity, Status, ValueStatus};
@@ -31,6 +31,8 @@ pub struct SignHandle {
     pub(super) renderer: Arc<Mutex<Renderer>>,
     pub(super) queue: Arc<FrameQueue>,
     pub(super) events: Arc<EventLog>,
+    /// Those of the last message that was accepted.
+    message_warnings: Arc<Mutex<Vec<ContentWarning>>>,
 }
 
 impl SignHandle {
@@ -79,7 +81,11 @@ impl SignHandle {
             problem.host.clone_from(&layout.host);
         }
         let (messages, hidden_by) = self.renderer.lock().playback.messages(self.clock.now());
+        let message_warnings = self.message_warnings.lock().clone();
+        let missed_frames = self.renderer.lock().missed_frames;
         FullStatus {
+            message_warnings,
+            missed_frames,
             dimmed: dimming::reasons(&self.queue.config()),
             messages,
             hidden_by,
@@ -158,6 +164,7 @@ impl SignHandle {
             started: now.uptime,
             queue: Arc::clone(&renderer.queue),
             renderer: Arc::new(Mutex::new(renderer)),
+            message_warnings: Arc::default(),
             events,
         }
     }
@@ -193,6 +200,10 @@ impl SignHandle {
     ) -> Result<(), CommandError> {
         let active = self.queue.config().active;
         let change = StateChange::prepare(command, &active, tiles)?;
+        let warnings = match &change {
+            StateChange::Post(post) => post.1.warnings(&active.surface, self.clock.now()),
+            _ => Vec::new(),
+        };
 
         let mut renderer = self.renderer.lock();
         let Renderer {
@@ -202,7 +213,11 @@ impl SignHandle {
         let time = CommandTime { now, since };
         playback.follow_own_clock(now);
         let (slot, entry, words) = match change {
-            StateChange::Post(message) => return Ok(playback.post(message.0, message.1, time)?),
+            StateChange::Post(message) => {
+                playback.post(message.0, message.1, time)?;
+                *self.message_warnings.lock() = warnings;
+                return Ok(());
+            }
             StateChange::Set(slot, entry) => (slot, entry, None),
             StateChange::Rate(rate) => {
                 let entry = commands::rates_entry(rate, rates, active.layout.rates)?;

@@ -8,6 +8,7 @@ use super::base::Status;
 use super::dimming::Dimming;
 use super::message::{HiddenBy, MessageStatus};
 use super::problem::Problem;
+use crate::content::ContentWarning;
 
 /// The whole sign. It dereferences to the [`Status`] that it extends, and in JSON the two are one
 /// object. Each further field has a default, so that an older sign's status can be read.
@@ -29,6 +30,12 @@ pub struct FullStatus {
     /// What hides the newest message, or with no message the playlist.
     #[serde(default)]
     pub hidden_by: Option<HiddenBy>,
+    /// What cannot come out as meant in the last message that this host was sent.
+    #[serde(default)]
+    pub message_warnings: Vec<ContentWarning>,
+    /// How many frames this host has skipped since it started, because it drew too late.
+    #[serde(default)]
+    pub missed_frames: u64,
 }
 
 impl From<Status> for FullStatus {

@@ -180,6 +180,37 @@ fn a_logo_is_dark_on_a_lit_scene() {
 }
 
 #[test]
+fn invert_and_threshold_overrule_the_choice() {
+    // Orange has a luma of 137.
+    for (ink, keys, expected) in [
+        ("K", json!({"invert": true}), LIT_FLAG),
+        ("O", json!({"invert": true}), DARK_FLAG),
+        ("O", json!({"threshold": 138}), DARK_FLAG),
+        ("O", json!({"threshold": "75%", "invert": true}), LIT_FLAG),
+        (
+            "O",
+            json!({"threshold": 137}),
+            "##### ##### ##### ##### #####",
+        ),
+    ] {
+        for depth in ONE_COLOUR {
+            assert_eq!(
+                lit(depth, &flag(ink), 'W', keys.clone()),
+                expected,
+                "{keys}"
+            );
+        }
+    }
+    let on_rgb = |keys| shown(Depth::Rgb888, &logo("OB", 'K'), ImageFormat::Png, keys);
+    let negative = [Pixel::rgb(15, 143, 255), Pixel::rgb(255, 255, 0)];
+    assert_eq!(on_rgb(json!({"invert": true})).pixels(), negative);
+    assert_eq!(
+        on_rgb(json!({"threshold": 100})).pixels(),
+        [Pixel::rgb(240, 112, 0), Pixel::BLACK]
+    );
+}
+
+#[test]
 fn a_layout_takes_invert_and_threshold() {
     let file = encode(&logo("O. O. .. ..", 'W'), ImageFormat::Png);
     let scene = "[[scene]]\nimage = 'a.png'\nalign = 'left'\nthreshold = 200\ninvert = true";

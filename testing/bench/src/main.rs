@@ -7,6 +7,7 @@ mod boards;
 mod cluster;
 mod endurance;
 mod host;
+mod memory;
 mod phase;
 mod table;
 mod throughput;
@@ -29,6 +30,7 @@ const SECTIONS: &[Section] = &[
     ("update", update::measure),
     ("throughput", throughput::measure),
     ("host", host::measure),
+    ("memory", memory::measure),
     ("endurance", endurance::measure),
     ("hosts", cluster::measure),
 ];

@@ -14,6 +14,7 @@ mod help;
 mod lifecycle;
 mod listeners;
 mod mqtt;
+mod pictures;
 mod port;
 mod preview;
 mod problems;

@@ -3,15 +3,19 @@
 use std::num::NonZeroU16;
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::player::{Player, RenderContext};
 use super::transition::ActiveTransition;
 use crate::canvas::{Canvas, Rect};
+use crate::content::check::check_placed;
 use crate::content::cue::MessageSpec;
 use crate::content::scene::Scene;
 use crate::content::surface::Surface;
-use crate::content::timeline::{NEVER, Nanos, nanos};
+use crate::content::timeline::{NEVER, Nanos, nanos, wall_second};
 use crate::content::view::View;
+use crate::content::warning::ContentWarning;
+use crate::time::Moment;
 
 /// A message whose picture is decoded and whose text is typeset.
 #[derive(Clone, Debug)]
@@ -70,6 +74,22 @@ impl Message {
             queues: spec.queue,
             length,
         }
+    }
+
+    /// What cannot come out as meant in it. This typesets it again.
+    pub(crate) fn warnings(&self, surface: &Surface, now: Moment) -> Vec<ContentWarning> {
+        let turn = match self.length {
+            MessageLength::Timed(length) => u64::try_from(length).ok(),
+            _ => None,
+        };
+        let turn = turn.map(|length| Duration::from_nanos(length).into());
+        check_placed(
+            &self.scene,
+            self.player.area,
+            surface,
+            turn,
+            wall_second(now),
+        )
     }
 
     pub(crate) fn set_time(&mut self, shows: Range<Nanos>) {

@@ -25,6 +25,9 @@ pub(crate) struct Renderer {
     pub playback: Playback,
     pub policy: SettingsController,
     pub queue: Arc<FrameQueue>,
+    pub missed_frames: u64,
+    /// The uptime at which the last frame was due.
+    last_due: Option<Duration>,
     /// Whether the settings allow for an urgent message.
     is_urgent: bool,
     origin: TimeOrigin,
@@ -55,6 +58,8 @@ impl Renderer {
         Self {
             playback: Playback::new(compositor, layout, clock, events),
             queue: Arc::new(FrameQueue::new(policy.config())),
+            missed_frames: 0,
+            last_due: None,
             is_urgent: false,
             origin,
             tick: None,
@@ -129,6 +134,11 @@ impl Renderer {
     }
 
     fn render(&mut self, due: Moment, now: Moment) {
+        let gap =
+            (due.uptime).saturating_sub(self.last_due.replace(due.uptime).unwrap_or(due.uptime));
+        let periods = (gap.as_nanos() * self.fps() + NANOS_PER_SECOND / 2) / NANOS_PER_SECOND;
+        self.missed_frames += u64::try_from(periods.saturating_sub(1)).unwrap_or(0);
+
         let tiles = &self.policy.active.layout.tiles;
         match self.playback.pattern(due) {
             Some(test) => test.draw(tiles, &mut self.scratch),

@@ -1,32 +1,31 @@
 //! Polls the connection, and routes each incoming MQTT message.
 
 use std::io;
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use rumqttc::{ConnectionError, Event, EventLoop, Packet, Publish};
 use tokio::sync::mpsc::UnboundedSender;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::limits::{
     COMMAND_BURST, COMMANDS_PER_SECOND, MAX_FOUND_TILE_TOPICS, MAX_INBOX_BYTES, MIN_INBOUND_BYTES,
 };
 use super::session::Session;
 use super::topics::{ONLINE, TopicKind};
+use crate::memory::{MemoryShare, Reservation};
 use crate::remote::cluster::origin_of;
 use crate::remote::rate_limiter::RateLimiter;
 
 /// An MQTT message for the command task. It holds its share of the inbox's capacity until dropped.
 pub(super) struct Inbound {
     pub message: Publish,
-    _permit: OwnedSemaphorePermit,
+    _memory: Reservation,
 }
 
 pub(super) struct Dispatcher<'a> {
     session: &'a Session<'a>,
     inbox: UnboundedSender<Inbound>,
-    capacity: Arc<Semaphore>,
+    capacity: MemoryShare,
     commands: RateLimiter,
     /// Commands that have arrived since the leader last showed that it was alive. If the leader
     /// turns out to be dead, the next leader executes them.
@@ -38,7 +37,7 @@ impl<'a> Dispatcher<'a> {
         Self {
             session,
             inbox,
-            capacity: Arc::new(Semaphore::new(MAX_INBOX_BYTES)),
+            capacity: MemoryShare::new(MAX_INBOX_BYTES),
             commands: RateLimiter::new(COMMANDS_PER_SECOND, COMMAND_BURST),
             standby: Vec::new(),
         }
@@ -139,7 +138,7 @@ impl<'a> Dispatcher<'a> {
             Err(topic) if self.session.is_leader() => {
                 let reason = format!(
                     "commands are coming too fast: the limits are {COMMANDS_PER_SECOND} a second \
-                     and {} MiB waiting",
+                     and {} MiB waiting, or less while images fill the sign's memory",
                     MAX_INBOX_BYTES >> 20
                 );
                 self.session.refuse(&topic, &reason);
@@ -151,15 +150,15 @@ impl<'a> Dispatcher<'a> {
     /// Reserves space in the inbox. The error is the topic, if the inbox is full.
     fn reserve(&self, mut message: Publish) -> Result<Inbound, String> {
         let bytes = (message.payload.len() + message.topic.len()).max(MIN_INBOUND_BYTES);
-        let bytes = u32::try_from(bytes).unwrap_or(u32::MAX);
-        let Ok(capacity) = Arc::clone(&self.capacity).try_acquire_many_owned(bytes) else {
+        let mut memory = self.capacity.reservation();
+        if memory.grow(bytes).is_err() {
             return Err(message.topic);
-        };
+        }
         // A slice of the connection's buffer would keep all of that alive.
         message.payload = message.payload.to_vec().into();
         Ok(Inbound {
             message,
-            _permit: capacity,
+            _memory: memory,
         })
     }
 }

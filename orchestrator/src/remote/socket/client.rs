@@ -155,6 +155,7 @@ pub enum Update {
 /// An [`Update`] that carries the whole status.
 #[derive(Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "updates are taken one at a time")]
 pub enum FullUpdate {
     /// Its health and its problems, every [`STATUS_PERIOD`](super::STATUS_PERIOD).
     Status(FullStatus),

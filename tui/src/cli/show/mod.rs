@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use tilesign_orchestrator::command::Command;
-use tilesign_orchestrator::content::{Cue, MessageSpec, Period, PictureData, SceneSpec};
+use tilesign_orchestrator::content::{Cue, MessageSpec, Period, PictureData};
 
 use self::frames::FramesArgs;
 use self::style::StyleArgs;
@@ -97,12 +97,9 @@ impl MessageArgs {
         picture: Option<&Path>,
         settings: &Settings,
     ) -> Outcome {
-        let scene = SceneSpec {
-            text,
-            image: picture.map(read_picture).transpose()?,
-            ..self.style.into()
-        };
-        let mut message = MessageSpec::new(scene.into());
+        let mut message = MessageSpec::new(self.style.0);
+        message.scene.text = text;
+        message.scene.image = picture.map(read_picture).transpose()?;
         (message.duration, message.repeat) = (self.duration, self.repeat);
         (message.priority, message.urgent) = (self.priority, self.urgent);
         (message.id, message.queue) = (self.id, self.queue);
