@@ -50,8 +50,6 @@ impl Design {
             Self::Outline(font, size) => font.glyph(letter, *size),
             _ if is_private || letter.is_control() => None,
             Self::Misc(font) => font.glyph(letter),
-            // Its bold Hebrew and Thai are blots, so those are borrowed.
-            Self::MiscWithSolidDots(_) if ('\u{590}'..='\u{EFF}').contains(&letter) => None,
             Self::MiscWithSolidDots(font) => font.glyph_with_solid_dots(letter),
             Self::U8g2(font) => font.glyph(letter),
             Self::Cjk(font, drop) => font.cjk_glyph(letter, *drop),

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::chain::{DEJAVU, Font};
 use super::face::Design;
 use super::misc_fixed::{
-    MISC_4X6, MISC_5X7, MISC_5X8, MISC_6X10, MISC_6X13, MISC_7X14_BOLD, MISC_9X15_BOLD, MISC_10X20,
-    MiscFixed,
+    MISC_4X6, MISC_5X7, MISC_5X8, MISC_6X10, MISC_6X13, MISC_7X14, MISC_7X14_BOLD, MISC_9X15_BOLD,
+    MISC_10X20, MiscFixed,
 };
 use super::outline::OutlineFont;
 use super::sheet_font::{SIGN_8, SIGN_8_NARROW, SheetFont};
@@ -73,8 +73,9 @@ static STEPS: [Step; 21] = [
     bitmap(16, 12, 12, 16, Design::U8g2(&HELVETICA_BOLD_12)),
     bitmap(16, 12, 12, 16, Design::U8g2(&HELVETICA_12)),
     bitmap(14, 11, 11, 16, Design::U8g2(&HELVETICA_BOLD_10)),
-    bitmap(12, 10, 10, 16, Design::MiscWithSolidDots(&MISC_7X14_BOLD)),
-    bitmap(12, 10, 10, 14, Design::MiscWithSolidDots(&MISC_7X14_BOLD)),
+    // In its bold cut, M and W look like H.
+    bitmap(12, 10, 10, 16, Design::MiscWithSolidDots(&MISC_7X14)),
+    bitmap(12, 10, 10, 14, Design::MiscWithSolidDots(&MISC_7X14)),
     bitmap(11,  9,  9, 13, Design::MiscWithSolidDots(&MISC_6X13)),
     bitmap(10,  8,  8, 12, Design::U8g2(&HELVETICA_BOLD_8)),
     bitmap(10,  8,  8, 10, Design::U8g2(&HELVETICA_BOLD_8)),

@@ -74,6 +74,10 @@ pub(super) struct ShapedText<'a> {
 impl<'a> ShapedText<'a> {
     pub(super) fn new(letters: &Letters<'a>, font: &Font) -> Self {
         let mut shaped = Self::default();
+        #[expect(
+            clippy::mutable_key_type,
+            reason = "a family is hashed by its id alone"
+        )]
         let mut span_fonts = HashMap::<&Family, Rc<Font>>::new();
         let mut rest = &letters.all[..];
         while let [first, ..] = rest
@@ -170,7 +174,7 @@ impl<'a> ShapedText<'a> {
                     Some(mark) if base.is_some() => self.push_mark(form, mark),
                     // The vowels of these scripts are marks, and transliteration needs them.
                     _ if ('\u{900}'..='\u{EFF}').contains(&form) => {
-                        self.push_spelling(letter, font)
+                        self.push_spelling(letter, font);
                     }
                     _ => {}
                 }
