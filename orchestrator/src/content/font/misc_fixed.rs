@@ -128,6 +128,11 @@ impl MiscFixed {
     /// A character as it lies in its fixed-width cell.
     fn cell(&self, letter: char) -> Option<Glyph> {
         let font = (self.font)();
+        // The search goes through every glyph, and only the widest face has ideographs or Hangul.
+        let is_wide = matches!(letter, '\u{4E00}'..='\u{9FFF}' | '\u{AC00}'..='\u{D7AF}');
+        if is_wide && font.character_size.width <= 10 {
+            return None;
+        }
         let index = font.glyph_mapping.index(letter);
         if index == font.glyph_mapping.index(char::MAX) {
             return None;
