@@ -20,6 +20,7 @@ mod compat;
 pub mod content;
 pub mod doctor;
 pub mod engine;
+pub mod feed;
 pub mod firmware_update;
 pub mod layout;
 mod memory;

@@ -62,6 +62,7 @@ impl Clock for Heartbeat {
 pub(crate) struct WatchedThread {
     heartbeat: Arc<Heartbeat>,
     thread: JoinHandle<()>,
+    is_detached: bool,
 }
 
 impl WatchedThread {
@@ -73,7 +74,16 @@ impl WatchedThread {
     ) -> io::Result<Self> {
         heartbeat.beat();
         let thread = thread::Builder::new().name(name.into()).spawn(run)?;
-        Ok(Self { heartbeat, thread })
+        Ok(Self {
+            heartbeat,
+            thread,
+            is_detached: false,
+        })
+    }
+
+    /// Dropping it will not wait for the thread.
+    pub(crate) const fn detach(&mut self) {
+        self.is_detached = true;
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -92,7 +102,7 @@ impl WatchedThread {
 
 impl Drop for WatchedThread {
     fn drop(&mut self) {
-        while !self.has_ended() {
+        while !self.is_detached && !self.has_ended() {
             if self.is_stalled() {
                 let name = self.name();
                 return tracing::error!("the thread for {name} has stalled, and is left behind");

@@ -15,6 +15,7 @@ mod format;
 mod hidden_effect;
 mod logging;
 mod output;
+mod readings;
 mod settings;
 mod sign_link;
 mod signals;

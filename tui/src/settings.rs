@@ -2,6 +2,7 @@
 //!
 //! Each layer overrides the one before: defaults, files, `TILESIGN_*` variables, flags.
 
+use std::collections::BTreeMap;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -9,6 +10,7 @@ use std::{env, fs};
 use clap::{Args, ValueEnum};
 use config::{Config, ConfigError, Environment, File, FileFormat};
 use serde::{Deserialize, Serialize};
+use tilesign_orchestrator::feed::Secrets;
 use tilesign_orchestrator::layout::Layout;
 use tilesign_orchestrator::remote::Credentials;
 use tracing::level_filters::LevelFilter;
@@ -16,7 +18,8 @@ use tracing::level_filters::LevelFilter;
 use crate::failure::{Failure, Outcome};
 
 const SYSTEM_FILE: &str = "/etc/tilesign/settings.toml";
-/// No other variable is looked at, so a stray one does no harm.
+const SECRET_PREFIX: &str = "TILESIGN_SECRET_";
+/// No other variable is looked at, but for secrets, so a stray one does no harm.
 const VARIABLES: [&str; 11] = [
     "TILESIGN_LAYOUT",
     "TILESIGN_SOCKET",
@@ -32,7 +35,7 @@ const VARIABLES: [&str; 11] = [
 ];
 const KEYS_HINT: &str = "the keys are layout, socket, log (off, error, warn, info, debug or trace), \
                     host, state_dir, unattended (true or false), mqtt_username, mqtt_password, \
-                    mqtt_ca_file, mqtt_cert_file and mqtt_key_file";
+                    mqtt_ca_file, mqtt_cert_file, mqtt_key_file and [secrets]";
 
 /// The flags that every command takes.
 #[derive(Debug, Args)]
@@ -97,6 +100,12 @@ pub(crate) struct Settings {
     mqtt_cert_file: Option<PathBuf>,
     #[serde(skip_serializing_if = "Option::is_none")]
     mqtt_key_file: Option<PathBuf>,
+    /// Read apart from the rest, so that no error can quote one.
+    #[serde(default, skip_serializing, rename = "secrets")]
+    secrets_table: Option<config::Value>,
+    /// Those of later layers come later.
+    #[serde(skip)]
+    secrets: Vec<(String, String)>,
 }
 
 impl Settings {
@@ -127,6 +136,7 @@ impl Settings {
         Ok(Self {
             socket: flags.socket.or(merged.socket),
             log: flags.log.or(merged.log),
+            secrets: layers.into_iter().flat_map(|layer| layer.secrets).collect(),
             ..merged
         })
     }
@@ -178,6 +188,18 @@ impl Settings {
         credentials
     }
 
+    pub(crate) fn secrets(&self) -> Secrets {
+        let variables = env::vars_os().filter_map(|(name, secret)| {
+            let name = name.to_str()?.strip_prefix(SECRET_PREFIX)?.to_owned();
+            Some((name, secret.into_string().ok().filter(|it| !it.is_empty())?))
+        });
+        let mut secrets = Secrets::default();
+        for (name, secret) in self.secrets.iter().cloned().chain(variables) {
+            secrets.insert(&name, &secret);
+        }
+        secrets
+    }
+
     pub(crate) fn log_level(&self) -> LevelFilter {
         match self.log.unwrap_or_default() {
             LogLevel::Off => LevelFilter::OFF,
@@ -218,7 +240,7 @@ impl Settings {
                 ));
             }
         };
-        let layer =
+        let mut layer =
             Self::from_source(File::from_str(&text, FileFormat::Toml)).map_err(|error| {
                 // Drop the excerpt that a syntax error has between its position and its reason.
                 let error = error.to_string();
@@ -228,6 +250,20 @@ impl Settings {
                     KEYS_HINT,
                 )
             })?;
+        let secrets = layer
+            .secrets_table
+            .take()
+            .map(config::Value::try_deserialize);
+        let secrets: Option<BTreeMap<String, String>> = secrets.transpose().map_err(|_| {
+            Failure::new(
+                format!(
+                    "{}: [secrets] takes names, each with a text",
+                    path.display()
+                ),
+                "write each as NAME = \"...\" below [secrets]",
+            )
+        })?;
+        layer.secrets.extend(secrets.into_iter().flatten());
         let beside_file = |relative: PathBuf| path.parent().unwrap_or(path).join(relative);
         Ok(Self {
             layout: layer.layout.map(beside_file),

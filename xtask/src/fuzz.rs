@@ -12,6 +12,7 @@ use crate::{packages, shell};
 /// The files of the first release, which use every key, request and topic.
 const RELEASE: &str = "tui/tests/release/0.1.0";
 const HEX_PARSER: &str = "orchestrator/src/firmware_update/image.rs";
+const FEED_TESTS: &str = "orchestrator/src/feed/parse/tests.rs";
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(crate) enum FuzzTarget {
@@ -31,6 +32,8 @@ pub(crate) enum FuzzTarget {
     State,
     /// Firmware images in Intel HEX
     Hex,
+    /// Feeds' answers
+    Feed,
 }
 
 /// Runs `only`, or else every target, and goes on to the next if one finds a fault.
@@ -121,6 +124,14 @@ impl FuzzTarget {
                 let source = fs::read_to_string(shell::root().join(HEX_PARSER))?;
                 let images = source.split('"').filter(|text| text.starts_with(":0"));
                 images.map(|it| it.replace("\\n", "\n").into()).collect()
+            }
+            // The raw strings in its tests are JSON, XML, RSS and Atom.
+            Self::Feed => {
+                let source = fs::read_to_string(shell::root().join(FEED_TESTS))?;
+                let starts = source.split("r#\"").skip(1);
+                let samples = starts.filter_map(|it| it.split("\"#").next());
+                let table = "Prices\nitem;price\n\"Tea\";1.234,5\n";
+                samples.chain([table]).map(Vec::from).collect()
             }
             Self::Socket => script("socket.txt")?,
             Self::Mqtt => script("mqtt.txt")?,

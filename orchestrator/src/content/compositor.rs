@@ -13,7 +13,7 @@ use super::playlist::{
 };
 use super::surface::Surface;
 use super::text::Typesetting;
-use super::timeline::{NEVER, Nanos, SECOND, TimeOrigin, UNKNOWN_TIME, wall_second};
+use super::timeline::{NEVER, Nanos, SECOND, TimeOrigin, UNKNOWN_TIME, nanos, wall_second};
 use super::view::View;
 use crate::canvas::{Canvas, Pixel, Point, Rect};
 use crate::time::Moment;
@@ -134,14 +134,14 @@ impl Compositor {
             }
             PreparedAction::Value {
                 name,
-                text,
+                data,
                 expires,
             } => {
-                if text.is_some() {
+                if data.is_some() {
                     self.values.make_room(&name, time)?;
                 }
-                let end = expires.map_or(NEVER, |expires| time + expires);
-                self.values.set(&name, text, time..end);
+                let end = expires.map_or(NEVER, |expires| time + nanos(expires.get()));
+                self.values.set(&name, data, time..end);
             }
         }
         while let Some((id, turn)) = self.messages.next_to_move_up(time) {

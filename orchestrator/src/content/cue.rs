@@ -40,6 +40,15 @@ pub enum Cue {
         /// How long it is good for; with none, until it is set again.
         expires: Option<Period>,
     },
+    /// Sets a value whose parts text can name, as in `{name[0].to}`. [`Cue::Value`] forgets it.
+    JsonValue {
+        /// Letters, digits, `_`, `-` and `.`.
+        name: String,
+        /// The value, as JSON text.
+        json: String,
+        /// How long it is good for; with none, until it is set again.
+        expires: Option<Period>,
+    },
 }
 
 impl Cue {
@@ -138,6 +147,11 @@ enum CueJson {
         value: Option<String>,
         expires: Option<Period>,
     },
+    JsonValue {
+        name: String,
+        json: String,
+        expires: Option<Period>,
+    },
 }
 
 impl From<CueJson> for Cue {
@@ -146,6 +160,15 @@ impl From<CueJson> for Cue {
             CueJson::Playlist => Self::Playlist,
             CueJson::Message(spec) => Self::from(*spec),
             CueJson::Dismiss { id } => Self::Dismiss { id },
+            CueJson::JsonValue {
+                name,
+                json,
+                expires,
+            } => Self::JsonValue {
+                name,
+                json,
+                expires,
+            },
             CueJson::Value {
                 name,
                 value,

@@ -60,6 +60,12 @@ pub enum ContentError {
          and not time, date or countdown"
     )]
     BadValueName(String),
+    /// A value that should be JSON.
+    #[error("the value is not valid JSON: {0}")]
+    BadJson(String),
+    /// JSON values take all the memory that they may.
+    #[error("there is no memory left for this JSON value: clear other values, or keep less of it")]
+    NoRoomForJson,
     /// An id that no message can have.
     #[error("{0:?} cannot be a message's id: use up to 64 letters, digits, '_', '-' and '.'")]
     BadMessageId(String),

@@ -49,7 +49,7 @@ mod warning;
 pub use compositor::Compositor;
 pub(crate) use compositor::PlayerId;
 pub use cue::{Cue, MessageSpec};
-pub(crate) use data::{MAX_VALUES, check_value};
+pub(crate) use data::{MAX_JSON_BYTES, MAX_VALUES, ValueData, check_value};
 pub use error::ContentError;
 pub(crate) use error::{excerpt, is_printable};
 pub(crate) use font::MAX_FONT_BYTES;

@@ -77,8 +77,15 @@ impl StateChange {
             (Cue::Post(spec), PreparedAction::Message(message)) => {
                 Self::Post(Box::new((MessageEntry::new(*spec), *message)))
             }
-            (Cue::Value { name, expires, .. }, PreparedAction::Value { text, .. }) => {
-                let entry = text.map(|text| Entry::Value { text, expires });
+            (
+                _,
+                PreparedAction::Value {
+                    name,
+                    data,
+                    expires,
+                },
+            ) => {
+                let entry = data.map(|text| Entry::Value { text, expires });
                 Self::Set(Slot::Value(name), entry)
             }
             (Cue::Dismiss { id }, _) => Self::Set(Slot::Message(id), None),

@@ -7,7 +7,7 @@ use super::model::Layout;
 use super::problem::{LayoutError, Problem, ProblemCollector, RawProblem, Span};
 use super::read::{
     SignOptions, TomlTable, TomlValue, check_source_length, normalize_source, parse_toml,
-    read_canvas, read_content, read_limits, read_network, read_source, read_wall,
+    read_canvas, read_content, read_feeds, read_limits, read_network, read_source, read_wall,
 };
 use crate::content::Surface;
 
@@ -70,6 +70,8 @@ fn read(source: &str, base_dir: &Path, problems: &ProblemCollector) -> Option<La
     } = check_wall(&wall, &stated_canvas);
     let limits = read_limits(&mut root);
     let network = read_network(&mut root, buses.iter().any(|bus| bus.host.is_some()));
+    let broker = network.mqtt.as_ref().map(|mqtt| &mqtt.broker);
+    let feeds = read_feeds(&mut root, base_dir, broker);
     let tile_depths: Vec<_> = tiles
         .iter()
         .map(|tile| (tile.area(), tile.board.depth))
@@ -100,6 +102,7 @@ fn read(source: &str, base_dir: &Path, problems: &ProblemCollector) -> Option<La
         programme,
         limits,
         network,
+        feeds,
         host: None,
         tile_depths,
         warnings: Vec::new(),

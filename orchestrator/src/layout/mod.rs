@@ -27,6 +27,7 @@
 mod bounds;
 mod check;
 mod draft;
+mod feed;
 mod hosts;
 mod limits;
 mod load;
@@ -38,6 +39,8 @@ mod read;
 mod report;
 
 pub(crate) use check::check_stretching;
+pub use feed::FeedSpec;
+pub(crate) use feed::{FeedFormat, FeedSource, FeedSyntax, UrlSpec, split_at_secret};
 pub use hosts::HostError;
 pub use limits::Limits;
 pub use model::{BlinkSource, BusId, BusSpec, Layout, MuxReset, OnExit, Tile};

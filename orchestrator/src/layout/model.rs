@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::feed::FeedSpec;
 use super::limits::Limits;
 use super::network::Network;
 use super::problem::Problem;
@@ -40,6 +41,8 @@ pub struct Layout {
     pub limits: Limits,
     /// The services that it turns on.
     pub network: Network,
+    /// Where its values come from, in the file's order.
+    pub feeds: Vec<FeedSpec>,
     /// The host whose part this is; see [`Layout::for_host`].
     pub host: Option<String>,
     /// Every host's tiles, so that all dither a picture alike.

@@ -20,11 +20,13 @@ mod network;
 mod rate_limiter;
 pub mod socket;
 mod thread;
+pub(crate) mod tls;
 
 pub use cluster::Cluster;
 pub use control::{About, FaultRequest, SignControl};
 pub use error::StartError;
 pub use mqtt::Credentials;
+pub(crate) use mqtt::options as mqtt_options;
 pub use network::NetworkServices;
 
 #[cfg(feature = "fuzzing")]

@@ -1,4 +1,4 @@
-//! Runs a whole sign: the engine, the cluster, the network services and the state file.
+//! Runs a whole sign: the engine, the cluster, the network services, the feeds and the state file.
 //!
 //! A program adds only what belongs to its process, such as signals and the choice of paths.
 //!
@@ -83,6 +83,7 @@ pub use self::simulation::Simulation;
 use self::state_saver::StateSaver;
 use crate::bus::Connector;
 use crate::engine::Sign;
+use crate::feed::{RunningFeeds, Secrets};
 use crate::layout::Layout;
 use crate::remote::{About, Cluster, Credentials, NetworkServices, SignControl, StartError};
 use crate::state::{StateFile, StateWriter};
@@ -92,6 +93,7 @@ use crate::status::Severity;
 #[must_use = "the sign stops when this is dropped"]
 pub struct SignRunner {
     // Fields are dropped in this order, so that no network command arrives after the last save.
+    feeds: RunningFeeds,
     network: NetworkServices,
     state_saver: Option<StateSaver>,
     engine: Sign,
@@ -106,6 +108,7 @@ pub struct SignRunnerBuilder {
     name: String,
     host: Option<String>,
     credentials: Credentials,
+    secrets: Secrets,
     state_file: Option<StateFile>,
     fresh: bool,
     unattended: bool,
@@ -122,6 +125,12 @@ impl SignRunnerBuilder {
     /// Sets the login and certificates for the layout's MQTT broker.
     pub fn credentials(mut self, credentials: Credentials) -> Self {
         self.credentials = credentials;
+        self
+    }
+
+    /// Sets the secrets that the layout's feeds name.
+    pub fn secrets(mut self, secrets: Secrets) -> Self {
+        self.secrets = secrets;
         self
     }
 
@@ -184,6 +193,7 @@ impl SignRunnerBuilder {
             simulation: self.simulation.clone(),
         };
         let cluster = Arc::new(Cluster::new(Arc::new(local), layout, host));
+        let mut feeds = RunningFeeds::new(&cluster, self.secrets, self.credentials.clone());
         let mut network = NetworkServices::new(&cluster, self.credentials);
         if !self.unattended {
             network.check(&part.network)?;
@@ -193,7 +203,9 @@ impl SignRunnerBuilder {
         let state_saver = state_saver
             .transpose()
             .map_err(|error| StartError::exhausted(format!("cannot start: {error}")))?;
+        feeds.update(&part.feeds);
         Ok(SignRunner {
+            feeds,
             network,
             state_saver,
             engine,
@@ -211,6 +223,7 @@ impl SignRunner {
             name: name.into(),
             host: None,
             credentials: Credentials::default(),
+            secrets: Secrets::default(),
             state_file: None,
             fresh: false,
             unattended: false,
@@ -227,8 +240,13 @@ impl SignRunner {
     /// makes a problem of each thread that has stopped making progress.
     pub fn poll(&mut self) -> Liveness {
         self.network.start_missing();
+        self.feeds.start_missing();
         let saver = self.state_saver.iter().map(|saver| &saver.thread);
-        let threads = self.network.threads().chain(saver);
+        let threads = self
+            .network
+            .threads()
+            .chain(self.feeds.threads())
+            .chain(saver);
         liveness::check(&self.engine, threads)
     }
 
@@ -249,6 +267,7 @@ impl SignRunner {
         self.engine.reload(part.clone())?;
         self.cluster.reload(layout);
         self.network.update(&part.network);
+        self.feeds.update(&part.feeds);
         for warning in &part.warnings {
             self.cluster.announce(Severity::Warning, warning.one_line());
         }

@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
 use crate::engine::SignHandle;
-use crate::state::StateWriter;
+use crate::state::{Slot, Snapshot, StateWriter};
 use crate::status::Problem;
 use crate::watched_thread::{Heartbeat, WatchedThread};
 
@@ -30,16 +30,28 @@ impl StateSaver {
         let thread = WatchedThread::spawn("saving", Arc::clone(&heartbeat), move || {
             while stopped.recv_timeout(POLL_PERIOD) == Err(RecvTimeoutError::Timeout) {
                 heartbeat.beat();
-                let outcome = writer.poll(sign.snapshot(), sign.now().uptime);
+                let outcome = writer.poll(state_to_save(&sign), sign.now().uptime);
                 report(outcome, &writer, &sign);
             }
-            report(writer.finish(sign.snapshot()), &writer, &sign);
+            report(writer.finish(state_to_save(&sign)), &writer, &sign);
         })?;
         Ok(Self {
             _stop: stop,
             thread,
         })
     }
+}
+
+/// Leaves out the feeds' readings, and the positions that move with them. They would wear the card
+/// day and night, and a restart fetches them again.
+fn state_to_save(sign: &SignHandle) -> Snapshot {
+    let (mut state, layout) = (sign.snapshot(), sign.layout());
+    state.records.retain(|record| match &record.slot {
+        Slot::Value(name) => layout.feeds.iter().all(|feed| feed.name() != name),
+        Slot::Position(_) => layout.feeds.is_empty(),
+        _ => true,
+    });
+    state
 }
 
 fn report(outcome: io::Result<()>, writer: &StateWriter, sign: &SignHandle) {

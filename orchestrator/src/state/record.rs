@@ -4,14 +4,14 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use ring::digest::{SHA256, digest};
 use serde::{Deserialize, Serialize};
 
 use crate::command::{KeptLine, Pattern};
 use crate::content::{
-    MessageSpec, NEVER, Nanos, Period, PictureData, PlayerId, check_value, nanos,
+    MessageSpec, NEVER, Nanos, Period, PictureData, PlayerId, ValueData, check_value, nanos,
 };
 use crate::units::Brightness;
 
@@ -134,7 +134,7 @@ pub(crate) enum Entry {
     },
     Message(Box<MessageEntry>),
     Value {
-        text: Arc<str>,
+        text: ValueData,
         expires: Option<Period>,
     },
     /// A player's offset in nanoseconds.

@@ -5,6 +5,7 @@ mod dashboard;
 mod demo;
 mod dismiss;
 mod doctor;
+mod feed;
 mod firmware;
 mod fonts;
 mod manpage;
@@ -69,6 +70,8 @@ enum CliCommand {
     Wake(power::WakeArgs),
     /// Check a layout; print its map, the pull-ups to fit and each bus's budget
     Check(check::CheckArgs),
+    /// Fetch one of a layout's feeds, and print the fields that a scene can use
+    Feed(feed::FeedArgs),
     /// Draw a layout's LEDs as a PNG or an animated GIF
     Preview(preview::PreviewArgs),
     /// Print specimens of the fonts or the icons
@@ -132,6 +135,7 @@ impl CliCommand {
             Self::Sleep(sleep) => send_command(sleep.into(), settings).await,
             Self::Wake(wake) => send_command(wake.into(), settings).await,
             Self::Check(check) => check.execute(settings),
+            Self::Feed(feed) => feed.execute(settings),
             Self::Preview(preview) => preview.execute(settings),
             Self::Fonts(fonts) => fonts.execute(),
             Self::Scan(scan) => scan.execute(),

@@ -24,6 +24,9 @@ pub(super) struct ValueArgs {
         allow_hyphen_values = true
     )]
     text: Option<String>,
+    /// Read VALUE as JSON, whose parts text can name, as in {NAME.part}
+    #[arg(long, requires = "text")]
+    json: bool,
     /// Forget it after this long, so that old data is not shown as fresh
     #[arg(long, visible_alias = "for", value_name = "TIME")]
     expires: Option<Period>,
@@ -40,10 +43,18 @@ impl ValueArgs {
         let Some(name) = self.name else {
             return list(settings).await;
         };
-        let cue = Cue::Value {
-            name,
-            value: self.text,
-            expires: self.expires,
+        let expires = self.expires;
+        let cue = match self.text {
+            Some(json) if self.json => Cue::JsonValue {
+                name,
+                json,
+                expires,
+            },
+            value => Cue::Value {
+                name,
+                value,
+                expires,
+            },
         };
         send_command(Command::Show(cue), settings).await
     }

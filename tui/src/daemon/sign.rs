@@ -40,6 +40,7 @@ impl SignOptions {
         let part = layout.clone().for_host(host.as_deref())?;
         let mut builder = SignRunner::builder(&self.name)
             .credentials(settings.credentials())
+            .secrets(settings.secrets())
             .fresh(self.fresh)
             .unattended(self.unattended);
         if let Some(path) = self.state_file(host.as_deref(), settings) {

@@ -3,7 +3,8 @@
 use jiff::Timestamp;
 
 use super::time_format::{self, TimeFormatter};
-use super::values;
+use super::value_format::ValueFormat;
+use super::{path, values};
 use crate::content::timeline::UNKNOWN_TIME;
 
 /// Stands for a value that is not set or has expired.
@@ -20,7 +21,9 @@ pub(in crate::content) enum Field {
         otherwise: Option<String>,
     },
     Value {
+        /// A value's name, and any steps to a part of it.
         name: String,
+        format: Option<ValueFormat>,
         /// Shown while there is none.
         otherwise: Option<String>,
     },
@@ -44,12 +47,27 @@ impl Field {
                 time_format::write_countdown(format.as_deref(), 0, &mut String::new())
                     .then_some(Self::Countdown { format, otherwise })
             }
-            (name, None) if values::is_name(name) => Some(Self::Value {
-                name: name.to_owned(),
-                otherwise,
-            }),
-            _ => None,
+            (name, _) if values::is_name(name) => Self::value(name, &inside[name.len()..]),
+            // A quoted key may hold a colon or a bar.
+            _ => match path::split(inside) {
+                (name, path, rest) if values::is_name(name) => Self::value(path, rest),
+                _ => None,
+            },
         }
+    }
+
+    /// `rest` is what follows the name: `:format`, `|words`, both or neither.
+    fn value(name: &str, rest: &str) -> Option<Self> {
+        let (format, otherwise) = split(rest, '|');
+        let format = match format {
+            "" => None,
+            _ => Some(ValueFormat::parse(format.strip_prefix(':')?)?),
+        };
+        Some(Self::Value {
+            name: name.to_owned(),
+            format,
+            otherwise,
+        })
     }
 
     /// Appends what it shows at `now` to `text`.
@@ -80,10 +98,17 @@ impl Field {
                     }
                 }
             }
-            Self::Value { name, otherwise } => {
+            Self::Value {
+                name,
+                format,
+                otherwise,
+            } => {
                 // A script's output ends with a line break that nobody means to show.
                 let value = value(name).map(|value| value.trim_end_matches(['\r', '\n']));
-                text.push_str(value.or(otherwise.as_deref()).unwrap_or(UNKNOWN));
+                match value.zip(format.as_ref()) {
+                    Some((value, format)) => format.write(value, formatter, text),
+                    None => text.push_str(value.or(otherwise.as_deref()).unwrap_or(UNKNOWN)),
+                }
             }
         }
     }

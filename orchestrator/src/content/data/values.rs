@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::path::is_key_letter;
+use super::value_data::ValueData;
 use crate::content::error::{ContentError, excerpt};
 use crate::content::limit::{Limit, LimitUnit};
 use crate::content::timeline::{NEVER, Nanos};
@@ -26,7 +28,7 @@ const COUNT: Limit = Limit {
 
 /// Whether it has the form of a value's name or a message's id.
 pub(in crate::content) fn is_word(name: &str) -> bool {
-    let allowed = |letter: char| letter.is_alphanumeric() || "_-.".contains(letter);
+    let allowed = |letter: char| is_key_letter(letter) || letter == '.';
     (1..=64).contains(&name.chars().count()) && name.chars().all(allowed)
 }
 
@@ -34,16 +36,18 @@ pub(super) fn is_name(name: &str) -> bool {
     is_word(name) && !matches!(name, "time" | "date" | "countdown")
 }
 
-pub(crate) fn check_value(name: &str, text: Option<&str>) -> Result<(), ContentError> {
+pub(crate) fn check_value(name: &str, data: Option<&ValueData>) -> Result<(), ContentError> {
     if !is_name(name) {
         return Err(ContentError::BadValueName(excerpt(name)));
     }
-    LENGTH.check(text.map_or(0, str::len))
+    // JSON has been held to a limit of its own.
+    let text = data.filter(|data| !data.is_json());
+    LENGTH.check(text.map_or(0, |data| data.text().len()))
 }
 
 #[derive(Debug)]
 struct TimedValue {
-    text: Arc<str>,
+    data: ValueData,
     holds: Range<Nanos>,
 }
 
@@ -98,10 +102,10 @@ impl Values {
         });
     }
 
-    /// Sets a value for the time it `holds`, or with no text ends it at the start of that time.
-    pub(crate) fn set(&mut self, name: &str, text: Option<Arc<str>>, holds: Range<Nanos>) {
+    /// Sets a value for the time it `holds`, or with no data ends it at the start of that time.
+    pub(crate) fn set(&mut self, name: &str, data: Option<ValueData>, holds: Range<Nanos>) {
         let since = holds.start;
-        if text.is_none() && !self.by_name.contains_key(name) {
+        if data.is_none() && !self.by_name.contains_key(name) {
             return;
         }
         let history = self.by_name.entry(name.to_owned()).or_default();
@@ -111,13 +115,19 @@ impl Values {
         if let Some(earlier) = &mut history.earlier {
             earlier.holds.end = earlier.holds.end.min(since);
         }
-        history.latest = text.map(|text| TimedValue { text, holds });
+        history.latest = data.map(|data| TimedValue { data, holds });
         self.revision += 1;
     }
 
-    pub(in crate::content) fn get(&self, name: &str, time: Nanos) -> Option<&Arc<str>> {
-        let mut readings = self.by_name.get(name)?.readings();
-        Some(&readings.find(|reading| reading.holds.contains(&time))?.text)
+    /// A value, or a part of one. Of the values whose names begin `path`, the longest counts.
+    pub(in crate::content) fn get(&self, path: &str, time: Nanos) -> Option<&Arc<str>> {
+        let shorter = path.rmatch_indices(['.', '[']).map(|(end, _)| end);
+        let (data, steps) = [path.len()].into_iter().chain(shorter).find_map(|end| {
+            let (name, steps) = path.split_at(end);
+            let mut readings = self.by_name.get(name)?.readings();
+            Some((&readings.find(|it| it.holds.contains(&time))?.data, steps))
+        })?;
+        data.get(steps)
     }
 
     pub(in crate::content) fn version(&self, time: Nanos) -> ValuesVersion {

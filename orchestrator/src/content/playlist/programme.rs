@@ -13,15 +13,15 @@ use super::schedule::{ScheduleRule, Scheduled};
 use crate::canvas::{Point, Rect, Size};
 use crate::content::check::{check_covered, check_placed};
 use crate::content::cue::{Cue, MessageSpec};
-use crate::content::data::{check_value, is_word};
+use crate::content::data::{ValueData, check_value, is_word};
 use crate::content::error::{ContentError, excerpt};
 use crate::content::font::FontLibrary;
 use crate::content::limit::{Limit, LimitUnit};
 use crate::content::scene::Scene;
-use crate::content::spec::{ElementSpec, TimeWindow};
+use crate::content::spec::{ElementSpec, Period, TimeWindow};
 use crate::content::surface::Surface;
 use crate::content::text::fonts_in_tags;
-use crate::content::timeline::{Nanos, nanos, wall_second};
+use crate::content::timeline::wall_second;
 use crate::content::warning::ContentWarning;
 use crate::time::Moment;
 
@@ -54,9 +54,24 @@ pub(crate) enum PreparedAction {
     Dismiss(String),
     Value {
         name: String,
-        text: Option<Arc<str>>,
-        expires: Option<Nanos>,
+        data: Option<ValueData>,
+        expires: Option<Period>,
     },
+}
+
+impl PreparedAction {
+    fn value(
+        name: String,
+        data: Option<ValueData>,
+        expires: Option<Period>,
+    ) -> Result<Self, ContentError> {
+        check_value(&name, data.as_ref())?;
+        Ok(Self::Value {
+            name,
+            data,
+            expires,
+        })
+    }
 }
 
 /// A part of the canvas with a playlist of its own.
@@ -269,14 +284,12 @@ impl Programme {
                 name,
                 value,
                 expires,
-            } => {
-                check_value(&name, value.as_deref())?;
-                PreparedAction::Value {
-                    name,
-                    text: value.map(Arc::from),
-                    expires: expires.map(|expires| nanos(expires.get())),
-                }
-            }
+            } => PreparedAction::value(name, value.as_deref().map(ValueData::from), expires)?,
+            Cue::JsonValue {
+                name,
+                json,
+                expires,
+            } => PreparedAction::value(name, Some(ValueData::json(json.into())?), expires)?,
         }))
     }
 

@@ -265,7 +265,7 @@ impl Playback {
             }
             (Slot::Message(id), None) => _ = self.compositor.messages.end(id, until),
             (Slot::Value(name), Some((Entry::Value { text, .. }, holds))) => {
-                (self.compositor.values).set(name, Some(Arc::clone(text)), holds);
+                (self.compositor.values).set(name, Some(text.clone()), holds);
             }
             (Slot::Value(name), _) => self.compositor.values.set(name, None, until..NEVER),
             (Slot::Position(player), Some((&Entry::Position(offset), _))) => {
@@ -419,7 +419,7 @@ impl Playback {
             let holds = record.holds();
             (time < holds.end).then(|| ValueStatus {
                 name: name.clone(),
-                summary: excerpt(text),
+                summary: excerpt(text.text()),
                 age_s: ((time - holds.start) / SECOND).try_into().unwrap_or(0),
                 expires_in_s: seconds_until(holds.end, time),
                 host: Some(record.stamp.host.clone()).filter(|host| !host.is_empty()),

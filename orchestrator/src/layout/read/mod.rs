@@ -8,6 +8,7 @@ mod buses;
 mod canvas;
 mod content;
 mod document;
+mod feed;
 mod grid;
 mod leds;
 mod limits;
@@ -22,6 +23,7 @@ pub(super) use self::content::read_content;
 pub(super) use self::document::{
     TomlTable, TomlValue, check_source_length, normalize_source, parse_toml, read_source,
 };
+pub(super) use self::feed::read_feeds;
 pub(super) use self::limits::read_limits;
 pub(super) use self::network::read_network;
 pub(super) use self::options::SignOptions;

@@ -87,8 +87,16 @@ fn commands(record: &Record) -> Vec<Command> {
             Command::Show(spec.into())
         }
         (Slot::Message(id), None) => Command::Show(Cue::Dismiss { id: id.clone() }),
+        (Slot::Value(name), Some(Entry::Value { text, expires })) if text.is_json() => {
+            let (name, json) = (name.clone(), text.text().to_owned());
+            Command::Show(Cue::JsonValue {
+                name,
+                json,
+                expires,
+            })
+        }
         (Slot::Value(name), Some(Entry::Value { text, expires })) => {
-            value(name, Some(text.to_string()), expires)
+            value(name, Some(text.text().to_owned()), expires)
         }
         (Slot::Value(name), None) => value(name, None, None),
         _ => return Vec::new(),

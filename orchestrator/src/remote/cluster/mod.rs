@@ -84,6 +84,13 @@ impl Cluster {
         }
     }
 
+    /// Whether this host acts for the whole sign; none while it is out of touch with the broker.
+    pub(crate) fn is_leader(&self) -> Option<bool> {
+        (self.replica.as_ref()).map_or(Some(true), |replica| {
+            Some(replica.leader()? == replica.host)
+        })
+    }
+
     pub(super) fn host(&self) -> Option<&str> {
         self.host.as_deref()
     }

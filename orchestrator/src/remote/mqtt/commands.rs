@@ -71,7 +71,10 @@ async fn execute(session: &Session<'_>, topic: &str, message: &Publish) {
     let (payload, is_retained) = (message.payload.clone(), message.retain);
     let outcome = spawn_blocking(move || {
         let command = parse::command(&topic, &payload, is_retained)?;
-        let shows_in_status = !matches!(command, Command::Show(Cue::Value { .. }));
+        let shows_in_status = !matches!(
+            command,
+            Command::Show(Cue::Value { .. } | Cue::JsonValue { .. })
+        );
         cluster
             .command(command)
             .map_err(|error| error.to_string())?;

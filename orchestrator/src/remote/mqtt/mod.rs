@@ -15,7 +15,7 @@ mod dispatcher;
 #[cfg(feature = "fuzzing")]
 pub(super) mod fuzzing;
 mod limits;
-mod options;
+pub(crate) mod options;
 mod oversize;
 mod parse;
 mod payload;

@@ -2,15 +2,14 @@
 
 use std::fmt;
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 
 use rumqttc::{
     ConnectReturnCode, ConnectionError, LastWill, MqttOptions, NetworkOptions, QoS, StateError,
     Transport,
 };
+use rustls::pki_types::PrivateKeyDer;
 use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{ClientConfig, RootCertStore};
 
 use super::limits::{KEEP_ALIVE, MAX_PACKET_BYTES, NETWORK_TIMEOUT};
@@ -18,6 +17,7 @@ use super::topics::{OFFLINE, Topics};
 use crate::content::is_printable;
 use crate::layout::Broker;
 use crate::remote::StartError;
+use crate::remote::tls::{self, certificates, unreadable};
 
 /// One host's login and certificates for the broker. They are kept out of the layout.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -49,11 +49,22 @@ pub(super) fn build(
     credentials: &Credentials,
     topics: &Topics,
 ) -> Result<MqttOptions, StartError> {
+    let mut options = for_client(topics.client_id(), broker, credentials)?;
+    let will = LastWill::new(topics.availability(), OFFLINE, QoS::AtLeastOnce, true);
+    options.set_last_will(will);
+    Ok(options)
+}
+
+/// The options that every connection to the broker has.
+pub(crate) fn for_client(
+    id: String,
+    broker: &Broker,
+    credentials: &Credentials,
+) -> Result<MqttOptions, StartError> {
     // TLS wants an IPv6 address bare; the look-up splits at the last colon, so it does not mind.
     let host = broker.host.trim_matches(['[', ']']);
-    let mut options = MqttOptions::new(topics.client_id(), host, broker.port);
-    let will = LastWill::new(topics.availability(), OFFLINE, QoS::AtLeastOnce, true);
-    options.set_last_will(will).set_keep_alive(KEEP_ALIVE);
+    let mut options = MqttOptions::new(id, host, broker.port);
+    options.set_keep_alive(KEEP_ALIVE);
     options.set_max_packet_size(MAX_PACKET_BYTES, MAX_PACKET_BYTES);
     match (&credentials.username, &credentials.password) {
         (Some(username), password) => {
@@ -77,7 +88,7 @@ pub(super) fn build(
     Ok(options)
 }
 
-pub(super) fn network() -> NetworkOptions {
+pub(crate) fn network() -> NetworkOptions {
     let mut options = NetworkOptions::new();
     options.set_tcp_nodelay(true);
     options.set_connection_timeout(NETWORK_TIMEOUT.as_secs());
@@ -100,13 +111,8 @@ fn tls(credentials: &Credentials) -> Result<ClientConfig, StartError> {
         let remedy = "check that mqtt_cert_file and mqtt_key_file belong together";
         StartError::new(format!("cannot set up TLS: {error}"), remedy)
     };
-    #[expect(
-        deprecated,
-        reason = "the post-quantum provider is a long C build on a Pi"
-    )]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
     let builder =
-        ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
+        ClientConfig::builder_with_provider(tls::provider()).with_safe_default_protocol_versions();
     let builder = builder.map_err(unusable)?.with_root_certificates(roots);
     let Some(cert_file) = &credentials.cert_file else {
         return Ok(builder.with_no_client_auth());
@@ -117,22 +123,7 @@ fn tls(credentials: &Credentials) -> Result<ClientConfig, StartError> {
     (builder.with_client_auth_cert(certificates(cert_file)?, key)).map_err(unusable)
 }
 
-fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, StartError> {
-    let found =
-        CertificateDer::pem_file_iter(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    match found {
-        Ok(found) if !found.is_empty() => Ok(found),
-        Ok(_) => Err(unreadable("a certificate", path, &"it holds none")),
-        Err(error) => Err(unreadable("a certificate", path, &error)),
-    }
-}
-
-fn unreadable(what: &str, path: &Path, reason: &dyn fmt::Display) -> StartError {
-    let message = format!("cannot read {what} from {}: {reason}", path.display());
-    StartError::new(message, "name a PEM file that this user may read")
-}
-
-pub(super) const fn is_oversize(error: &ConnectionError) -> bool {
+pub(crate) const fn is_oversize(error: &ConnectionError) -> bool {
     matches!(
         error,
         ConnectionError::MqttState(StateError::Deserialization(
@@ -157,7 +148,7 @@ pub(super) fn is_hang_up(error: &ConnectionError) -> bool {
     }
 }
 
-pub(super) const fn remedy(error: &ConnectionError) -> &'static str {
+pub(crate) const fn remedy(error: &ConnectionError) -> &'static str {
     match error {
         ConnectionError::ConnectionRefused(_) => "give the sign a login that the broker accepts",
         ConnectionError::Tls(_) => "check mqtt_ca_file, the broker's name and this machine's clock",
@@ -167,7 +158,7 @@ pub(super) const fn remedy(error: &ConnectionError) -> &'static str {
 }
 
 /// Describes an error in words that suggest its cause.
-pub(super) fn explain(error: &ConnectionError) -> String {
+pub(crate) fn explain(error: &ConnectionError) -> String {
     use ConnectReturnCode::{BadUserNamePassword, NotAuthorized};
     let reason = match error {
         ConnectionError::ConnectionRefused(BadUserNamePassword | NotAuthorized) => {

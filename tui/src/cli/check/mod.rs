@@ -1,5 +1,6 @@
 //! `tilesign check`
 
+mod feeds;
 mod map;
 
 use std::io::{self, Write};
@@ -10,6 +11,7 @@ use serde::Serialize;
 use tilesign_orchestrator::bus::Linux;
 use tilesign_orchestrator::layout::{BusReport, Layout, Problem, Report, Severity, TileReport};
 
+use self::feeds::FeedChecks;
 use crate::failure::{Outcome, render_diagnostic};
 use crate::format::{counted, current, frequency, printable, table};
 use crate::output::{print, print_json};
@@ -28,6 +30,9 @@ pub(super) struct CheckArgs {
     /// Print the result, or the errors, as JSON
     #[arg(long)]
     json: bool,
+    /// Also fetch each feed once, and fail if one cannot be read
+    #[arg(long)]
+    fetch: bool,
 }
 
 #[derive(Serialize)]
@@ -41,6 +46,14 @@ struct CheckJson<'a, T> {
 #[derive(Serialize)]
 struct WarningsJson<'a> {
     warnings: Vec<&'a Problem>,
+}
+
+#[derive(Serialize)]
+struct ReportJson {
+    #[serde(flatten)]
+    report: Report,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    feeds: Vec<serde_json::Value>,
 }
 
 impl CheckArgs {
@@ -58,6 +71,8 @@ impl CheckArgs {
             })?;
         }
         let layout = loaded?;
+        let feeds = self.fetch.then(|| FeedChecks::fetch(&layout, settings));
+        let feeds = feeds.unwrap_or_default();
         let mut report = Report::of(&layout);
         // Of a layout of several hosts, only one part can be on this machine.
         let host = settings.host(self.host, &layout);
@@ -69,11 +84,15 @@ impl CheckArgs {
                 .extend(part.check_adapters(&path, adapter_of));
         }
         if self.json {
-            return print_json(&CheckJson {
+            print_json(&CheckJson {
                 valid: true,
                 errors: Vec::new(),
-                rest: report,
-            });
+                rest: ReportJson {
+                    report,
+                    feeds: feeds.to_json(),
+                },
+            })?;
+            return feeds.outcome();
         }
 
         print(
@@ -88,7 +107,8 @@ impl CheckArgs {
         for warning in &report.warnings {
             let _ = writeln!(io::stderr(), "{}", render_diagnostic(warning));
         }
-        print(&summary(&path, &report))
+        print(&(feeds.summary() + &summary(&path, &report)))?;
+        feeds.outcome()
     }
 }
 

@@ -1,5 +1,6 @@
 //! `tilesign preview`
 
+mod feeds;
 mod file;
 mod leds;
 mod playback;
@@ -13,6 +14,7 @@ use tilesign_orchestrator::canvas::Pixel;
 use tilesign_orchestrator::content::{ParseValueError, Period};
 use tilesign_orchestrator::layout::Layout;
 
+use self::feeds::FeedOptions;
 use self::file::Format;
 use self::leds::LedPainter;
 use self::playback::{Date, Playback};
@@ -40,6 +42,8 @@ pub(super) struct PreviewArgs {
     /// What {NAME} stands for; may be given again
     #[arg(long = "value", value_name = "NAME=VALUE", value_parser = assignment)]
     values: Vec<(String, String)>,
+    #[command(flatten)]
+    feeds: FeedOptions,
     /// How long a GIF plays
     #[arg(long, value_name = "TIME", default_value = "5s")]
     duration: Period,
@@ -75,7 +79,11 @@ impl PreviewArgs {
             let _ = writeln!(io::stderr(), "{}", render_diagnostic(warning));
         }
         let painter = LedPainter::new(&layout, self.scale)?;
+        let readings = self.feeds.cues(&layout, &self.values, settings)?;
         let mut playback = Playback::new(&layout, self.date, self.values)?;
+        for (name, cue) in readings {
+            playback.apply(cue, &format!("feed {name}"))?;
+        }
 
         let mut any_lit = false;
         let mut leds_at = |time| {

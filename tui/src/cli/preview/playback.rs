@@ -67,27 +67,33 @@ impl<'a> Playback<'a> {
             },
         };
         let (programme, surface) = (&layout.programme, Arc::new(layout.surface()));
-        let mut compositor = Compositor::new(
+        let compositor = Compositor::new(
             programme.clone(),
             Arc::clone(&surface),
             TimeOrigin::Start(start),
         );
+        let mut playback = Self {
+            layout,
+            surface,
+            compositor,
+            start,
+        };
         for (name, value) in values {
             let cue = Cue::Value {
                 name,
                 value: Some(value),
                 expires: None,
             };
-            let cue = programme.prepare(cue, &surface);
-            cue.and_then(|cue| compositor.apply(cue, start))
-                .map_err(|error| Failure::explained(format!("--value: {error}")))?;
+            playback.apply(cue, "--value")?;
         }
-        Ok(Self {
-            layout,
-            surface,
-            compositor,
-            start,
-        })
+        Ok(playback)
+    }
+
+    /// Gives a cue at the start. An error begins with `origin`.
+    pub(super) fn apply(&mut self, cue: Cue, origin: &str) -> Outcome {
+        let cue = self.layout.programme.prepare(cue, &self.surface);
+        cue.and_then(|cue| self.compositor.apply(cue, self.start))
+            .map_err(|error| Failure::explained(format!("{origin}: {error}")))
     }
 
     /// The LEDs `time` after the start, at which a blink period also begins.

@@ -13,6 +13,7 @@ use jiff::Timestamp;
 
 use self::error::report_error;
 use self::files::FileLoader;
+pub(super) use self::option::parse_option;
 use super::document::{TomlTable, TomlValue};
 use crate::canvas::{Point, Rect, Size};
 use crate::content::{Programme, ProgrammeBuilder, Surface};

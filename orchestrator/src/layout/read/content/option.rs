@@ -8,7 +8,9 @@ use crate::content::ParseValueError;
 use crate::layout::problem::quoted;
 use crate::layout::read::document::TomlValue;
 
-pub(super) fn parse_option<T: FromStr<Err = ParseValueError>>(value: TomlValue<'_>) -> Option<T> {
+pub(in crate::layout::read) fn parse_option<T: FromStr<Err = ParseValueError>>(
+    value: TomlValue<'_>,
+) -> Option<T> {
     parse_with(value, str::parse)
 }
 

@@ -57,7 +57,7 @@ fn texts(rig: &Rig, index: usize) -> BTreeSet<String> {
     let records = rig.process(index).engine.snapshot().records;
     let texts = records.iter().filter_map(|record| match &record.entry {
         Some(Entry::Message(message)) => message.spec().scene.text,
-        Some(Entry::Value { text, .. }) => Some(text.to_string()),
+        Some(Entry::Value { text, .. }) => Some(text.text().to_owned()),
         _ => None,
     });
     texts.collect()
