@@ -1,5 +1,5 @@
 //! The process around a running sign: its signals, terminal, control socket and layout file, and
-//! systemd. The sign itself is the library's [`SignRunner`].
+//! systemd. The sign itself is the library's `SignRunner`.
 
 mod console;
 mod last_good;
