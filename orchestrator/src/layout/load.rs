@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::check::{CheckedWall, check_wall};
 use super::model::Layout;
-use super::problem::{LayoutError, Problem, ProblemCollector, RawProblem, Span};
+use super::problem::{LayoutError, LayoutProblem, ProblemCollector, RawProblem, Span};
 use super::read::{
     SignOptions, TomlTable, TomlValue, check_source_length, normalize_source, parse_toml,
     read_canvas, read_content, read_feeds, read_limits, read_network, read_source, read_wall,
@@ -45,7 +45,7 @@ pub(super) fn layout_or_error(
         && let Some(mut layout) = read(source, base_dir, problems)
         && problems.errors() == 0
     {
-        layout.warnings = Problem::locate_all(problems, source, path);
+        layout.warnings = LayoutProblem::locate_all(problems, source, path);
         return Ok(layout);
     }
     Err(LayoutError::new(problems, source, path))

@@ -47,6 +47,8 @@ pub use model::{BlinkSource, BusId, BusSpec, Layout, MuxReset, OnExit, Tile};
 pub use network::Network;
 pub(crate) use network::{Broker, Mqtt};
 pub use partial::PartialLayout;
-pub use problem::{LayoutError, Problem, Severity};
+pub use problem::{LayoutError, LayoutProblem, Severity};
 pub(crate) use problem::{did_you_mean, quoted};
 pub use report::{BusReport, Report, SegmentReport, TileReport};
+
+pub use crate::compat::layout::*;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::feed::FeedSpec;
 use super::limits::Limits;
 use super::network::Network;
-use super::problem::Problem;
+use super::problem::LayoutProblem;
 use crate::address::{ChipAddress, Route};
 use crate::bus::{Device, Gpio};
 use crate::canvas::{Depth, Orientation, Point, Rect, Size};
@@ -48,7 +48,7 @@ pub struct Layout {
     /// Every host's tiles, so that all dither a picture alike.
     pub(super) tile_depths: Vec<(Rect, Depth)>,
     /// What is allowed but unlikely to work as meant.
-    pub warnings: Vec<Problem>,
+    pub warnings: Vec<LayoutProblem>,
 }
 
 impl Layout {

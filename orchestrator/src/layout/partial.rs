@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::load::{accept_source, layout_or_error};
 use super::model::Layout;
-use super::problem::{LayoutError, Problem, ProblemCollector};
+use super::problem::{LayoutError, LayoutProblem, ProblemCollector};
 use super::read::read_source;
 
 /// A layout that has no error of its own, though files that it names may be missing or damaged.
@@ -16,7 +16,7 @@ pub struct PartialLayout {
     /// All that works.
     pub layout: Layout,
     /// What is wrong with each file that it does without.
-    pub unusable_files: Vec<Problem>,
+    pub unusable_files: Vec<LayoutProblem>,
     /// The text that it was read from; empty if it was made from a [`Layout`].
     pub source: String,
 }
@@ -37,7 +37,7 @@ impl PartialLayout {
     fn read(source: String, path: &Path, problems: &ProblemCollector) -> Result<Self, LayoutError> {
         Ok(Self {
             layout: layout_or_error(&source, path, problems)?,
-            unusable_files: Problem::locate_all(&problems.take_file_errors(), &source, path),
+            unusable_files: LayoutProblem::locate_all(&problems.take_file_errors(), &source, path),
             source,
         })
     }

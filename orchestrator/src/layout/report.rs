@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::check::{RowScanLoad, tiles_by_segment};
 use super::model::{BusId, BusSpec, Layout, Tile};
-use super::problem::Problem;
+use super::problem::LayoutProblem;
 use crate::address::{ChipAddress, MuxPort};
 use crate::bus::i2c_clocks;
 use crate::canvas::{Rect, Size};
@@ -23,7 +23,7 @@ pub struct Report {
     /// In the layout's order.
     pub buses: Vec<BusReport>,
     /// What is allowed but unlikely to work as meant.
-    pub warnings: Vec<Problem>,
+    pub warnings: Vec<LayoutProblem>,
 }
 
 /// One tile.

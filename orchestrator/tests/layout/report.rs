@@ -1,7 +1,7 @@
 //! The figures and warnings behind `check`.
 
 use serde_json::json;
-use tilesign_orchestrator::layout::{Problem, Report};
+use tilesign_orchestrator::layout::{LayoutProblem, Report};
 
 use crate::{BUS, accepted, grid, render, tile};
 
@@ -85,6 +85,6 @@ fn warnings_point_at_their_lines() {
         &tile("address = 0x30; at = [0, 16]"),
         &tile("address = 0x30; at = [16, 16]; protocol = 'base'").replace("main", "fast"),
     ]);
-    let show = |warning: &Problem| render(warning);
+    let show = |warning: &LayoutProblem| render(warning);
     insta::assert_snapshot!(layout.warnings.iter().map(show).collect::<String>());
 }

@@ -231,7 +231,7 @@ fn reason(refusal: &Problem) -> Option<&str> {
 }
 
 fn file_problems(loaded: &PartialLayout) -> Vec<Problem> {
-    let problem = |error: &layout::Problem| {
+    let problem = |error: &layout::LayoutProblem| {
         let name = error.text.as_deref().unwrap_or_default();
         let name = name.trim_matches(['"', '\'']);
         let message = format!("playing without {name}: {}", error.message);

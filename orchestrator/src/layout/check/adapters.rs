@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::bus::{Adapter, AdapterKind, Device};
 use crate::chip::ClockStretching;
 use crate::layout::model::{BusSpec, Layout, Tile};
-use crate::layout::problem::{Problem, ProblemCollector, RawProblem, Severity, quoted};
+use crate::layout::problem::{LayoutProblem, ProblemCollector, RawProblem, Severity, quoted};
 
 const CONFIG: &str = "in /boot/firmware/config.txt, and reboot";
 /// A software bus runs at roughly this, divided by its delay in microseconds.
@@ -18,7 +18,7 @@ impl Layout {
         &self,
         path: &Path,
         adapter_of: impl Fn(Device) -> Option<Adapter>,
-    ) -> Vec<Problem> {
+    ) -> Vec<LayoutProblem> {
         let problems = ProblemCollector::default();
         for bus in &self.buses {
             let Some(adapter) = adapter_of(bus.device) else {
@@ -36,7 +36,7 @@ impl Layout {
                 });
             }
         }
-        Problem::locate_all(&problems, "", path)
+        LayoutProblem::locate_all(&problems, "", path)
     }
 }
 

@@ -15,7 +15,7 @@ use crate::layout::bounds;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
 #[error("{message}")]
 #[non_exhaustive]
-pub struct Problem {
+pub struct LayoutProblem {
     /// How bad it is.
     pub severity: Severity,
     /// The layout's path.
@@ -34,7 +34,7 @@ pub struct Problem {
     excerpt: Excerpt,
 }
 
-impl Problem {
+impl LayoutProblem {
     /// Ties what `problems` has collected to the lines of `source`.
     pub(in crate::layout) fn locate_all(
         problems: &ProblemCollector,
@@ -79,7 +79,7 @@ impl Problem {
     }
 }
 
-impl Diagnostic for Problem {
+impl Diagnostic for LayoutProblem {
     fn severity(&self) -> Option<miette::Severity> {
         Some(match self.severity {
             Severity::Error => miette::Severity::Error,
@@ -103,7 +103,7 @@ impl Diagnostic for Problem {
 /// Why a layout cannot be used: every problem that one reading found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LayoutError {
-    problems: Vec<Problem>,
+    problems: Vec<LayoutProblem>,
     errors: usize,
 }
 
@@ -111,12 +111,12 @@ impl LayoutError {
     pub(in crate::layout) fn new(problems: &ProblemCollector, source: &str, path: &Path) -> Self {
         Self {
             errors: problems.errors(),
-            problems: Problem::locate_all(problems, source, path),
+            problems: LayoutProblem::locate_all(problems, source, path),
         }
     }
 
     /// The errors and warnings, in the file's order. At least one is an error.
-    pub fn problems(&self) -> &[Problem] {
+    pub fn problems(&self) -> &[LayoutProblem] {
         &self.problems
     }
 
@@ -124,7 +124,7 @@ impl LayoutError {
     pub fn one_line(&self) -> String {
         let mut problems = self.problems.iter();
         let first = problems.find(|problem| problem.severity == Severity::Error);
-        let first = first.map(Problem::one_line).unwrap_or_default();
+        let first = first.map(LayoutProblem::one_line).unwrap_or_default();
         match self.errors {
             0 | 1 => first,
             errors => format!("{first}, and {} more", errors - 1),

@@ -4,7 +4,6 @@
 //! The broker retains its records, and hosts that have the same records show the same content.
 
 mod event_merger;
-mod forwarder;
 mod inventory;
 mod peers;
 mod replica;

@@ -11,12 +11,12 @@ use parking_lot::{Mutex, RwLock};
 use tokio::sync::{Notify, watch};
 
 use super::event_merger::EventMerger;
-use super::forwarder::CommandForwarder;
 use super::inventory::{HostStatus, Inventory};
 use super::peers::{Peers, PresenceChange};
 use super::wire::{self, HostReport};
 use crate::canvas::Canvas;
 use crate::command::Command;
+use crate::compat::forwarder::CommandForwarder;
 use crate::content::SECOND;
 use crate::engine::{CommandError, SignHandle};
 use crate::layout::Layout;

@@ -9,7 +9,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde::Serialize;
 use tilesign_orchestrator::bus::Linux;
-use tilesign_orchestrator::layout::{BusReport, Layout, Problem, Report, Severity, TileReport};
+use tilesign_orchestrator::layout::{
+    BusReport, Layout, LayoutProblem, Report, Severity, TileReport,
+};
 
 use self::feeds::FeedChecks;
 use crate::failure::{Outcome, render_diagnostic};
@@ -38,14 +40,14 @@ pub(super) struct CheckArgs {
 #[derive(Serialize)]
 struct CheckJson<'a, T> {
     valid: bool,
-    errors: Vec<&'a Problem>,
+    errors: Vec<&'a LayoutProblem>,
     #[serde(flatten)]
     rest: T,
 }
 
 #[derive(Serialize)]
 struct WarningsJson<'a> {
-    warnings: Vec<&'a Problem>,
+    warnings: Vec<&'a LayoutProblem>,
 }
 
 #[derive(Serialize)]

@@ -1,4 +1,5 @@
-//! Passes changes of the state on as commands, to a sign that does not give access to its engine.
+//! Keeps `Cluster::new` working with a `SignControl` that gives no access to its engine, as in 0.1.0,
+//! by passing changes of the state on as commands.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -10,13 +11,13 @@ use crate::remote::SignControl;
 use crate::state::{Entry, Record, Slot, Stamp};
 
 #[derive(Debug, Default)]
-pub(super) struct CommandForwarder {
+pub(crate) struct CommandForwarder {
     /// The last stamp that was passed on for each slot.
     forwarded: BTreeMap<Slot, Stamp>,
 }
 
 impl CommandForwarder {
-    pub(super) fn forward(&mut self, mut records: Vec<Arc<Record>>, sign: &dyn SignControl) {
+    pub(crate) fn forward(&mut self, mut records: Vec<Arc<Record>>, sign: &dyn SignControl) {
         records.sort();
         let before = std::mem::take(&mut self.forwarded);
         // A late command for the whole sign undoes later ones, which must then be given again.

@@ -1,7 +1,9 @@
-//! Released names that have since changed. Nothing in this workspace uses them.
+//! Keeps released programs working: the names that have since changed, and conversions.
 //!
 //! A struct keeps its old name as a type alias, which warns its users. An enum or a trait is
 //! re-exported, since `use Alias::Variant` and `impl Alias for T` do not work through an alias.
+
+pub(crate) mod forwarder;
 
 pub(crate) mod content {
     use crate::content::{ElementSpec, SceneSpec};
@@ -87,6 +89,12 @@ pub(crate) mod engine {
             self.saved_state()
         }
     }
+}
+
+pub(crate) mod layout {
+    #[deprecated(note = "renamed to `LayoutProblem`")]
+    #[doc(hidden)]
+    pub type Problem = crate::layout::LayoutProblem;
 }
 
 pub(crate) mod remote {
