@@ -136,7 +136,7 @@ fn hold(sign: &mut SteppedSign, picture: &Canvas, time: Duration) -> Result<()> 
     Ok(())
 }
 
-/// The bytes that a sign holds after `settling`, and how many more after `further`.
+/// The most bytes that a sign holds between rounds while `settling`, and how many more after that.
 fn soak(settling: Duration, further: Duration) -> Result<(i64, i64)> {
     // Slow rates keep a week short to simulate; every path is still taken millions of times.
     const SOURCE: &str = "[sync]\nfps = 5\nscan_us = 8000\n[limits]\ncurrent_ma = 50\n\
@@ -146,16 +146,24 @@ fn soak(settling: Duration, further: Duration) -> Result<(i64, i64)> {
         [[tile]]\nname = 't-3'\nboard = 'adafruit-8x8'\nbus = 'b0'\naddress = 0x71\nat = [32, 0]\n\
         [[scene]]\ntext = '{time} Next: {train}'\n[[scene]]\ntext = 'Open'\nblink = true\n";
     let mut test = None;
-    let mut outcome = Ok(());
-    let before = allocation_counter::measure(|| {
-        outcome = SoakTest::new(SOURCE).and_then(|new| test.insert(new).run_for(settling));
-    });
-    outcome?;
-    let mut test = test.context("the sign started")?;
-    let mut outcome = Ok(());
-    let after = allocation_counter::measure(|| outcome = test.run_for(further));
-    outcome.map(|()| (before.bytes_current, after.bytes_current))
+    let mut held = allocation_counter::measure(|| test = Some(SoakTest::new(SOURCE))).bytes_current;
+    let mut test = test.context("the sign started")??;
+    // The heap rises and falls, since the state lets go of old deletions 128 at a time.
+    let mut peak_during = |time: Duration| -> Result<i64> {
+        let mut peak = 0;
+        for _ in 0..time.as_secs() / ROUND.as_secs() {
+            let mut outcome = Ok(());
+            held += allocation_counter::measure(|| outcome = test.run_round()).bytes_current;
+            outcome?;
+            peak = held.max(peak);
+        }
+        Ok(peak)
+    };
+    let before = peak_during(settling)?;
+    Ok((before, peak_during(further)? - before))
 }
+
+const ROUND: Duration = Duration::from_secs(30);
 
 struct SoakTest {
     sign: SteppedSign,
@@ -175,38 +183,36 @@ impl SoakTest {
         })
     }
 
-    /// Twice a minute: a message, a value, a setting, a fault, a reload and a look at the status.
-    fn run_for(&mut self, time: Duration) -> Result<()> {
+    /// A message, a value, a setting, a fault, a reload and a look at the status.
+    fn run_round(&mut self) -> Result<()> {
         let handle = self.sign.handle();
-        for _ in 0..time.as_secs() / 30 {
-            let (text, brief) = (self.rng.u32(..).to_string(), Some((5 * SECOND).into()));
-            handle.command(Command::Show(Cue::Message {
-                scene: SceneSpec::text(&text),
-                duration: brief,
-                priority: 0,
-            }))?;
-            handle.command(Command::Show(Cue::Value {
-                name: "train".into(),
-                value: Some(text),
-                expires: None,
-            }))?;
-            let setting = Setting::Brightness(Brightness::new(self.rng.u8(1..=100))?);
-            handle.command(Command::Set {
-                setting,
-                tile: None,
-            })?;
-            let fault = [Fault::Absent, Fault::Reset, Fault::StuckBus][self.rng.usize(..3)];
-            self.wall.inject(
-                self.sign.now(),
-                &tilesign_simulator::Target::tile(format!("t-{}", self.rng.u8(1..=3))),
-                fault,
-            )?;
-            self.sign.run_for(3 * SECOND);
-            self.wall.clear_all(self.sign.now());
-            self.sign.reload(self.layout.clone())?;
-            self.sign.run_for(27 * SECOND);
-            drop((handle.status(), handle.picture()));
-        }
+        let (text, brief) = (self.rng.u32(..).to_string(), Some((5 * SECOND).into()));
+        handle.command(Command::Show(Cue::Message {
+            scene: SceneSpec::text(&text),
+            duration: brief,
+            priority: 0,
+        }))?;
+        handle.command(Command::Show(Cue::Value {
+            name: "train".into(),
+            value: Some(text),
+            expires: None,
+        }))?;
+        let setting = Setting::Brightness(Brightness::new(self.rng.u8(1..=100))?);
+        handle.command(Command::Set {
+            setting,
+            tile: None,
+        })?;
+        let fault = [Fault::Absent, Fault::Reset, Fault::StuckBus][self.rng.usize(..3)];
+        self.wall.inject(
+            self.sign.now(),
+            &tilesign_simulator::Target::tile(format!("t-{}", self.rng.u8(1..=3))),
+            fault,
+        )?;
+        self.sign.run_for(3 * SECOND);
+        self.wall.clear_all(self.sign.now());
+        self.sign.reload(self.layout.clone())?;
+        self.sign.run_for(ROUND.saturating_sub(3 * SECOND));
+        drop((handle.status(), handle.picture()));
         Ok(())
     }
 }
@@ -226,7 +232,8 @@ mod tests {
 
     #[test]
     fn an_hour_leaves_the_heap_as_it_was() {
-        let (held, growth) = soak(30 * MINUTE, 60 * MINUTE).unwrap();
+        // The state remembers the last 256 messages that ended, and 128 minutes fill that list.
+        let (held, growth) = soak(140 * MINUTE, 70 * MINUTE).unwrap();
         assert!(
             held > 0 && growth <= MAX_GROWTH_BYTES / 4,
             "{growth} more than {held}"
