@@ -64,6 +64,7 @@ pub use spec::{
 };
 pub use specimen::Specimen;
 pub use surface::Surface;
+pub(crate) use text::is_typesetting_stalled;
 pub use timeline::TimeOrigin;
 pub(crate) use timeline::{MILLISECOND, NEVER, Nanos, SECOND, nanos};
 pub use warning::ContentWarning;

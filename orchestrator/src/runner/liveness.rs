@@ -1,5 +1,8 @@
 //! Whether every thread of a sign is making progress.
 
+use std::time::Instant;
+
+use crate::content::is_typesetting_stalled;
 use crate::engine::Sign;
 use crate::status::Problem;
 use crate::watched_thread::WatchedThread;
@@ -25,10 +28,13 @@ pub(super) fn check<'a>(
 ) -> Liveness {
     let sign = engine.handle();
     let (mut any_dead, mut any_stalled) = (!engine.is_alive(), engine.report_hung_buses());
-    for thread in others.chain([engine.renderer()]) {
-        let name = thread.name();
+    let threads = others.chain([engine.renderer()]).map(|thread| {
         any_dead |= thread.has_ended();
-        if thread.is_stalled() {
+        (thread.name(), thread.is_stalled())
+    });
+    let typesetting = ("typesetting", is_typesetting_stalled(Instant::now()));
+    for (name, is_stalled) in threads.chain([typesetting]) {
+        if is_stalled {
             any_stalled = true;
             let message = format!("the thread for {name} has stalled");
             let remedy = "restart the sign; unless the machine is overloaded or its disk failing, \

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, OnceLock, Weak};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
@@ -16,8 +16,20 @@ const MAX_SHORT_BYTES: usize = 2048;
 /// More than all the scenes and messages of a sign. At this many, cancelled jobs are cleared out.
 const MAX_QUEUED: usize = 4096;
 
+/// The longest text takes seconds on a PC, and a Pi Zero is many times slower.
+const STALL_TIMEOUT: Duration = Duration::from_secs(120);
+
 static SHORT: JobQueue = JobQueue::new();
 static LONG: JobQueue = JobQueue::new();
+
+/// Whether a thread has been on one text for too long, so that all text behind it is frozen.
+pub(crate) fn is_typesetting_stalled(now: Instant) -> bool {
+    let began = [&SHORT, &LONG].map(|queue| *queue.job_began.lock());
+    began
+        .into_iter()
+        .flatten()
+        .any(|at| now > at + STALL_TIMEOUT)
+}
 
 /// Text that is being typeset. Dropping it cancels that, unless it has begun.
 pub(super) struct TypesettingJob {
@@ -75,6 +87,8 @@ struct JobQueue {
     jobs: Mutex<VecDeque<Weak<TypesettingJob>>>,
     added: Condvar,
     has_thread: OnceLock<bool>,
+    /// None while the thread is idle.
+    job_began: Mutex<Option<Instant>>,
 }
 
 impl JobQueue {
@@ -83,6 +97,7 @@ impl JobQueue {
             jobs: Mutex::new(VecDeque::new()),
             added: Condvar::new(),
             has_thread: OnceLock::new(),
+            job_began: Mutex::new(None),
         }
     }
 
@@ -113,7 +128,9 @@ impl JobQueue {
             let job = jobs.pop_front().and_then(|job| job.upgrade());
             drop(jobs);
             if let Some(job) = job {
+                *self.job_began.lock() = Some(Instant::now());
                 job.run();
+                *self.job_began.lock() = None;
             }
         }
     }

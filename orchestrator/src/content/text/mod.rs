@@ -22,6 +22,7 @@ mod template;
 mod typesetter;
 mod warning;
 
+pub(crate) use self::background::is_typesetting_stalled;
 pub(super) use self::markup::fonts_in_tags;
 pub(super) use self::placed_text::{PlacedText, Typesetting};
 pub(super) use self::template::Template;

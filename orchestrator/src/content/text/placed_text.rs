@@ -263,6 +263,11 @@ mod tests {
         };
         let _stalled = TypesettingJob::start(stall, usize::MAX, true);
         barrier.wait();
+        let stalled_after = |seconds| {
+            let later = Instant::now() + std::time::Duration::from_secs(seconds);
+            crate::content::is_typesetting_stalled(later)
+        };
+        assert!(!stalled_after(0) && stalled_after(121));
 
         let mut long = placed("{news}");
         long.wanted.values = vec![Some("word ".repeat(3000).into())];
