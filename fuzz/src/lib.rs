@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use serde_json::Value;
+use tempfile::TempDir;
 use tilesign_orchestrator::address::ChipAddress;
 use tilesign_orchestrator::bus::{Bus, BusError, Connector, Device, I2cBus, OpenError, SpiBus};
 use tilesign_orchestrator::command::Command;
@@ -65,6 +66,21 @@ pub fn obey(commands: impl IntoIterator<Item = Command>) {
         );
     }
     play(sign);
+}
+
+/// Plays `scenes`, which name a file, if the layout accepts its `content`. A file's format is found
+/// from its content, and not from its name.
+///
+/// # Panics
+///
+/// If the temporary folder cannot be written.
+pub fn play_with_file(scenes: &str, name: &str, content: &[u8]) {
+    static FOLDER: LazyLock<TempDir> = LazyLock::new(|| TempDir::new().expect("a folder"));
+    std::fs::write(FOLDER.path().join(name), content).expect("the folder is writable");
+    if let Ok(layout) = Layout::parse(&format!("{scenes}{WALL}"), &FOLDER.path().join("sign.toml"))
+    {
+        play(resume(layout, SavedState::default()));
+    }
 }
 
 /// Draws a few frames, and asks for all that a sign reports.
