@@ -112,9 +112,8 @@ impl FuzzTarget {
                     .collect::<Result<_, _>>()?
             }
             Self::Picture => {
-                let mut seeds = files("orchestrator/tests/content/files", "jpg")?;
-                seeds.iter_mut().for_each(|jpeg| claim_large_size(jpeg));
-                seeds
+                let jpegs = files("orchestrator/tests/content/files", "jpg")?;
+                jpegs.into_iter().map(claim_large_size).collect()
             }
             // Frames of 4x2 pixels in two datagrams: untyped, RGB, RGBW and grey.
             Self::Ddp => [(0x00, 12), (0x0B, 12), (0x1B, 16), (0x23, 4)]
@@ -181,11 +180,12 @@ fn script(name: &str) -> Result<Vec<Vec<u8>>> {
 }
 
 /// Makes a JPEG's header say 2048x1280 pixels, since a small picture is left to a library.
-fn claim_large_size(jpeg: &mut [u8]) {
+fn claim_large_size(mut jpeg: Vec<u8>) -> Vec<u8> {
     let is_frame = |bytes: &[u8]| matches!(bytes, [0xFF, 0xC0 | 0xC2, 0, _, 8]);
     if let Some(at) = jpeg.windows(5).position(is_frame) {
         jpeg[at + 5..at + 9].copy_from_slice(&[5, 0, 8, 0]);
     }
+    jpeg
 }
 
 /// With its length in front, as the target takes it.
